@@ -1,0 +1,1 @@
+"""Source to modules, calls, control flow, metrics and components. Knows nothing of failure."""

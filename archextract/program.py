@@ -1,0 +1,103 @@
+"""The linked program. Functions, classes and modules refer to one another by index."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from archextract.facts import NOWHERE, FunctionFacts
+from archextract.project import Project
+
+Resolution = Literal[
+    "import",  # to a module's top-level code
+    "value",  # the callee or the receiver was followed as a value
+    "annotation",  # the receiver's class was read from an annotation
+    "override",  # a subclass's version of the method
+    "implicit",  # a property, an operator or another special method
+    "built-name",  # getattr with a name that is partly known
+    "callback",  # handed to code outside the project, which calls it
+    "decorated",  # from a caller to the function that a decorator's wrapper calls for it
+    "wrapped",  # from that wrapper, which others may share: usage takes the "decorated" call
+    "guess",  # by the method's name alone
+]
+
+
+class Function(Struct, frozen=True, gc=False):
+    id: str
+    """`path:qualname`, with `#2` and so on for later definitions of the same name."""
+    module: int
+    facts: FunctionFacts
+    owner: int = NOWHERE
+    """The class of a method."""
+
+
+class Call(Struct, frozen=True, gc=False):
+    """One target of one call site."""
+
+    caller: int
+    callee: int
+    site: int
+    """The same for all targets of a site, and unique within the caller."""
+    line: int
+    block: int
+    share: float
+    """That the site, when it runs, reaches this target. Alternatives sum to at most 1."""
+    resolution: Resolution
+    indirect: bool = False
+    """Another function stands between the two."""
+    through: tuple[int, ...] = ()
+    """For a "decorated" call, the wrappers that it passes, outermost first."""
+
+
+class Class(Struct, frozen=True):
+    name: str
+    """The module's import name and the qualified name, dotted."""
+    module: int
+    line: int
+    bases: tuple[int, ...]
+    """The project's classes in its MRO, itself left out."""
+    outside_bases: tuple[str, ...]
+    """Dotted names of its other ancestors, as far as they are known."""
+    methods: tuple[tuple[str, int], ...]
+    """Each name that an instance offers, inherited too, with the function behind it."""
+
+
+class Export(Struct, frozen=True):
+    """A module-level name, defined or imported there, that stands for the project's own code."""
+
+    module: int
+    name: str
+    listed: bool | None
+    """Whether `__all__` lists it; None in a module without one."""
+    functions: tuple[int, ...]
+    """A decorated function stands for itself here, not for its wrapper."""
+    classes: tuple[int, ...]
+    """The classes that it is, or is an instance of."""
+
+
+class Handoff(Struct, frozen=True):
+    """A function or class given to code outside the project, as argument or to a decorator."""
+
+    receiver: str
+    """Dotted, through calls and base classes: `flask.Flask.route`; `?.route` on an unknown."""
+    function: int
+    cls: int
+    """One of `function` and `cls` is NOWHERE."""
+    as_decorator: bool
+    keyword: str = ""
+
+
+class Program(Struct, frozen=True):
+    project: Project
+    functions: tuple[Function, ...]
+    """Module by module, each in the order of its facts."""
+    top_level: tuple[int, ...]
+    """For each module, the function that is its top-level code."""
+    calls: tuple[Call, ...]
+    classes: tuple[Class, ...]
+    exports: tuple[Export, ...]
+    handoffs: tuple[Handoff, ...]
+    call_sites: int
+    """The calls written in the source."""
+    guessed_sites: int
+    unresolved_sites: int
+    """Those with no known target, within the project or outside it."""

@@ -1,0 +1,1 @@
+"""Results, and their rendering for terminals, programs and browsers."""
