@@ -1,0 +1,1 @@
+"""Benchmarks against outside truth. Run one as `python -m benchmarks.NAME`."""
