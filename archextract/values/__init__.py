@@ -1,0 +1,1 @@
+"""What one file does with functions, classes and instances, reduced to compact operations."""
