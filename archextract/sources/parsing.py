@@ -1,0 +1,31 @@
+"""Source bytes to a syntax tree."""
+
+import ast
+import warnings
+from dataclasses import dataclass
+
+from archextract.errors import ExtractionError
+from archextract.sources.decoding import decode_source
+
+
+class UnreadableSource(ExtractionError):
+    """Its message is the reason why a file is skipped."""
+
+
+@dataclass(frozen=True)
+class Parsed:
+    tree: ast.Module
+    text: str
+    python2: bool
+
+
+def parse_source(content: bytes) -> Parsed:
+    text = decode_source(content)
+    if "\0" in text:
+        raise UnreadableSource("binary file")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            return Parsed(ast.parse(text), text, python2=False)
+        except SyntaxError as error:
+            raise UnreadableSource(f"syntax error at line {error.lineno}: {error.msg}") from error
