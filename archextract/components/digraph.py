@@ -1,0 +1,142 @@
+"""Reachability and ordering in small directed graphs.
+
+networkx could do part of this, but importing it costs more than all the work here.
+"""
+
+import random
+from collections.abc import Collection, Mapping, Sequence
+
+Weights = Mapping[tuple[int, int], int]
+
+EXACT_UP_TO = 12
+_ORDERING_STEPS = 150_000
+
+
+def reachable(successors: Sequence[Collection[int]]) -> list[int]:
+    """For each node, a bit for itself and for each node that it leads to."""
+    reach = [1 << node for node in range(len(successors))]
+    order = _successors_first(successors)
+    changed = True
+    while changed:
+        changed = False
+        for node in order:
+            bits = reach[node]
+            for successor in successors[node]:
+                bits |= reach[successor]
+            if bits != reach[node]:
+                reach[node], changed = bits, True
+    return reach
+
+
+def _successors_first(successors: Sequence[Collection[int]]) -> list[int]:
+    """Depth-first postorder. Only within a cycle does a node precede one that it leads to."""
+    order: list[int] = []
+    seen: set[int] = set()
+    pending = [(node, False) for node in range(len(successors))]
+    while pending:
+        node, finished = pending.pop()
+        if finished:
+            order.append(node)
+        elif node not in seen:
+            seen.add(node)
+            pending.append((node, True))
+            pending.extend((successor, False) for successor in successors[node])
+    return order
+
+
+def tangles(size: int, edges: Collection[tuple[int, int]]) -> list[list[int]]:
+    """The strongly connected sets of more than one node."""
+    sets: dict[int, list[int]] = {}
+    for node, bits in enumerate(reachable(_successors(size, edges))):
+        sets.setdefault(bits, []).append(node)
+    return [nodes for nodes in sets.values() if len(nodes) > 1]
+
+
+def layers(size: int, edges: Collection[tuple[int, int]]) -> list[int]:
+    """In a graph without cycles, the length of the longest path from each node."""
+    successors = _successors(size, edges)
+    layer = [0] * size
+    for node in _successors_first(successors):
+        layer[node] = max((layer[successor] + 1 for successor in successors[node]), default=0)
+    return layer
+
+
+def _successors(size: int, edges: Collection[tuple[int, int]]) -> list[list[int]]:
+    successors: list[list[int]] = [[] for _ in range(size)]
+    for source, target in edges:
+        successors[source].append(target)
+    return successors
+
+
+def lightest_cut(nodes: Sequence[int], weights: Weights) -> list[tuple[int, int]]:
+    """The edges of least total weight whose removal leaves no cycle among the nodes.
+
+    They are those that point backwards in the best order of the nodes. Finding it is NP-hard,
+    so the answer is exact for up to EXACT_UP_TO nodes, and a local search's best beyond.
+    """
+    matrix = [[weights.get((a, b), 0) for b in nodes] for a in nodes]
+    order = _exact_order(matrix) if len(nodes) <= EXACT_UP_TO else _searched_order(matrix)
+    return sorted(
+        (nodes[a], nodes[b]) for place, a in enumerate(order) for b in order[:place] if matrix[a][b]
+    )
+
+
+def _exact_order(matrix: list[list[int]]) -> list[int]:
+    """Dynamic programming over the sets of nodes that come first."""
+    into_set = []
+    for row in matrix:
+        sums = [0]
+        for weight in row:
+            sums += [total + weight for total in sums]
+        into_set.append(sums)
+    cost, last = [0], [0]
+    for placed in range(1, 1 << len(matrix)):
+        least, node = min(
+            (cost[placed ^ 1 << node] + sums[placed], node)
+            for node, sums in enumerate(into_set)
+            if placed >> node & 1
+        )
+        cost.append(least)
+        last.append(node)
+    order, placed = [], len(cost) - 1
+    while placed:
+        order.append(last[placed])
+        placed ^= 1 << last[placed]
+    return order[::-1]
+
+
+def _searched_order(matrix: list[list[int]]) -> list[int]:
+    """Iterated local search: displace a few nodes, then settle each in its best place."""
+    size, rng = len(matrix), random.Random(0)
+    surplus = [[matrix[a][b] - matrix[b][a] for b in range(size)] for a in range(size)]
+    best = sorted(range(size), key=lambda node: -sum(surplus[node]))
+    _settle(best, surplus)
+    least = _backward_weight(best, matrix)
+    for _ in range(_ORDERING_STEPS // (4 * size * size)):
+        order = best.copy()
+        for _ in range(size // 3):
+            order.insert(rng.randrange(size), order.pop(rng.randrange(size)))
+        _settle(order, surplus)
+        if (weight := _backward_weight(order, matrix)) <= least:
+            best, least = order, weight
+    return best
+
+
+def _settle(order: list[int], surplus: list[list[int]]) -> None:
+    improved = True
+    while improved:
+        improved = False
+        for node in order.copy():
+            place, row = order.index(node), surplus[node]
+            del order[place]
+            costs, cost = [0], 0
+            for other in order:
+                cost += row[other]
+                costs.append(cost)
+            if (least := min(costs)) < costs[place]:
+                place, improved = costs.index(least), True
+            order.insert(place, node)
+
+
+def _backward_weight(order: list[int], matrix: list[list[int]]) -> int:
+    return sum(matrix[a][b] for place, a in enumerate(order) for b in order[:place])

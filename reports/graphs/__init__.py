@@ -1,0 +1,1 @@
+"""Graphs and clusterings, in the formats that other tools read."""

@@ -1,0 +1,45 @@
+"""Lays out DOT text with the Graphviz that pygraphviz carries."""
+
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Spells out the characters that XML cannot hold and a terminal would obey. Keeps `\\n`."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def quote(text: str) -> str:
+    """A DOT string that shows as `text`, as a label or a tooltip. `\\n` breaks the line."""
+    # Graphviz reads entities such as `&lt;`, and escapes such as `\N`, in any label.
+    escaped = printable(text).replace("&", "&amp;").replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + escaped.replace("\n", "\\n") + '"'
+
+
+def lay_out(dot: str, output: str = "svg", engine: str = "dot") -> str:
+    """The drawing in one of Graphviz's text formats: `svg`, or `json` for the coordinates."""
+    import pygraphviz
+
+    with _quiet_libraries():
+        drawing: bytes = pygraphviz.AGraph(string=dot).draw(format=output, prog=engine)
+    return drawing.decode("utf-8")
+
+
+@contextmanager
+def _quiet_libraries() -> Iterator[None]:
+    """Fontconfig complains straight to the file descriptor, past `sys.stderr`."""
+    sys.stderr.flush()
+    terminal = os.dup(2)
+    try:
+        with tempfile.TemporaryFile() as sink:
+            os.dup2(sink.fileno(), 2)
+            yield
+    finally:
+        os.dup2(terminal, 2)
+        os.close(terminal)
