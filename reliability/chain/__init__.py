@@ -1,0 +1,1 @@
+"""Models of kind "chain": control passes between components by a Markov chain."""

@@ -1,0 +1,1 @@
+"""Linear algebra of absorbing Markov chains, without the subtractions that lose digits."""

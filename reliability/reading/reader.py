@@ -1,0 +1,159 @@
+"""Checks a model's raw values one by one, and collects every problem before it gives up."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+from reliability.errors import ModelError
+from reliability.reading.parameters import COUNT, Evidence, Parameter, Quantity, Range
+from reliability.reading.places import Place, format_place, quoted, suggestion
+
+COMMON_KEYS = ("kind", "format_version", "name", "description")
+SUM_TOLERANCE = 1.001e-6
+_MOST_LISTED = 100
+
+
+class Reader:
+    """Every number passes through `number`, so `overrides` can replace any of them by place.
+
+    After a problem a method returns a harmless stand-in, so that reading can go on.
+    """
+
+    def __init__(self, overrides: Mapping[Place, float] | None = None) -> None:
+        self.overrides = overrides or {}
+        self.parameters: dict[Place, Parameter] = {}
+        self.problem_count = 0
+        self._problems: list[str] = []
+
+    def complain(self, place: Place, cause: str) -> None:
+        self.problem_count += 1
+        if self.problem_count <= _MOST_LISTED:
+            self._problems.append(f"{format_place(place)}: {cause}" if place else cause)
+
+    def finish(self) -> None:
+        """Raise one error that lists all the problems."""
+        if self.problem_count == 1:
+            raise ModelError(self._problems[0])
+        if self.problem_count:
+            unlisted = self.problem_count - len(self._problems)
+            lines = self._problems + [f"... and {unlisted:,} more."] * bool(unlisted)
+            raise ModelError("\n  ".join([f"{self.problem_count:,} problems:", *lines]))
+
+    def table(self, raw: Any, place: Place, keys: Collection[str] | None = None) -> dict[str, Any]:
+        if not isinstance(raw, Mapping):
+            self.complain(place, f"expected a table, not {quoted(raw)}.")
+            return {}
+        table = {}
+        for key, value in raw.items():
+            if not isinstance(key, str):
+                self.complain(place, f"the key {quoted(key)} must be text.")
+            elif keys is None or self.known(key, keys, (*place, key), "key"):
+                table[key] = value
+        return table
+
+    def items(self, raw: Any, place: Place, at_least: int = 0) -> list[Any]:
+        if not isinstance(raw, list | tuple):
+            self.complain(place, f"expected a list, not {quoted(raw)}.")
+            return []
+        if len(raw) < at_least:
+            self.complain(place, "the list is empty.")
+        return list(raw)
+
+    def require(self, table: Mapping[str, Any], key: str, place: Place) -> bool:
+        if key not in table:
+            self.complain(place, f"{quoted(key)} is missing.")
+        return key in table
+
+    def known(self, name: Any, names: Collection[str], place: Place, what: str) -> bool:
+        if not isinstance(name, str):
+            self.complain(place, f"expected a name, not {quoted(name)}.")
+            return False
+        if name in names:
+            return True
+        hint = suggestion(name, names) if self.problem_count < _MOST_LISTED else ""
+        self.complain(place, f"unknown {what} {quoted(name)}.{hint}")
+        return False
+
+    def flag(self, raw: Any, place: Place) -> bool:
+        if not isinstance(raw, bool):
+            self.complain(place, f"expected true or false, not {quoted(raw)}.")
+        return raw is True
+
+    def number(self, raw: Any, place: Place, quantity: Quantity) -> float:
+        """A plain number, the middle of a range, or the share that counts give. NaN if bad."""
+        if isinstance(raw, dict | list | tuple):
+            parameter = self._uncertain(raw, place, quantity)
+        else:
+            parameter = Parameter(self._plain(raw, place, quantity), quantity)
+        if place in self.overrides:
+            parameter = Parameter(self._plain(self.overrides[place], place, quantity), quantity)
+        self.parameters[place] = parameter
+        return parameter.value
+
+    def shares(self, places: Sequence[Place], place: Place) -> list[float]:
+        """The numbers already read at `places`, as probabilities that sum to exactly 1.
+
+        Those that were set or are uncertain keep their value; the others make room in proportion.
+        """
+        values = [self.parameters[at].value for at in places]
+        total = math.fsum(values)
+        if math.isnan(total):
+            return values
+        if abs(total - 1) > SUM_TOLERANCE or self.overrides:
+            values = self._make_room(places, values)
+            total = math.fsum(values)
+        if abs(total - 1) > SUM_TOLERANCE:
+            self.complain(place, f"the probabilities sum to {total:.10g}, not 1.")
+            return values
+        return [value / total for value in values]
+
+    def _make_room(self, places: Sequence[Place], values: list[float]) -> list[float]:
+        held = [at in self.overrides for at in places]
+        taken = math.fsum(v for v, is_held in zip(values, held, strict=True) if is_held)
+        free = math.fsum(values) - taken
+        if not any(held) or taken > 1 + SUM_TOLERANCE:
+            return values
+        room = max(1 - taken, 0)
+        return [
+            value if is_held else room * (value / free if free > 0 else 1 / held.count(False))
+            for value, is_held in zip(values, held, strict=True)
+        ]
+
+    def _plain(self, raw: Any, place: Place, quantity: Quantity) -> float:
+        is_number = type(raw) is float or (isinstance(raw, Real) and not isinstance(raw, bool))
+        in_range = is_number and quantity.low <= raw <= quantity.high
+        if in_range and not (quantity.whole and raw != int(raw)):
+            return float(raw)
+        found = "NaN" if is_number and raw != raw else quoted(raw)
+        self.complain(place, f"expected {quantity.description}, not {found}.")
+        return math.nan
+
+    def _uncertain(self, raw: Any, place: Place, quantity: Quantity) -> Parameter:
+        if isinstance(raw, dict) and quantity.counted and raw.keys() & {"runs", "failures"}:
+            return self._evidence(raw, place, quantity)
+        if isinstance(raw, dict):
+            raw = self.table(raw, place, ("low", "high"))
+            raw = [raw[key] for key in ("low", "high") if key in raw]
+        if len(raw) != 2:
+            self.complain(place, f"expected {quantity.description}, or a range [low, high].")
+            return Parameter(math.nan, quantity)
+        low, high = (self._plain(end, place, quantity) for end in raw)
+        if low > high:
+            self.complain(place, f"the range starts at {low:g}, above its end {high:g}.")
+        middle = (low + high) // 2 if quantity.whole else (low + high) / 2
+        return Parameter(middle, quantity, Range(low, high))
+
+    def _evidence(self, raw: Any, place: Place, quantity: Quantity) -> Parameter:
+        table = self.table(raw, place, ("runs", "failures"))
+        runs, failures = (
+            self.number(table[key], (*place, key), COUNT)
+            if self.require(table, key, place)
+            else math.nan
+            for key in ("runs", "failures")
+        )
+        if runs == 0 or failures > runs:
+            self.complain(place, f"{failures:g} failures in {runs:g} runs give no probability.")
+            return Parameter(math.nan, quantity)
+        hits = failures if quantity.counted == "failures" else runs - failures
+        return Parameter(hits / runs, quantity, Evidence(hits, runs))
