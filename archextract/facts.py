@@ -33,7 +33,7 @@ class Block(Fact):
     protection: int = NOWHERE
     """The innermost protection around the block."""
     main_only: bool = False
-    """Under `if __name__ == "__main__"`. Chances take that test as true."""
+    """Under `if __name__ == "__main__"`. Chances take that test, and its opposite, as true."""
 
 
 class Edge(Fact):
@@ -67,6 +67,8 @@ class Protection(Fact):
     attempts: int = 1
     """How often a retry runs the region before it gives up."""
     parent: int = NOWHERE
+    exhausted: HandlerAction = "reraises"
+    """What a retry does when its last attempt fails. Its handlers that try again "recover"."""
 
 
 class Risk(Fact):

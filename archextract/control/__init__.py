@@ -1,0 +1,1 @@
+"""All that the source of one function says: its paths, handlers, risks and metrics."""

@@ -1,0 +1,1 @@
+"""Control-flow graphs, with the chance that each block runs."""

@@ -1,0 +1,81 @@
+"""What a module's names stand for, as far as its own text says."""
+
+import ast
+from collections import defaultdict
+
+from archextract.control.survey import Survey
+
+_MAX_ALIAS_HOPS = 4
+
+
+class ModuleNames:
+    """The module's imports, and the values that it gives to globals and to attributes."""
+
+    def __init__(self, surveys: list[Survey]) -> None:
+        self.imports: dict[str, str] = {}
+        self.globals: defaultdict[str, list[ast.expr]] = defaultdict(list)
+        """The values given to each name at the top level or in a class body."""
+        self.attributes: defaultdict[str, list[ast.expr]] = defaultdict(list)
+        """The values given to each attribute, of whatever object."""
+        self.classes: dict[str, ast.ClassDef] = {}
+        self.functions: dict[str, Survey] = {}
+        """The top-level functions."""
+        for survey in reversed(surveys):  # so that the top level has the last word
+            self._read_imports(survey)
+            self._read_values(survey)
+
+    def dotted(self, node: ast.expr) -> str:
+        """`np.linalg.inv` as `numpy.linalg.inv`; empty unless it is a chain of names."""
+        suffix = ""
+        while type(node) is ast.Attribute:
+            suffix = f".{node.attr}{suffix}"
+            node = node.value
+        if type(node) is not ast.Name:
+            return ""
+        return (self.imports.get(node.id, node.id) + suffix).removeprefix("builtins.")
+
+    def values(self, node: ast.expr) -> list[ast.expr]:
+        """All that the module assigns to this global, or to this attribute of `self` or `cls`."""
+        if type(node) is ast.Name:
+            return self.globals.get(node.id, [])
+        if type(node) is ast.Attribute and type(node.value) is ast.Name:
+            owner = node.value.id
+            if owner in ("self", "cls") or owner in self.classes:
+                return self.attributes.get(node.attr) or self.globals.get(node.attr, [])
+        return []
+
+    def constant(self, node: ast.expr) -> ast.expr:
+        """The value behind a name that is assigned just once; otherwise the node itself."""
+        for _ in range(_MAX_ALIAS_HOPS):
+            values = self.values(node)
+            if len(values) != 1:
+                break
+            node = values[0]
+        return node
+
+    def _read_imports(self, survey: Survey) -> None:
+        # The survey lists later statements first, so the first choice of a fallback pair wins.
+        for plain in survey.found.get(ast.Import, ()):
+            for alias in plain.names:
+                root = alias.name.partition(".")[0]
+                self.imports[alias.asname or root] = alias.name if alias.asname else root
+        for source in survey.found.get(ast.ImportFrom, ()):
+            prefix = "." * source.level + (source.module + "." if source.module else "")
+            for alias in source.names:
+                self.imports[alias.asname or alias.name] = prefix + alias.name
+
+    def _read_values(self, survey: Survey) -> None:
+        found, is_top = survey.found, survey.parent is None
+        rebound = {name for node in found.get(ast.Global, ()) for name in node.names}
+        pairs = [(target, s.value) for s in found.get(ast.Assign, ()) for target in s.targets]
+        pairs += [(s.target, s.value) for s in found.get(ast.AnnAssign, ())]
+        # The target stands for a value that is not known.
+        pairs += [(s.target, s.target) for s in found.get(ast.AugAssign, ())]
+        for target, value in pairs:
+            if type(target) is ast.Attribute:
+                self.attributes[target.attr].append(value)
+            elif type(target) is ast.Name and (is_top or target.id in rebound):
+                self.globals[target.id].append(value)
+        self.classes.update((node.name, node) for node in found.get(ast.ClassDef, ()))
+        if not is_top and "." not in survey.qualname:
+            self.functions[survey.qualname] = survey

@@ -1,0 +1,88 @@
+"""From a syntax tree to the facts about each of its functions."""
+
+import ast
+
+from archextract.control.flow.expressions import Expressions
+from archextract.control.flow.graph import Graph
+from archextract.control.flow.statements import Statements
+from archextract.control.metrics import digest, measure
+from archextract.control.names import ModuleNames
+from archextract.control.protections.decorators import decorator_retry
+from archextract.control.risks.finder import RiskFinder
+from archextract.control.survey import Scope, Survey, survey_all
+from archextract.facts import (
+    ENTRY_BLOCK,
+    NOWHERE,
+    ControlFlow,
+    FunctionFacts,
+    FunctionKind,
+    Outline,
+)
+
+_KINDS: dict[type, FunctionKind] = {ast.Module: "module", ast.Lambda: "lambda"}
+
+
+def outline(tree: ast.Module) -> Outline:
+    surveys = survey_all(tree)
+    names = ModuleNames(surveys)
+    function_of: dict[ast.AST, int] = {survey.node: i for i, survey in enumerate(surveys)}
+    block_of: dict[ast.AST, int] = {}
+    functions = tuple(
+        _facts(s, function_of[s.parent.node] if s.parent else NOWHERE, names, block_of)
+        for s in surveys
+    )
+    return Outline(functions, function_of, block_of)
+
+
+def _facts(
+    survey: Survey, parent: int, names: ModuleNames, block_of: dict[ast.AST, int]
+) -> FunctionFacts:
+    node = survey.node
+    line, end_line = _lines(node)
+    decorators = getattr(node, "decorator_list", [])
+    graph = Graph(line, end_line, block_of)
+    risks = RiskFinder(survey, graph, names)
+    return FunctionFacts(
+        qualname=survey.qualname,
+        kind=_KINDS.get(type(node), "function"),
+        line=line,
+        first_line=decorators[0].lineno if decorators else line,
+        end_line=end_line,
+        parent=parent,
+        digest=digest(survey),
+        summary=_summary(node),
+        control=_control_flow(node, Expressions(graph, risks), names),
+        protections=tuple(graph.protections),
+        risks=tuple(risks.found),
+        metrics=measure(survey, _own_lines(survey)),
+        decorator_retry=decorator_retry(decorators, names) if decorators else None,
+    )
+
+
+def _control_flow(node: Scope, expressions: Expressions, names: ModuleNames) -> ControlFlow:
+    graph = expressions.graph
+    if not isinstance(node, ast.Lambda):
+        return graph.finish(Statements(expressions, names).function(node.body))
+    graph.block_of[node.body] = ENTRY_BLOCK
+    graph.cover(node.body)
+    expressions.run(node.body)
+    return graph.finish([graph.leave("return")])
+
+
+def _lines(node: Scope) -> tuple[int, int]:
+    if isinstance(node, ast.Module):
+        return 1, (node.body[-1].end_lineno or 1) if node.body else 1
+    return node.lineno, node.end_lineno or node.lineno
+
+
+def _own_lines(survey: Survey) -> int:
+    first, last = _lines(survey.node)
+    spans = (_lines(s.node) for s in survey.nested if not isinstance(s.node, ast.Lambda))
+    return max(1, last - first + 1 - sum(end - start + 1 for start, end in spans))
+
+
+def _summary(node: Scope) -> str:
+    text = None if isinstance(node, ast.Lambda) else ast.get_docstring(node, clean=False)
+    line = text.lstrip().partition("\n")[0].rstrip() if text else ""
+    # An escape can put a lone surrogate in a docstring, which no encoder takes.
+    return line.encode(errors="backslashreplace").decode()

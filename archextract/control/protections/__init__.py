@@ -1,0 +1,1 @@
+"""Handlers, suppressions and retries."""

@@ -1,0 +1,1 @@
+"""Operations that can leave their domain, and the guards that remove them."""

@@ -1,0 +1,61 @@
+"""What is known of values at one place in a function. Guards add to it; assignments take away."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+Relation = Literal["main", "has", "length", "nonzero", "is", "checked"]
+Claim = tuple[Relation, str, str]
+"""A relation, the key of the expression that it is about, and a second key or a word."""
+
+MAIN: Claim = ("main", "", "")
+_MOST_CLAIMS = 120
+"""The oldest are dropped beyond this, which keeps a very long function linear."""
+
+
+class Known(NamedTuple):
+    """Never changed in place, for branches share it."""
+
+    claims: dict[Claim, int]
+    """True on every path to here. The number is a least length, and otherwise 1."""
+    maybe_none: frozenset[str]
+    """The variables that are None on some path to here."""
+
+    def adding(self, claims: dict[Claim, int]) -> "Known":
+        if not claims:
+            return self
+        merged = self.claims.copy()
+        for claim, amount in claims.items():
+            merged[claim] = max(amount, merged.get(claim, 0))
+        if len(merged) > _MOST_CLAIMS:
+            kept = list(merged.items())[-_MOST_CLAIMS // 2 :]
+            merged = dict(kept + [(MAIN, 1)] * (MAIN in merged))
+        return Known(merged, self.maybe_none)
+
+    def forgetting(self, key: str) -> "Known":
+        """Without all that was known of the expression, and of those that it is a part of."""
+        stale = [claim for claim in self.claims if key in claim[1] or key in claim[2]]
+        if not stale and key not in self.maybe_none:
+            return self
+        claims = self.claims.copy()
+        for claim in stale:
+            del claims[claim]
+        return Known(claims, self.maybe_none - {key})
+
+    def not_none(self, key: str) -> "Known":
+        return Known(self.claims, self.maybe_none - {key}) if key in self.maybe_none else self
+
+
+NOTHING = Known({}, frozenset())
+
+
+def in_common(branches: Iterable[Known]) -> Known:
+    """What is known where branches meet."""
+    common = None
+    for other in branches:
+        if common is None:
+            common = other
+        elif other is not common:
+            theirs = other.claims
+            claims = {c: min(n, theirs[c]) for c, n in common.claims.items() if c in theirs}
+            common = Known(claims, common.maybe_none | other.maybe_none)
+    return common or NOTHING
