@@ -17,6 +17,8 @@ class FileFacts(Fact):
     python2: bool
     functions: tuple[FunctionFacts, ...]
     values: ValueFacts
+    imports: tuple[str, ...] = ()
+    """Names that the text seems to import: evidence for the layout, too rough for linking."""
 
 
 class Module(Struct, frozen=True):
@@ -26,7 +28,7 @@ class Module(Struct, frozen=True):
     path: str
     """Relative to the project's folder, with `/`."""
     root: str
-    """The folder that `import_name` is relative to; empty for the project's own."""
+    """The folder that `import_name` is relative to; empty for the project's own, or one above."""
     is_package: bool
     is_loose: bool
     """It is in no package: a script, or a module beside one."""

@@ -4,12 +4,8 @@ import ast
 import warnings
 from dataclasses import dataclass
 
-from archextract.errors import ExtractionError
+from archextract.sources.limits import UnreadableSource
 from archextract.sources.decoding import decode_source
-
-
-class UnreadableSource(ExtractionError):
-    """Its message is the reason why a file is skipped."""
 
 
 @dataclass(frozen=True)

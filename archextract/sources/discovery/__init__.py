@@ -1,0 +1,1 @@
+"""Which files under a path belong to the system."""

@@ -1,0 +1,49 @@
+"""The names that a file imports, as evidence of how the project is laid out.
+
+A search of the text is enough for evidence, and costs a twentieth of a walk through the tree.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+_IMPORT = re.compile(
+    r"\n[ \t]*(?:import[ \t]+([\w., \t]+)"
+    r"|from[ \t]+([\w.]+)[ \t]+import\b[ \t]*(?:\(([^()]*)|([\w, \t*]+)))"
+)
+_COMMENT = re.compile(r"#.*")
+
+
+def imported_names(text: str) -> tuple[str, ...]:
+    """Dotted as written, leading dots too. `from a import b` gives `a.b`."""
+    names: set[str] = set()
+    for modules, source, enclosed, bare in _IMPORT.findall("\n" + text):
+        prefix = source if not source or source.endswith(".") else f"{source}."
+        for clause in (modules or bare or _COMMENT.sub("", enclosed)).split(","):
+            names.update(prefix + name for name in clause.split()[:1])
+    return tuple(sorted(names))
+
+
+def imported_files(candidates: Sequence[str], imports: Mapping[str, Sequence[str]]) -> list[str]:
+    """The candidates that some file imports. `imports` has each file's names by its path."""
+    by_stem: dict[str, list[str]] = {}
+    for path in candidates:
+        by_stem.setdefault(path.rpartition("/")[2].removesuffix(".py"), []).append(path)
+    found = {
+        path
+        for importer, names in imports.items()
+        for name in names
+        for stem in by_stem.keys() & name.split(".")
+        for path in by_stem[stem]
+        if any(f"/{path}".endswith(end) for end in _path_endings(importer, name, stem))
+    }
+    return sorted(found)
+
+
+def _path_endings(importer: str, name: str, stem: str) -> Iterator[str]:
+    """How the path of the module `stem` may end, if this import goes through it."""
+    parts = name.lstrip(".").split(".")
+    parts = parts[: parts.index(stem) + 1]
+    level = len(name) - len(name.lstrip("."))
+    yield "/".join(["", *importer.split("/")[: -max(level, 1)], *parts]) + ".py"
+    if not level and len(parts) > 1:
+        yield "/".join(["", *parts]) + ".py"

@@ -1,0 +1,1 @@
+"""What packaging files declare: a name, import roots and entry points."""

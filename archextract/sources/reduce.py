@@ -1,0 +1,48 @@
+"""One file's bytes to its facts: the work that is cached, and that workers share out."""
+
+import hashlib
+import traceback
+from pathlib import Path
+
+import msgspec
+
+from archextract.control.outline import outline
+from archextract.project import FileFacts
+from archextract.sources.imports import imported_names
+from archextract.sources.limits import UnreadableSource, with_deep_stack
+from archextract.sources.parsing import parse_source
+from archextract.values.extract import extract_values
+
+
+def reduce_source(content: bytes) -> bytes:
+    """As msgpack, the file's facts, or the reason why it has none."""
+    result = with_deep_stack(lambda: _encoded_facts_or_reason(content))
+    return msgspec.msgpack.encode(result) if isinstance(result, str) else result
+
+
+def _encoded_facts_or_reason(content: bytes) -> bytes | str:
+    try:
+        return msgspec.msgpack.encode(_facts(content))
+    except UnreadableSource as error:
+        return str(error)
+    except RecursionError:
+        return "nested too deeply to analyse"
+    except MemoryError:
+        raise
+    except Exception as error:  # one odd file must not cost the user all the others
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return f"internal error at {Path(place.filename).name}:{place.lineno} ({error!a:.200})"
+
+
+def _facts(content: bytes) -> FileFacts:
+    parsed = parse_source(content)
+    shape = outline(parsed.tree)
+    text = parsed.text
+    return FileFacts(
+        digest=hashlib.sha256(content).hexdigest(),
+        lines=text.count("\n") + (text[-1:] not in ("", "\n")),
+        python2=parsed.python2,
+        functions=shape.functions,
+        values=extract_values(parsed.tree, shape),
+        imports=imported_names(text),
+    )
