@@ -163,7 +163,7 @@ class _Layout:
         return folder[-1] not in self._children[folder] and self._prefixed_imports(folder) > 0
 
     def _prefixed_imports(self, folder: Folder) -> int:
-        seconds = self._second_names.get(folder[-1], {})
+        seconds = self._second_names[folder[-1]]
         return sum(count for name, count in seconds.items() if name in self._children[folder])
 
     def _bare_imports(self, folder: Folder) -> int:

@@ -4,8 +4,8 @@ import ast
 import warnings
 from dataclasses import dataclass
 
-from archextract.sources.limits import UnreadableSource
 from archextract.sources.decoding import decode_source
+from archextract.sources.limits import UnreadableSource
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,11 @@ def _configures_sphinx(folder: Path, path: str) -> bool:
 def _test_omission(name: str, text: str, in_package: bool) -> Omission | None:
     if _has_test_cases(text):
         return Omission(TESTS)
-    if name.startswith("test_") or not in_package or _TEST_TOOL.search(text):
+    if (
+        name.startswith("test_")
+        or not in_package
+        or (name != "test.py" and _TEST_TOOL.search(text))
+    ):
         return Omission(TESTS, unless_imported=True)
     return None
 

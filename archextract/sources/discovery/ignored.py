@@ -19,7 +19,9 @@ class GitIgnores:
         self._folder = folder
         self._by_folder: dict[str, list[Patterns]] = {}  # keyed from the repository's top
         self._prefix = ""
-        self._top = next((f for f in (folder, *folder.parents) if os.path.lexists(f / ".git")), None)
+        self._top = next(
+            (f for f in (folder, *folder.parents) if os.path.lexists(f / ".git")), None
+        )
         if self._top:
             self._inherit(self._top)
 

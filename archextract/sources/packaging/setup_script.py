@@ -19,7 +19,9 @@ def read_setup_script(tree: ast.Module) -> Declarations:
             found.add_package_folders(arguments.get("package_dir"))
             found.add_entry_groups(arguments.get("entry_points"))
         elif callee in ("find_packages", "find_namespace_packages"):
-            where = literals.value(call.args[0]) if call.args else literals.keywords(call).get("where")
+            where = (
+                literals.value(call.args[0]) if call.args else literals.keywords(call).get("where")
+            )
             found.add_roots(where)
     return found
 
