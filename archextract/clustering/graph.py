@@ -7,30 +7,33 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Graph:
-    """Nodes 0 to n - 1. TurboMQ is blind to direction, so both directions of an edge are summed."""
+    """Nodes 0 to n - 1. TurboMQ is blind to direction, so both directions of an edge are summed.
 
-    ties: tuple[tuple[tuple[int, float], ...], ...]
+    Weights are whole numbers, so that sums kept through millions of moves stay exact.
+    """
+
+    ties: tuple[tuple[tuple[int, int], ...], ...]
     """For each node, its neighbours in order, each with the weight between the two."""
-    inner: tuple[float, ...]
+    inner: tuple[int, ...]
     """Twice the weight inside a node that stands for several."""
-    volume: tuple[float, ...]
+    volume: tuple[int, ...]
     """`inner` plus the weight of all the node's ties."""
 
     def __len__(self) -> int:
         return len(self.ties)
 
-    def edges(self) -> Iterable[tuple[int, int, float]]:
+    def edges(self) -> Iterable[tuple[int, int, int]]:
         return ((a, b, w) for a, ties in enumerate(self.ties) for b, w in ties if a < b)
 
 
-def graph_of(size: int, edges: Iterable[tuple[int, int, float]]) -> Graph:
+def graph_of(size: int, edges: Iterable[tuple[int, int, int]]) -> Graph:
     """As in Bunch, an edge from a node to itself does not count."""
-    return _build([0.0] * size, edges)
+    return _build([0] * size, edges)
 
 
 def contract(graph: Graph, labels: Sequence[int]) -> Graph:
     """One node for each label 0 to k - 1. A partition of it scores what it would on `graph`."""
-    inner = [0.0] * (max(labels, default=-1) + 1)
+    inner = [0] * (max(labels, default=-1) + 1)
     for node, label in enumerate(labels):
         within = sum(weight for other, weight in graph.ties[node] if labels[other] == label)
         inner[label] += graph.inner[node] + within
@@ -46,15 +49,15 @@ def without(graph: Graph, nodes: Iterable[int]) -> Graph:
     return _build(graph.inner, kept)
 
 
-def _build(inner: Sequence[float], edges: Iterable[tuple[int, int, float]]) -> Graph:
-    rows: list[dict[int, float]] = [{} for _ in inner]
+def _build(inner: Sequence[int], edges: Iterable[tuple[int, int, int]]) -> Graph:
+    rows: list[dict[int, int]] = [{} for _ in inner]
     for a, b, weight in edges:
         if a != b and weight > 0:
-            rows[a][b] = rows[b][a] = rows[a].get(b, 0.0) + weight
+            rows[a][b] = rows[b][a] = rows[a].get(b, 0) + weight
     return Graph(
         ties=tuple(tuple(sorted(row.items())) for row in rows),
         inner=tuple(inner),
-        volume=tuple(own + math.fsum(row.values()) for own, row in zip(inner, rows, strict=True)),
+        volume=tuple(own + sum(row.values()) for own, row in zip(inner, rows, strict=True)),
     )
 
 
@@ -75,7 +78,7 @@ def clusters_of(labels: Iterable[Hashable]) -> list[list[int]]:
 def cluster_factors(graph: Graph, labels: Sequence[int]) -> list[float]:
     """For each label, `2 inside / (2 inside + crossing)`, in edge weight; 0 without edges."""
     size = max(labels, default=-1) + 1
-    inner, volume = [0.0] * size, [0.0] * size
+    inner, volume = [0] * size, [0] * size
     for node, label in enumerate(labels):
         volume[label] += graph.volume[node]
         inner[label] += graph.inner[node]

@@ -3,6 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable
 
+OMNIPRESENT = "omnipresent modules"
+"""Their component's name when they are set aside. With its space, no MDG name can equal it."""
+
 TIMES_THE_MEAN = 3
 SHARE_OF_NODES = 0.1
 FEWEST_CLIENTS = 5

@@ -1,4 +1,4 @@
-"""A partition that is being changed, and knows what a move would do to its TurboMQ."""
+"""A partition that is being changed, and knows at once what a move would do to its TurboMQ."""
 
 from collections.abc import Sequence
 
@@ -6,48 +6,65 @@ from archextract.clustering.graph import Graph
 
 
 class Partition:
-    """Weighing or making a move takes time in proportion to the node's ties alone."""
+    """Weighing a move takes constant time, and making it time in proportion to the node's ties."""
 
     def __init__(self, graph: Graph, labels: Sequence[int]) -> None:
         self.graph = graph
         self.labels = list(labels)
-        count = max(labels, default=-1) + 1
-        self.sizes = [0] * count
-        self.inner = [0.0] * count
-        self.volume = [0.0] * count
+        # One more than the nodes can fill, so that an empty cluster is always at hand.
+        clusters = range(max(len(graph), *labels, 0) + 1)
+        self.members: list[set[int]] = [set() for _ in clusters]
+        self.inner = [0 for _ in clusters]
+        self.volume = [0 for _ in clusters]
+        self.pulls: list[dict[int, int]] = []
+        """For each node, the weight between it and each cluster that it is tied to."""
         for node, label in enumerate(labels):
-            self.sizes[label] += 1
-            self.inner[label] += graph.inner[node] + self.pulls(node).get(label, 0.0)
+            pulls: dict[int, int] = {}
+            for other, weight in graph.ties[node]:
+                pulls[labels[other]] = pulls.get(labels[other], 0) + weight
+            self.pulls.append(pulls)
+            self.members[label].add(node)
+            self.inner[label] += graph.inner[node] + pulls.get(label, 0)
             self.volume[label] += graph.volume[node]
+        self.factors = [self.inner[c] / (self.volume[c] or 1) for c in clusters]
+        self._empty = [c for c in clusters if not self.members[c]]
 
-    def pulls(self, node: int) -> dict[int, float]:
-        """The weight between a node and each cluster that it is tied to."""
-        labels = self.labels
-        pulls: dict[int, float] = {}
-        for other, weight in self.graph.ties[node]:
-            label = labels[other]
-            pulls[label] = pulls.get(label, 0.0) + weight
-        return pulls
-
-    def gain(self, node: int, target: int, pulls: dict[int, float]) -> float:
-        """The change in TurboMQ if the node, whose `pulls` are given, moved to another cluster."""
-        home = self.labels[node]
+    def gain(self, node: int, target: int) -> float:
+        """The change in TurboMQ if the node moved to another cluster."""
+        home, pulls = self.labels[node], self.pulls[node]
         own, volume = self.graph.inner[node], self.graph.volume[node]
-        leaving = self._change(home, -own - 2 * pulls.get(home, 0.0), -volume)
-        return leaving + self._change(target, own + 2 * pulls.get(target, 0.0), volume)
+        left = (self.inner[home] - own - 2 * pulls.get(home, 0)) / (self.volume[home] - volume or 1)
+        joined = self.inner[target] + own + 2 * pulls.get(target, 0)
+        after = left + joined / (self.volume[target] + volume or 1)
+        return after - self.factors[home] - self.factors[target]
 
-    def move(self, node: int, target: int) -> None:
-        pulls = self.pulls(node)
-        for label, sign in ((self.labels[node], -1), (target, 1)):
-            self.sizes[label] += sign
-            self.inner[label] += sign * (self.graph.inner[node] + 2 * pulls.get(label, 0.0))
-            self.volume[label] += sign * self.graph.volume[node]
+    def move(self, node: int, target: int) -> float:
+        """Moves the node to another cluster that has members, and returns the gain."""
+        home, pulls = self.labels[node], self.pulls
+        inner, volume, factors = self.inner, self.volume, self.factors
+        own, whole = self.graph.inner[node], self.graph.volume[node]
+        before = factors[home] + factors[target]
+        inner[home] -= own + 2 * pulls[node].get(home, 0)
+        inner[target] += own + 2 * pulls[node].get(target, 0)
+        volume[home] -= whole
+        volume[target] += whole
+        factors[home] = inner[home] / (volume[home] or 1)
+        factors[target] = inner[target] / (volume[target] or 1)
         self.labels[node] = target
+        self.members[home].remove(node)
+        self.members[target].add(node)
+        if not self.members[home]:
+            self._empty.append(home)
+        for other, weight in self.graph.ties[node]:
+            theirs = pulls[other]
+            if rest := theirs[home] - weight:
+                theirs[home] = rest
+            else:
+                del theirs[home]
+            theirs[target] = theirs.get(target, 0) + weight
+        return factors[home] + factors[target] - before
 
-    def _change(self, label: int, inner: float, volume: float) -> float:
-        before = _factor(self.inner[label], self.volume[label])
-        return _factor(self.inner[label] + inner, self.volume[label] + volume) - before
-
-
-def _factor(inner: float, volume: float) -> float:
-    return inner / volume if volume > 0 else 0.0
+    def pair_off(self, first: int, second: int) -> float:
+        """Moves two nodes to a cluster of their own, and returns the gain."""
+        cluster = self._empty.pop()
+        return self.move(first, cluster) + self.move(second, cluster)

@@ -30,7 +30,7 @@ def merge_smallest(
 
     def closeness(small: int, other: int) -> tuple[bool, float, float, float]:
         fits = len(members[small]) + len(members[other]) <= capacity
-        tie = ties[small].get(other, 0.0)
+        tie = ties[small].get(other, 0)
         return fits, tie and tie / volume[other] ** 0.5, kinship(small, other), -weight[other]
 
     while len(alive) > count:
@@ -45,7 +45,7 @@ def merge_smallest(
         for other, tie in ties[small].items():
             del ties[other][small]
             if other != host:
-                ties[host][other] = ties[other][host] = ties[host].get(other, 0.0) + tie
+                ties[host][other] = ties[other][host] = ties[host].get(other, 0) + tie
         heapq.heappush(queue, (weight[host], host))
     home = {node: group for group in alive for node in members[group]}
     return [home[node] for node in range(len(graph))]
@@ -59,13 +59,13 @@ def climb(graph: Graph, labels: Sequence[int], pinned: Collection[int], capacity
     while moved:
         moved = False
         for node in movable:
-            home, pulls = partition.labels[node], partition.pulls(node)
+            home, pulls = partition.labels[node], partition.pulls[node]
             options = [
-                (partition.gain(node, label, pulls), label)
+                (partition.gain(node, label), label)
                 for label, pull in pulls.items()
-                if pull > pulls.get(home, 0.0) and partition.sizes[label] < capacity
+                if pull > pulls.get(home, 0) and len(partition.members[label]) < capacity
             ]
-            if options and partition.sizes[home] > 1 and max(options)[0] >= CLEAR_GAIN:
+            if options and len(partition.members[home]) > 1 and max(options)[0] >= CLEAR_GAIN:
                 partition.move(node, max(options)[1])
                 moved = True
     return partition.labels

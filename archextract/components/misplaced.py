@@ -34,13 +34,13 @@ def misplaced_modules(
     partition = Partition(without(graph, omnipresent), [home[i] for i in range(len(modules))])
     found = []
     for index, module in enumerate(modules):
-        pulls = partition.pulls(index)
+        pulls = partition.pulls[index]
         if module.is_package or not pulls:
             continue
         label, there = max(pulls.items(), key=lambda item: item[1])
         if label == home[index] or there < FEWEST_CALLS or 2 * there <= sum(pulls.values()):
             continue
-        if (gain := partition.gain(index, label, pulls)) >= CLEAR_GAIN:
+        if (gain := partition.gain(index, label)) >= CLEAR_GAIN:
             names = packages[home[index]].name, packages[label].name
-            found.append(Misplaced(index, *names, gain, int(pulls.get(home[index], 0)), int(there)))
+            found.append(Misplaced(index, *names, gain, pulls.get(home[index], 0), there))
     return tuple(sorted(found, key=lambda misplaced: -misplaced.gain))

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from archextract.clustering.graph import Graph, clusters_of, graph_of
 from archextract.clustering.hierarchy import median_level
-from archextract.clustering.omnipresent import omnipresent_nodes
+from archextract.clustering.omnipresent import OMNIPRESENT, omnipresent_nodes
 from archextract.clustering.search import best_partition
 from archextract.clustering.stable import climb, merge_smallest
 from archextract.components.dependencies import module_dependencies
@@ -21,7 +21,6 @@ from archextract.project import Module
 Method = Literal["bunch", "hierarchy", "flat", "packages"]
 
 MOST_COMPONENTS = 30
-OMNIPRESENT = "(omnipresent)"
 
 
 class Component(Struct, frozen=True):

@@ -1,0 +1,1 @@
+"""`archrel cluster`: clusters one of Bunch's dependency files."""
