@@ -11,7 +11,7 @@ from archextract.errors import ExtractionError
 
 MAX_FILE_BYTES = 8 * 2**20
 MAX_TOKENS = 1_000_000
-MAX_NESTING = 2_500
+MAX_NESTING = 2_900
 
 _FRAMES_PER_LEVEL = 12
 _STACK_BYTES = 64 * 2**20

@@ -1,0 +1,50 @@
+"""The syntax of Python 3.12 to 3.14, in terms of 3.11."""
+
+from archextract.sources.dialects.draft import Draft
+from archextract.sources.dialects.fstrings import rewrite_formatted_strings
+
+
+def rewrite_newer(draft: Draft, *, any_exception_list: bool) -> None:
+    """`except A, b:` is Python 2 as well, and is left alone unless `any_exception_list`."""
+    _drop_type_parameters(draft)
+    for statement in draft.statements("type"):
+        _assign_alias(draft, statement)
+    for statement in draft.statements("except"):
+        _enclose_exceptions(draft, statement, any_exception_list)
+    rewrite_formatted_strings(draft)
+
+
+def _drop_type_parameters(draft: Draft) -> None:
+    for index, token in enumerate(draft.tokens):
+        if token.text in ("def", "class") and draft.text_at(index + 2) == "[":
+            last = draft.tokens[index + 2].closer
+            if last > index + 3:
+                draft.replace(index + 2, "", last)
+
+
+def _assign_alias(draft: Draft, statement: list[int]) -> None:
+    """`type Pair[T] = value` to `Pair = value`."""
+    words = [draft.text_at(index) for index in statement]
+    if words[2:3] == ["="] or words[2:4] == ["[", "="]:
+        name = draft.tokens[statement[1]]
+        if name.kind == "name":
+            draft.replace(statement[0], name.text, statement[words.index("=")] - 1)
+
+
+def _enclose_exceptions(draft: Draft, statement: list[int], any_list: bool) -> None:
+    words = [draft.text_at(index) for index in statement]
+    header = words[: words.index(":")] if ":" in words else []
+    if "," not in header or "as" in header:
+        return
+    is_group = header[1] == "*"
+    second = header[header.index(",") + 1 :]
+    if any_list or is_group or "," in second or _names_a_class(second):
+        draft.open_call(statement[is_group])
+        draft.insert_after(statement[len(header)] - 1, ")")
+
+
+def _names_a_class(words: list[str]) -> bool:
+    """Rather than the target to which Python 2 would bind the exception."""
+    if len(words) == 1:
+        return words[0].lstrip("_")[:1].isupper() and not words[0].isupper()
+    return not words or (words[1] == "." and words[0] != "self")
