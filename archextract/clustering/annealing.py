@@ -1,8 +1,8 @@
 """One run of simulated annealing on TurboMQ.
 
 A step looks at one tie, from a node to a neighbour, and tries in turn to move the node to the
-neighbour's cluster, to break up the pair that the node is in, or to give the two a cluster of
-their own. The last two matter because a node alone scores nothing: single moves would have to
+neighbour's cluster, to give the two a cluster of their own, or to break up the pair that the node
+is in. The last two matter because a node alone scores nothing: single moves would have to
 cross that valley to change the number of clusters.
 """
 
@@ -14,7 +14,6 @@ from random import Random
 from archextract.clustering.graph import Graph
 from archextract.clustering.partition import Partition
 
-FIRST_TEMPERATURE = 0.025
 LAST_TEMPERATURE = 0.001
 STAGES = 40
 LONGEST_DRAW = 100_000
@@ -32,13 +31,13 @@ class Annealer:
         self._steps = _draw_steps(graph, self._stage_length + min(steps, LONGEST_DRAW), rng)
         self._losses = [math.log(1 - rng.random()) for _ in self._steps]
 
-    def run(self) -> list[int]:
+    def run(self, first_temperature: float) -> list[int]:
         """A partition that no single move improves."""
         partition = Partition(self._graph, range(len(self._graph)))
-        cooling = (LAST_TEMPERATURE / FIRST_TEMPERATURE) ** (1 / (STAGES - 1))
+        cooling = (LAST_TEMPERATURE / first_temperature) ** (1 / (STAGES - 1))
         for stage in range(STAGES):
             steps, losses = self._window(), self._window()
-            temperature = FIRST_TEMPERATURE * cooling**stage
+            temperature = first_temperature * cooling**stage
             _walk(partition, self._steps[steps], self._losses[losses], temperature)
         climb(partition)
         return partition.labels
@@ -74,10 +73,12 @@ def _walk(
         inner_left = inner[home] - own[node] - 2 * pulls[node].get(home, 0)
         volume_left = volume[home] - whole[node]
         if home == target:
-            if volume_left := volume_left - whole[other]:
+            if own[node] and inner_left / volume_left + own[node] / whole[node] > least:
+                partition.split_off(node)
+            elif volume_left := volume_left - whole[other]:
                 inner_left -= own[other] + 2 * (pulls[other][home] - weight)
                 if inner_left / volume_left + as_pair > least:
-                    partition.pair_off(node, other)
+                    partition.split_off(node, other)
             continue
         least += factors[target]
         left = inner_left / (volume_left or 1)
@@ -87,20 +88,30 @@ def _walk(
             continue
         inner_kept = inner[target] - own[other] - 2 * pulls[other].get(target, 0)
         if left + inner_kept / (volume[target] - whole[other] or 1) + as_pair > least:
-            partition.pair_off(node, other)
+            partition.split_off(node, other)
         elif len(members[home]) == 2:
             _break_up(partition, node, target, inner_joined, least)
 
 
 def _break_up(partition: Partition, node: int, target: int, inner: int, least: float) -> None:
-    """Moves both nodes of a pair to the target, if its factor then exceeds `least`."""
+    """Moves one node of a pair to the target, and its partner where that then gains most.
+
+    `inner` is the target's with the node, and `least` what the changes must add up to.
+    """
     graph, home = partition.graph, partition.labels[node]
     partner = sum(partition.members[home]) - node
-    pulls = partition.pulls[partner]
-    inner += graph.inner[partner] + 2 * (pulls.get(target, 0) + pulls.get(home, 0))
-    if inner / (partition.volume[target] + partition.volume[home]) > least:
+    own, whole, pulls = graph.inner[partner], graph.volume[partner], partition.pulls[partner]
+    volume = partition.volume[target] + graph.volume[node]
+    best = (inner + own + 2 * (pulls.get(target, 0) + pulls.get(home, 0))) / (volume + whole)
+    place, without_partner = target, inner / volume
+    for label, pull in pulls.items():
+        joined = (partition.inner[label] + own + 2 * pull) / (partition.volume[label] + whole)
+        score = without_partner + joined - partition.factors[label]
+        if score > best and label != home and label != target:
+            best, place = score, label
+    if best > least:
         partition.move(node, target)
-        partition.move(partner, target)
+        partition.move(partner, place)
 
 
 def climb(partition: Partition) -> None:

@@ -64,7 +64,7 @@ class Partition:
             theirs[target] = theirs.get(target, 0) + weight
         return factors[home] + factors[target] - before
 
-    def pair_off(self, first: int, second: int) -> float:
-        """Moves two nodes to a cluster of their own, and returns the gain."""
+    def split_off(self, *nodes: int) -> float:
+        """Moves the nodes to a cluster of their own, and returns the gain."""
         cluster = self._empty.pop()
-        return self.move(first, cluster) + self.move(second, cluster)
+        return sum(self.move(node, cluster) for node in nodes)

@@ -9,7 +9,8 @@ from archextract.clustering.partition import Partition
 
 STEPS_PER_NODE = 400
 """In one run of annealing."""
-MOST_RUNS = 40
+FIRST_TEMPERATURES = (0.025, 0.025, 0.025, 0.025, 0.3, 0.1) * 7
+"""Of each run. Small graphs, which can afford them all, have the deepest valleys to cross."""
 STEP_BUDGET = 2_000_000
 """For all runs together. A graph too large for it still gets one whole run."""
 
@@ -30,9 +31,9 @@ def best_partition(graph: Graph, seed: int = 0) -> list[int]:
     if not steps:
         return folded
     annealer = Annealer(core, steps, Random(seed))
-    best = annealer.run()
-    for _ in range(min(MOST_RUNS, STEP_BUDGET // steps) - 1):
-        best = _combine(core, best, annealer.run())
+    best = annealer.run(FIRST_TEMPERATURES[0])
+    for temperature in FIRST_TEMPERATURES[1 : STEP_BUDGET // steps]:
+        best = _combine(core, best, annealer.run(temperature))
     return renumber(best[label] for label in folded)
 
 

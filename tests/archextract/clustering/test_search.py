@@ -69,7 +69,7 @@ def test_incremental_gains_match_scoring_from_scratch(edges, labels, moves):
             expected = partition.gain(node, target)
             assert partition.move(node, target) == pytest.approx(expected)
         else:
-            expected = partition.pair_off(node, other) if node != other else 0
+            expected = partition.split_off(node, other) if node != other else 0
         assert by_definition(edges, partition.labels) - before == pytest.approx(expected, abs=1e-12)
 
 
