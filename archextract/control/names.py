@@ -3,7 +3,8 @@
 import ast
 from collections import defaultdict
 
-from archextract.control.survey import Survey
+from archextract.control.risks.keys import key, last_name
+from archextract.control.survey import Survey, is_inert
 
 _MAX_ALIAS_HOPS = 4
 
@@ -20,9 +21,16 @@ class ModuleNames:
         self.classes: dict[str, ast.ClassDef] = {}
         self.functions: dict[str, Survey] = {}
         """The top-level functions."""
+        self.tuple_makers: set[str] = set()
+        """The functions and methods that return tuple displays, or None."""
+        self.raisers: set[str] = set()
+        """The functions and methods that always raise."""
+        self._keys: dict[ast.expr, frozenset[str]] = {}
         for survey in reversed(surveys):  # so that the top level has the last word
             self._read_imports(survey)
             self._read_values(survey)
+            self._read_results(survey)
+        self.total_classes = {name for name, cls in self.classes.items() if _has_every_key(cls)}
 
     def dotted(self, node: ast.expr) -> str:
         """`np.linalg.inv` as `numpy.linalg.inv`; empty unless it is a chain of names."""
@@ -53,6 +61,26 @@ class ModuleNames:
             node = values[0]
         return node
 
+    def keys_of(self, table: ast.expr) -> frozenset[str]:
+        """Those of a dict display."""
+        if type(table) is not ast.Dict:
+            return frozenset()
+        if table not in self._keys:
+            self._keys[table] = frozenset(map(key, table.keys))
+        return self._keys[table]
+
+    def _read_results(self, survey: Survey) -> None:
+        node, returns = survey.node, survey.found.get(ast.Return)
+        if not isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
+            return
+        if returns:
+            if {type(r.value) for r in returns} - {ast.Constant, type(None)} == {ast.Tuple}:
+                self.tuple_makers.add(node.name)
+        elif ast.Raise in survey.found:
+            last = next(s for s in reversed(node.body) if not is_inert(s))
+            if type(last) is ast.Raise and "<NotImplementedError>" not in key(last.exc):
+                self.raisers.add(node.name)
+
     def _read_imports(self, survey: Survey) -> None:
         # The survey lists later statements first, so the first choice of a fallback pair wins.
         for plain in survey.found.get(ast.Import, ()):
@@ -79,3 +107,9 @@ class ModuleNames:
         self.classes.update((node.name, node) for node in found.get(ast.ClassDef, ()))
         if not is_top and "." not in survey.qualname:
             self.functions[survey.qualname] = survey
+
+
+def _has_every_key(cls: ast.ClassDef) -> bool:
+    return any(last_name(base) in ("defaultdict", "Counter") for base in cls.bases) or any(
+        getattr(member, "name", "") == "__missing__" for member in cls.body
+    )

@@ -8,7 +8,7 @@ from archextract.control.flow.statements import Statements
 from archextract.control.metrics import digest, measure
 from archextract.control.names import ModuleNames
 from archextract.control.protections.decorators import decorator_retry
-from archextract.control.risks.finder import RiskFinder
+from archextract.control.risks.finder import Closure, RiskFinder
 from archextract.control.survey import Scope, Survey, survey_all
 from archextract.facts import (
     ENTRY_BLOCK,
@@ -27,21 +27,19 @@ def outline(tree: ast.Module) -> Outline:
     names = ModuleNames(surveys)
     function_of: dict[ast.AST, int] = {survey.node: i for i, survey in enumerate(surveys)}
     block_of: dict[ast.AST, int] = {}
-    functions = tuple(
-        _facts(s, function_of[s.parent.node] if s.parent else NOWHERE, names, block_of)
-        for s in surveys
-    )
-    return Outline(functions, function_of, block_of)
+    closures: dict[ast.AST, Closure] = {}
+    functions = []
+    for survey in surveys:
+        graph = Graph(*_lines(survey.node), block_of)
+        parent = function_of[survey.parent.node] if survey.parent else NOWHERE
+        functions.append(_facts(survey, parent, RiskFinder(survey, graph, names, closures), names))
+    return Outline(tuple(functions), function_of, block_of)
 
 
-def _facts(
-    survey: Survey, parent: int, names: ModuleNames, block_of: dict[ast.AST, int]
-) -> FunctionFacts:
-    node = survey.node
+def _facts(survey: Survey, parent: int, risks: RiskFinder, names: ModuleNames) -> FunctionFacts:
+    node, graph = survey.node, risks.graph
     line, end_line = _lines(node)
     decorators = getattr(node, "decorator_list", [])
-    graph = Graph(line, end_line, block_of)
-    risks = RiskFinder(survey, graph, names)
     return FunctionFacts(
         qualname=survey.qualname,
         kind=_KINDS.get(type(node), "function"),

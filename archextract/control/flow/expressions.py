@@ -95,6 +95,7 @@ class Expressions:
     def _comprehension(self, node: Comprehension) -> None:
         graph, mass = self.graph, self.graph.mass
         self.run(node.generators[0].iter)
+        self.risks.dereference(node.generators[0].iter, node.generators[0].iter)
         known = graph.known
         flows, head, done = [graph.leave()], None, []
         for clause in node.generators:
@@ -127,9 +128,9 @@ class Expressions:
         while type(chain[-1].left) is ast.BinOp:
             chain.append(chain[-1].left)
         self.run(chain[-1].left)
-        for link in reversed(chain):
-            self.run(link.right)
-            self.risks.arithmetic(link, link.left, link.right)
+        for place in reversed(range(len(chain))):
+            self.run(chain[place].right)
+            self.risks.arithmetic(chain, place)
 
     def _attribute(self, node: ast.Attribute) -> None:
         self.run(node.value)
@@ -156,6 +157,7 @@ class Expressions:
     def _lambda(self, node: ast.Lambda) -> None:
         for value in defaults(node.args):
             self.run(value)
+        self.risks.define(node)
 
     def _dict(self, node: ast.Dict) -> None:
         for key, value in zip(node.keys, node.values, strict=True):

@@ -40,6 +40,7 @@ def _deletion(expressions: Expressions, node: ast.Delete) -> None:
 def _definition(expressions: Expressions, node: ast.FunctionDef | ast.AsyncFunctionDef) -> None:
     for part in (*node.decorator_list, *defaults(node.args)):
         expressions.run(part)
+    expressions.risks.define(node)
 
 
 SIMPLE: dict[type, Callable[[Expressions, Any], None]] = {

@@ -81,6 +81,8 @@ class Statements:
         if is_inert(node):
             return None
         self._evaluate(node.value)
+        if type(node.value) is ast.Call:
+            self.expressions.risks.call_statement(node.value)
         return None if ending(node, self.names) == "continues" else self._jump("exit", "exit")
 
     def _return(self, node: ast.Return) -> Onward:

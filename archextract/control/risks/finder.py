@@ -1,37 +1,280 @@
-"""Finds the risky operations of a function while its graph is built."""
+"""Finds the risky operations of a function while its graph is built, and tracks what is known."""
 
 import ast
+from typing import NamedTuple
 
+from archextract.control.exceptions import ancestors, catches
 from archextract.control.flow.graph import Graph
 from archextract.control.names import ModuleNames
-from archextract.control.risks.known import Known
-from archextract.control.survey import Survey
-from archextract.facts import Risk
+from archextract.control.risks import operations
+from archextract.control.risks import vocabulary as words
+from archextract.control.risks.guards import Lesson, outcomes
+from archextract.control.risks.keys import (
+    argument_of,
+    integer,
+    key,
+    last_name,
+    receiver_of,
+    variable,
+)
+from archextract.control.risks.known import FAILING, MAIN, Known
+from archextract.control.risks.operations import Hazard
+from archextract.control.risks.text import shortened
+from archextract.control.risks.values import Values
+from archextract.control.survey import Definition, Survey, parameters
+from archextract.facts import NOWHERE, Handler, Risk
+
+_DIVISIONS = (ast.Div, ast.FloorDiv, ast.Mod)
+_MOST_LITERAL_KEYS = 40
+# Raising is how these methods answer, and their callers expect it.
+_CONTRACTS = {
+    **dict.fromkeys(["__getitem__", "__delitem__", "__missing__", "pop"], ("key", "index")),
+    "__next__": ("next",),
+}
+
+
+class Closure(NamedTuple):
+    """What a nested function takes over from the place of its definition."""
+
+    known: Known
+    local: set[str]
 
 
 class RiskFinder:
-    def __init__(self, survey: Survey, graph: Graph, names: ModuleNames) -> None:
+    def __init__(
+        self, survey: Survey, graph: Graph, names: ModuleNames, closures: dict[ast.AST, Closure]
+    ) -> None:
         self.graph = graph
         self.found: list[Risk] = []
+        self._closures = closures
+        self._is_module = survey.parent is None
+        self._expected = _CONTRACTS.get(survey.qualname.rpartition(".")[2], ())
+        self._updated: ast.expr | None = None
+        self.values = Values(graph, names)
+        if not isinstance(survey.node, ast.Module):
+            self._enter(survey.node)
+
+    def _enter(self, node: Definition) -> None:
+        arguments = node.args
+        self.values.given = {parameter.arg for parameter in parameters(arguments)}
+        self.values.local.update(self.values.given)
+        if closure := self._closures.get(node):
+            self.graph.known = closure.known
+            self.values.local.update(closure.local)
+        positional = reversed(arguments.posonlyargs + arguments.args)
+        pairs = [
+            *zip(positional, reversed(arguments.defaults), strict=False),
+            *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
+        ]
+        optional = [variable(p.arg) for p, value in pairs if key(value) == "None"]
+        self.graph.known = self.graph.known._replace(maybe_none=frozenset(optional))
+
+    def define(self, node: Definition, sorts: ast.expr | None = None) -> None:
+        """Notes a nested function. A lambda may be the key by which something is sorted."""
+        known = self.graph.known
+        known = Known({} if self._is_module else known.claims.copy(), frozenset())
+        known.claims.pop(MAIN, None)
+        listed = parameters(node.args)
+        for parameter in listed:
+            known = known.forgetting(variable(parameter.arg))
+        if isinstance(node, ast.Lambda) and listed:
+            lesson = Lesson(self.values, known)
+            lesson.item(ast.Name(listed[0].arg))
+            if sorts:
+                lesson.iterated(ast.Name(listed[0].arg), sorts)
+            known = lesson.result()
+        if known.claims or self.values.local:
+            self._closures[node] = Closure(known, self.values.local)
 
     def outcomes(self, test: ast.expr) -> tuple[Known, Known]:
-        return self.graph.known, self.graph.known
+        return outcomes(test, self.values)
 
     def iterating(self, loop: ast.For | ast.AsyncFor | ast.comprehension) -> Known:
-        return self.graph.known
+        """What is known as the body starts."""
+        before = self.graph.known
+        self.assign(loop.target, None)
+        lesson = Lesson(self.values, self.graph.known)
+        lesson.iterated(loop.target, loop.iter)
+        self.graph.known = before
+        return lesson.result()
 
     def matching(self, subject: ast.expr, pattern: ast.pattern) -> Known:
-        return self.graph.known
+        lesson = Lesson(self.values, self.graph.known.not_none(key(subject)))
+        lesson.matched(subject, pattern)
+        return lesson.result()
 
-    def arithmetic(self, node: ast.BinOp, left: ast.expr, right: ast.expr) -> None:
-        if type(node.op) in (ast.Div, ast.FloorDiv) and type(right) is not ast.Constant:
-            place = node.lineno, node.col_offset, node.end_lineno or 0, node.end_col_offset or 0
-            text = ast.unparse(node)[:60]
-            self.found.append(Risk("division", *place, self.graph.block, text, "ZeroDivisionError"))
+    def dereference(self, node: ast.expr, value: ast.expr) -> None:
+        """The node fails if the value is None."""
+        if self.values.may_be_none(value) and not last_name(node).startswith("__"):
+            is_attribute = type(node) is ast.Attribute
+            self._report(
+                node, operations.NONE_ATTRIBUTE if is_attribute else operations.NONE_OPERAND
+            )
+            lesson = Lesson(self.values, self.graph.known)
+            lesson.present(value)
+            self.graph.known = lesson.result()
 
-    def dereference(self, node: ast.expr, value: ast.expr) -> None: ...
-    def subscript(self, node: ast.Subscript) -> None: ...
-    def call(self, node: ast.Call) -> None: ...
-    def assign(self, target: ast.expr, value: ast.expr | None) -> None: ...
-    def updating(self, target: ast.expr) -> None: ...
-    def update(self, node: ast.AugAssign) -> None: ...
+    def arithmetic(self, chain: list[ast.BinOp], place: int) -> None:
+        """One link of `a / b / c`, which is listed from the outside in."""
+        node = chain[place]
+        operator = type(node.op)
+        if operator in _DIVISIONS:
+            outer = chain[max(0, place - 3) : place]
+            if operator is ast.Div and any(self.values.shape(o.right) == "text" for o in outer):
+                return
+            self._divide(node, node.left, operator, node.right)
+        if operator is not ast.Mod and operator is not ast.BitOr:
+            self.dereference(node, node.left)
+            self.dereference(node, node.right)
+
+    def _divide(self, node: ast.expr | ast.stmt, left: ast.expr, op: type, right: ast.expr) -> None:
+        if hazard := operations.division(left, op, right, self.values):
+            self._report(node, hazard)
+            self._learn_least(right, 1)
+
+    def subscript(self, node: ast.Subscript) -> None:
+        self.dereference(node, node.value)
+        if type(node.ctx) is ast.Store and node is not self._updated:
+            return
+        if hazard := operations.lookup(node.value, node.slice, self.values):
+            self._report(node, hazard)
+            # Had it failed, nothing after it would run: the same lookup cannot fail again.
+            self._learn_item(node.value, node.slice)
+
+    def call(self, node: ast.Call) -> None:
+        function, name = node.func, last_name(node.func)
+        if type(function) is ast.Name:
+            self.dereference(node, function)
+            if name in words.NONE_INTOLERANT and node.args:
+                self.dereference(node, node.args[0])
+        if hazard := operations.call(node, self.values):
+            self._report(node, hazard)
+        if type(function) is ast.Attribute:
+            self._mutate(function.value, name, node.args)
+        if node.keywords and name in ("sorted", "min", "max", "sort"):
+            sorted_items = node.args[0] if node.args else receiver_of(node, "sort")
+            for keyword in node.keywords:
+                if isinstance(keyword.value, ast.Lambda):
+                    self.define(keyword.value, sorted_items)
+
+    def call_statement(self, node: ast.Call) -> None:
+        """A helper such as `self.fail(...)` is taken to raise, so the guard around it counts."""
+        name = last_name(node.func)
+        is_named_so = name.lstrip("_").startswith(words.FAILING_WORDS) and "_for_" not in name
+        if is_named_so or name in self.values.names.raisers:
+            self.graph.known = self.graph.known.adding({FAILING: 1})
+
+    def _mutate(self, owner: ast.expr, method: str, arguments: list[ast.expr]) -> None:
+        if method in ("append", "appendleft", "insert", "add"):
+            self._learn_least(owner, self.values.least(owner, 1) + 1)
+        elif method == "setdefault" and arguments:
+            self._learn_item(owner, arguments[0])
+        elif method in ("pop", "popleft", "remove", "clear") and (subject := key(owner)):
+            claims = self.graph.known.claims.copy()
+            length = claims.pop(("least", subject, ""), 0)
+            if length > 1 and method != "clear":
+                claims["least", subject, ""] = length - 1
+            claims.pop(("has", subject, key(arguments[0]) if arguments else ""), None)
+            self.graph.known = self.graph.known._replace(claims=claims)
+
+    def assign(self, target: ast.expr, value: ast.expr | None) -> None:
+        if isinstance(target, ast.Tuple | ast.List):
+            self._unpack(target, value)
+        elif isinstance(target, ast.Starred):
+            self.assign(target.value, None)
+        elif subject := key(target):
+            self._bind(target, subject, value)
+        if type(target) is ast.Subscript:
+            self._learn_item(target.value, target.slice)
+
+    def _bind(self, target: ast.expr, subject: str, value: ast.expr | None) -> None:
+        values = self.values
+        lesson = Lesson(values, self.graph.known.forgetting(subject))
+        if value is not None:
+            self._describe(lesson, subject, value)
+        known = lesson.result()
+        if type(target) is ast.Name:
+            if values.may_be_none(value):
+                known = known._replace(maybe_none=known.maybe_none | {subject})
+            self.values.given.discard(target.id)
+            if not self._is_module:
+                values.local.add(target.id)
+        self.graph.known = known
+
+    def _describe(self, lesson: Lesson, subject: str, value: ast.expr) -> None:
+        values = self.values
+        if shape := values.shape(value):
+            lesson.claim("is", subject, shape)
+        lesson.claim("least", subject, "", values.least(value))
+        if type(value) is ast.Dict:
+            for item in value.keys[:_MOST_LITERAL_KEYS]:
+                lesson.claim("has", subject, key(item))
+        elif type(value) is ast.Call:
+            if container := argument_of(value, "len"):
+                lesson.claim("size", subject, key(container))
+            elif container := receiver_of(value, "index") or argument_of(value, "min", "max"):
+                lesson.claim("has", key(container), subject)
+            elif receiver_of(value, "group"):
+                lesson.claim("checked", subject)
+            elif last_name(value.func) == "dict":
+                for keyword in value.keywords[:_MOST_LITERAL_KEYS]:
+                    lesson.claim("has", subject, repr(keyword.arg))
+
+    def _unpack(self, target: ast.Tuple | ast.List, value: ast.expr | None) -> None:
+        parts: list[ast.expr | None] = [None] * len(target.elts)
+        if value is not None:
+            if hazard := operations.unpacking(target.elts, value, self.values):
+                self._report(ast.copy_location(ast.Assign([target], value), target), hazard, value)
+            if isinstance(value, ast.Tuple) and len(value.elts) == len(parts):
+                parts = list(value.elts)
+        for part, part_value in zip(target.elts, parts, strict=True):
+            self.assign(part, part_value)
+            if value is not None and receiver_of(value, "groups"):
+                self.graph.known = self.graph.known.adding({("checked", key(part), ""): 1})
+
+    def updating(self, target: ast.expr) -> None:
+        """The target is read before it is stored, as in `d[k] += 1`."""
+        self._updated = target
+
+    def update(self, node: ast.AugAssign) -> None:
+        operator = type(node.op)
+        if operator in _DIVISIONS:
+            self._divide(node, node.target, operator, node.value)
+        self.assign(node.target, ast.BinOp(node.target, node.op, node.value))
+
+    def _learn_least(self, node: ast.expr, amount: int) -> None:
+        lesson = Lesson(self.values, self.graph.known)
+        lesson.at_least(node, amount)
+        self.graph.known = lesson.result()
+
+    def _learn_item(self, container: ast.expr, item: ast.expr) -> None:
+        lesson = Lesson(self.values, self.graph.known)
+        lesson.claim("has", key(container), key(item))
+        position = integer(item)
+        lesson.at_least(container, 1 if position is None else operations.length_for(position))
+        self.graph.known = lesson.result()
+
+    def _report(
+        self, node: ast.expr | ast.stmt, hazard: Hazard, last: ast.expr | None = None
+    ) -> None:
+        graph, end = self.graph, last or node
+        if graph.mass and hazard.kind not in self._expected and not self._is_recovered(hazard):
+            span = node.lineno, node.col_offset, end.end_lineno or 0, end.end_col_offset or 0
+            self.found.append(Risk(hazard.kind, *span, graph.block, shortened(node), hazard.raises))
+
+    def _is_recovered(self, hazard: Hazard) -> bool:
+        place = self.graph.protection
+        while place != NOWHERE:
+            protection = self.graph.protections[place]
+            handler = next((h for h in protection.handlers if _matches(h, hazard)), None)
+            if handler and handler.action != "reraises":
+                # A retry makes a failure rarer, and a swallow hides it. Neither removes it.
+                return handler.action == "recovers" and protection.kind != "retry"
+            place = protection.parent
+        return False
+
+
+def _matches(handler: Handler, hazard: Hazard) -> bool:
+    return catches(handler, hazard.raises) or any(
+        hazard.family in ancestors(name) for name in handler.catches
+    )

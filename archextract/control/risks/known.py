@@ -3,11 +3,20 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-Relation = Literal["main", "has", "length", "nonzero", "is", "checked"]
+Relation = Literal[
+    "least",  # its length, or its size as a number, is at least the amount
+    "has",  # it holds the other as key or substring, or as index with amount - 1 more after it
+    "size",  # it is the length of the other
+    "is",  # it has that shape
+    "checked",  # a test has passed its content, or what the word names
+    "place",  # about the code, not a value
+]
 Claim = tuple[Relation, str, str]
 """A relation, the key of the expression that it is about, and a second key or a word."""
 
-MAIN: Claim = ("main", "", "")
+MAIN: Claim = ("place", "", "main")
+FAILING: Claim = ("place", "", "failing")
+"""After a call that probably raises."""
 _MOST_CLAIMS = 120
 """The oldest are dropped beyond this, which keeps a very long function linear."""
 
@@ -16,7 +25,7 @@ class Known(NamedTuple):
     """Never changed in place, for branches share it."""
 
     claims: dict[Claim, int]
-    """True on every path to here. The number is a least length, and otherwise 1."""
+    """True on every path to here. The number is the amount, where the relation has one."""
     maybe_none: frozenset[str]
     """The variables that are None on some path to here."""
 
@@ -51,7 +60,8 @@ NOTHING = Known({}, frozenset())
 def in_common(branches: Iterable[Known]) -> Known:
     """What is known where branches meet."""
     common = None
-    for other in branches:
+    branches = list(branches)
+    for other in [known for known in branches if FAILING not in known.claims] or branches:
         if common is None:
             common = other
         elif other is not common:
