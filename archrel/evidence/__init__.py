@@ -1,0 +1,1 @@
+"""Readers that turn measurements into evidence about a program's functions."""

@@ -1,0 +1,95 @@
+"""Turns each entry into a function into a call from the nearest recorded function below it."""
+
+import sys
+from _thread import get_ident
+
+from .journal import NO_CALLER, Journal
+from .scope import Scope
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from types import FrameType
+
+ORIGIN = "_archrel_origin"
+"""An attribute of a thread: the function that started it."""
+_WORKER_MODULES = ("multiprocessing.spawn", "multiprocessing.forkserver")
+
+
+class Calls:
+    def __init__(self, scope: Scope, journal: Journal) -> None:
+        self.scope = scope
+        self.journal = journal
+        self.admitted: dict[str, bool] = {}
+        self.on_first_call: Callable[[FrameType], None] | None = None
+        """Is given the outermost frame."""
+        self._main_thread = get_ident()
+        self._is_first = True
+        self._may_be_importing = False
+
+    def admit(self, frame: "FrameType") -> bool:
+        filename = frame.f_code.co_filename
+        module = str(frame.f_globals.get("__name__"))
+        self.admitted[filename] = False  # looking at the file may itself run code
+        self.admitted[filename] = self.scope.admits(filename, module)
+        return self.admitted[filename]
+
+    def nearest(self, frame: "FrameType | None") -> int:
+        """The recorded function that is running at or below this frame."""
+        admitted = self.admitted
+        while frame is not None:
+            code = frame.f_code
+            if admitted.get(code.co_filename):
+                return self.scope.owner(code)
+            frame = frame.f_back
+        threading = sys.modules.get("threading")
+        if threading is None or get_ident() == self._main_thread:
+            return NO_CALLER
+        return getattr(getattr(threading, "_active", {}).get(get_ident()), ORIGIN, NO_CALLER)
+
+    def enter(self, frame: "FrameType") -> None:
+        """The slow path, for a call that `journal.seen` does not hold as a pair of code ids."""
+        code, back, seen = frame.f_code, frame.f_back, self.journal.seen
+        callee = self.scope.owner(code)
+        if id(code) in self.scope.parts:
+            if back is not None:
+                seen.add((id(back.f_code), id(code)))
+            return
+        is_module = code.co_name == "<module>"
+        direct = back is not None and self.admitted.get(back.f_code.co_filename, False)
+        caller = self.nearest(back)
+        if not direct and (caller, callee, True) in seen:
+            return
+        if self._is_first:
+            self._look_at_process(frame)
+        on_import = (is_module or self._may_be_importing) and self._is_importing(frame)
+        if back is not None and direct:
+            seen.add((id(back.f_code), id(code)))
+        else:
+            seen.add((caller, callee, True))
+        indirect = not (direct or is_module or caller == NO_CALLER)
+        self.journal.add_call(caller, callee, indirect, on_import)
+
+    def _is_importing(self, frame: "FrameType | None") -> bool:
+        while frame is not None:
+            code = frame.f_code
+            is_module = code.co_name == "<module>" and self.admitted.get(code.co_filename)
+            if is_module and frame.f_globals.get("__name__") != "__main__":
+                break
+            frame = frame.f_back
+        importing = frame is not None
+        if importing != self._may_be_importing:
+            self._may_be_importing = importing
+            self.journal.seen.clear()  # the same call may be made on import and afterwards
+        return importing
+
+    def _look_at_process(self, frame: "FrameType") -> None:
+        self._is_first = False
+        journal = self.journal
+        while frame.f_back is not None:
+            frame = frame.f_back
+            is_worker = frame.f_globals.get("__name__") in _WORKER_MODULES
+            if is_worker and journal.inherited and journal.owns_process_run():
+                journal.enter(journal.inherited)
+        if self.on_first_call and get_ident() == self._main_thread:
+            self.on_first_call(frame)

@@ -1,0 +1,50 @@
+"""Makes each of pytest's tests, with its setup and teardown, one run."""
+
+from . import startup
+from .journal import FAILED, PASSED, SKIPPED
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+_reports: "list[Any]" = []
+_depth = 0
+
+
+def pytest_configure() -> None:
+    startup.running[0].calls.journal.become_test_runner()
+
+
+def pytest_runtest_logreport(report: "Any") -> None:
+    if _depth == 1:  # deeper, it is of a test that a test runs
+        _reports.append(report)
+
+
+def pytest_runtest_protocol() -> "Iterator[None]":
+    global _depth
+    hook = startup.running[0]
+    hook.repair()
+    began = hook.calls.journal.begin_test()
+    _depth += 1
+    try:
+        yield
+    finally:
+        _depth -= 1
+        hook.repair()
+        if began:
+            hook.calls.journal.end_test(_outcome())
+        if not _depth:
+            _reports.clear()
+
+
+def _outcome() -> str:
+    if any(report.failed for report in _reports):
+        return FAILED
+    calls = [report for report in _reports if report.when == "call"]
+    ran = any(not report.skipped or hasattr(report, "wasxfail") for report in calls)
+    return PASSED if ran else SKIPPED
+
+
+# What `@pytest.hookimpl(hookwrapper=True)` does. pytest may be only half imported here.
+pytest_runtest_protocol.__dict__["pytest_impl"] = {"hookwrapper": True}

@@ -1,0 +1,132 @@
+"""Runs a command with the recorder in every Python that it starts, and saves the trace."""
+
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+
+from archrel.errors import ArchrelError
+from archrel.files import STANDARD_OUTPUT, check_writable, write_output
+from archrel.tracing.assemble import assemble, is_test_file
+from archrel.tracing.document import Trace
+from archrel.tracing.journals import Recording, read_journals
+from archrel.tracing.recorder.journal import FAILED, PASSED, RUN_VARIABLE
+from archrel.tracing.recorder.startup import PACKAGES_FILE
+
+_SOURCE_FOLDERS = ("src", "lib", "python")
+_NOT_PACKAGES = {"test", "tests", "docs", "setup", "noxfile", "build", "venv", "env"}
+_KILLED_BY_SIGNAL = 128  # plus the signal's number, as shells report it
+
+
+@dataclass(frozen=True)
+class Traced:
+    status: int
+    notes: tuple[str, ...]
+    """What was saved, and what could not be recorded."""
+
+
+def trace_command(
+    command: Sequence[str], output: str, project: Path, packages: Sequence[str] = ()
+) -> Traced:
+    if output == STANDARD_OUTPUT:
+        raise ArchrelError("Standard output belongs to the traced command. Give -o a file.")
+    check_writable(output)
+    project = project.resolve()
+    with tempfile.TemporaryDirectory(prefix="archrel-", ignore_cleanup_errors=True) as scratch:
+        folder = Path(scratch)
+        _install_recorder(folder, {*packages, *_own_packages(project)})
+        pid, status = _run(command, folder)
+        recording = read_journals(folder)
+        notes = list(_warnings(recording, too_old=(folder / "too-old").exists()))
+    _settle_own_run(recording, pid, status)
+    notes.append(_save(assemble(recording, project), output))
+    return Traced(status if status >= 0 else _KILLED_BY_SIGNAL - status, tuple(notes))
+
+
+def _own_packages(project: Path) -> set[str]:
+    """The names under which an installed copy of the project would be imported."""
+    names = {project.name} if (project / "__init__.py").exists() else set()
+    nested = [path.parent for path in project.glob("*/pyproject.toml")]
+    for base in (project, *nested):
+        for folder in (base, *(base / name for name in _SOURCE_FOLDERS)):
+            names |= {path.stem for path in folder.glob("*.py") if not is_test_file(path.name)}
+            for pattern in ("*/*.py", "*/*/__init__.py"):
+                names |= {path.relative_to(folder).parts[0] for path in folder.glob(pattern)}
+    return {name for name in names if name.isidentifier()} - _NOT_PACKAGES
+
+
+def _install_recorder(folder: Path, packages: set[str]) -> None:
+    here = Path(__file__).parent
+    (folder / "_archrel_recorder").mkdir()
+    for source in (here / "recorder").glob("*.py"):
+        shutil.copyfile(source, folder / "_archrel_recorder" / source.name)
+    shutil.copyfile(here / "bootstrap.py", folder / "sitecustomize.py")
+    (folder / PACKAGES_FILE).write_bytes(os.fsencode("\n".join(packages)))
+
+
+def _run(command: Sequence[str], folder: Path) -> tuple[int, int]:
+    environment = {name: value for name, value in os.environ.items() if name != RUN_VARIABLE}
+    search_path = filter(None, (str(folder), os.environ.get("PYTHONPATH")))
+    environment["PYTHONPATH"] = os.pathsep.join(search_path)
+    try:
+        child = subprocess.Popen(command, env=environment, close_fds=False)
+    except OSError as error:
+        raise ArchrelError(f"Cannot run {command[0]}: {error.strerror}.") from error
+    # A terminal sends Ctrl-C to the command too. We outlive it, to save what it recorded.
+    handlers = {signal.SIGINT: signal.signal(signal.SIGINT, signal.SIG_IGN)}
+    for name in ("SIGTERM", "SIGHUP"):
+        if number := getattr(signal, name, None):
+            handlers[number] = signal.signal(number, lambda sent, _: child.send_signal(sent))
+    try:
+        return child.pid, child.wait()
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def _settle_own_run(recording: Recording, pid: int, status: int) -> None:
+    """For the command's own process we have the real status, and know if it was told to stop."""
+    stopped = -status in (signal.SIGINT, signal.SIGTERM)
+    for run in recording.calls:
+        if run.startswith(f"process:{pid}:"):
+            recording.outcomes[run] = PASSED if stopped or status == 0 else FAILED
+
+
+def _warnings(recording: Recording, too_old: bool) -> Iterator[str]:
+    if too_old:
+        yield "A Python older than 3.6 ran, and was not recorded."
+    elif not recording.processes:
+        yield (
+            "No Python process was recorded. The command must start one, without -E, -I or -S, "
+            "and must pass PYTHONPATH on. See docs/tracing.md."
+        )
+    if recording.interruptions:
+        yield (
+            f"Recording was cut short in {_count(recording.interruptions, 'run')}, as a "
+            "RecursionError does before Python 3.12. The calls after that are missing."
+        )
+
+
+def _save(trace: Trace, output: str) -> str:
+    nothing = "No run reached the project's code"
+    if not (trace.runs and trace.functions) and Path(output).is_file():
+        return f"{nothing}, so {output} is left as it was."
+    write_output(output, msgspec.json.encode(trace) + b"\n")
+    if not (trace.runs and trace.functions):
+        return f"{nothing}, so {output} is of no use. For an installed package, see --package."
+    runs = sum(run.count for run in trace.runs)
+    failed = sum(run.count for run in trace.runs if run.failed)
+    return (
+        f"Traced {_count(runs, 'run')} ({failed} failed) through "
+        f"{_count(len(trace.functions), 'function')}, into {output}."
+    )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
