@@ -1,0 +1,1 @@
+"""The results of `archrel measure`, and their renderings."""
