@@ -7,7 +7,6 @@ from msgspec import Struct
 
 from reliability.errors import ModelError
 
-NEVER_ENDS = "never ends"
 CHECK_TOLERANCE = 1e-9
 
 Unit = Literal["reliability", "visits to failure", "time to failure", "failure rate"]
@@ -43,7 +42,10 @@ class UserResult(Struct, frozen=True):
 
 
 class Solution(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """A system that runs for ever has methods, but no `reliability` of a run."""
+    """A system that runs for ever has methods, but no `reliability` of a run.
+
+    `never_ends` is the chance that a run would not end even if nothing failed.
+    """
 
     kind: str
     reliability: float | None = None

@@ -14,11 +14,10 @@ from reliability.solution import checked_reliability
 
 @dataclass(frozen=True, eq=False)
 class Composite:
-    """`failure` includes `never_ends`. `sensitivity` is by component."""
+    """`failure` includes the runs that never end. `sensitivity` is by component."""
 
     reliability: float
     failure: float
-    never_ends: float
     sensitivity: Floats
 
 
@@ -42,4 +41,4 @@ def solve_composite(chain: Chain, reach: Reach, states: States) -> Composite:
     onward = edges.p * edges.link * ~edges.call * np.append(success, 1.0)[edges.target]
     by_state = alive * totals(edges.source, onward, size)
     sensitivity = component_derivatives(chain, states, by_state)
-    return Composite(reliability, min(failure, 1.0), min(never_ends, 1.0), sensitivity)
+    return Composite(reliability, min(failure, 1.0), sensitivity)

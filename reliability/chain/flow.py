@@ -31,6 +31,7 @@ class Visits:
     mean: Floats
     variance: Floats
     returns: Floats | None
+    never_ends: float
 
 
 def find_reach(chain: Chain) -> Reach:
@@ -59,15 +60,15 @@ def count_visits(chain: Chain, reach: Reach) -> Visits:
     trapped = closed_loops(chain, reach) >= 0
     system = Absorbing(edges.source, edges.target, edges.p, reach.reached & ~trapped)
     mean = system.forward(chain.start)
-    exits = np.append(trapped, True)[edges.target]
-    left = mean[edges.source[exits]] @ edges.p[exits] + chain.start[trapped].sum()
-    checked_reliability(float(left), 0.0)
+    arrivals = totals(edges.target, mean[edges.source] * edges.p, chain.size + 1)
+    never_ends = float((arrivals[:-1] + chain.start)[trapped].sum())
+    checked_reliability(float(arrivals[-1]), never_ends)
     returns = system.returns(edges.source, edges.target)
     variance = np.full(chain.size, np.nan)
     if returns is not None:
         variance = count_variance(mean, 1 + totals(edges.source, edges.p * returns, chain.size))
     mean[trapped] = variance[trapped] = np.inf
-    return Visits(mean, variance, returns)
+    return Visits(mean, variance, returns, min(never_ends, 1.0))
 
 
 def count_variance(mean: Floats, given_one: Floats) -> Floats:

@@ -23,9 +23,10 @@ class Transitions:
 
     source: Indices
     target: Indices
-    p: Floats
     link: Floats
     call: Mask
+    p: Floats
+    count: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Chain:
     """The states are the components, then the groups. NaN marks a figure that was not given.
 
     Every state has transitions that sum to 1. Each group comes after the groups that it holds.
+    `paths` are observed runs, and `horizon` is the time at which Yacoub's algorithm cuts a path.
     """
 
     names: tuple[str, ...]
@@ -45,6 +47,7 @@ class Chain:
     growth_b: Floats
     groups: tuple[Group, ...] = ()
     paths: tuple[tuple[int, ...], ...] = ()
+    horizon: float | None = None
 
     @property
     def size(self) -> int:

@@ -15,19 +15,26 @@ from reliability.reading.components import (
     read_start,
 )
 from reliability.reading.nesting import innermost_first
-from reliability.reading.parameters import AMOUNT, POSITIVE, PROBABILITY, RELIABILITY, Quantity
+from reliability.reading.parameters import (
+    AMOUNT,
+    HORIZON,
+    POSITIVE,
+    PROBABILITY,
+    RELIABILITY,
+    Quantity,
+)
 from reliability.reading.places import Place
 from reliability.reading.reader import COMMON_KEYS, Reader
 
 MAX_STATES = 1_000_000
 
-_KEYS = (*COMMON_KEYS, "start", "components", "groups", "transitions", "counts", "paths")
+_KEYS = (*COMMON_KEYS, "start", "components", "groups", "transitions", "counts", "paths", "horizon")
 _TIMED_KEYS = ("time", "service_rate", "failure_rate", "growth")
 _COMPONENT_KEYS = (*RELIABILITY_KEYS, *_TIMED_KEYS)
 _STYLES = ("parallel", "backup")
 
 _Figures = tuple[float, float, float, float, float]  # reliability, time, rate, growth's a and b
-_Edge = tuple[int, int, float, float, bool]
+_Edge = tuple[int, int, float, bool, float, float]  # the fields of Transitions
 
 
 def read_chain(document: Mapping[str, Any], reader: Reader | None = None) -> Chain:
@@ -41,18 +48,20 @@ def read_chain(document: Mapping[str, Any], reader: Reader | None = None) -> Cha
     components = reader.table(top.get("components", {}), ("components",))
     groups = reader.table(top.get("groups", {}), ("groups",))
     index = _number_states(reader, components, groups)
+    if top.get("components") == {}:
+        reader.complain(("components",), "the table is empty.")
     start = read_start(reader, top, index)
     figures = [_read_component(reader, name, raw) for name, raw in components.items()]
     grouped = _read_groups(reader, groups, index, figures)
     edges = _read_rows(reader, top, index)
     paths = _read_paths(reader, top.get("paths", []), index, edges)
+    horizon = reader.number(top["horizon"], ("horizon",), HORIZON) if "horizon" in top else None
     reader.finish()
-    source, target, p, link, call = (np.array(column) for column in zip(*edges, strict=True))
     reliability, time, rate, growth_a, growth_b = np.array(figures).T
     return Chain(
         names=tuple(index),
         start=np.array([start.get(name, 0.0) for name in index]),
-        transitions=Transitions(source, target, p, link, call),
+        transitions=Transitions(*(np.array(column) for column in zip(*edges, strict=True))),
         reliability=reliability,
         time=time,
         failure_rate=rate,
@@ -60,6 +69,7 @@ def read_chain(document: Mapping[str, Any], reader: Reader | None = None) -> Cha
         growth_b=growth_b,
         groups=grouped,
         paths=paths,
+        horizon=horizon,
     )
 
 
@@ -133,7 +143,7 @@ def _read_groups(
 
 
 def _read_rows(reader: Reader, top: dict[str, Any], index: dict[str, int]) -> list[_Edge]:
-    targets = {**index, END: len(index)}
+    targets = {END: len(index), **index}
     rows: dict[str, list[_Edge]] = {}
     for section in ("transitions", "counts"):
         for name, raw in reader.table(top.get(section, {}), (section,)).items():
@@ -143,7 +153,7 @@ def _read_rows(reader: Reader, top: dict[str, Any], index: dict[str, int]) -> li
             rows[name] = _read_row(reader, raw, (section, name), index.get(name, 0), targets)
     edges: list[_Edge] = []
     for name, state in index.items():
-        edges += rows.get(name) or [(state, len(index), 1.0, 1.0, False)]
+        edges += rows.get(name) or [(state, len(index), 1.0, False, 1.0, math.nan)]
     return edges
 
 
@@ -152,30 +162,33 @@ def _read_row(
 ) -> list[_Edge]:
     counted = place[0] == "counts"
     key, quantity = ("count", AMOUNT) if counted else ("p", PROBABILITY)
-    places, ends = [], []
+    given: dict[Place, float] = {}
+    ends = []
     for name, value in reader.table(raw, place).items():
         at = (*place, name)
         reader.known(name, targets, at, "component")
         link, call = 1.0, False
         if isinstance(value, dict) and not value.keys() & {"low", "high"}:
             table = reader.table(value, at, (key, "link", "call"))
-            value = table[key] if reader.require(table, key, at) else 1.0
-            link = reader.number(table.get("link", 1.0), (*at, "link"), RELIABILITY)
+            value = table[key] if reader.require(table, key, at) else math.nan
+            link = table.get("link", link)
             call = reader.flag(table.get("call", False), (*at, "call"))
             if call and name == END:
                 reader.complain(at, "END cannot be called.")
-            at = (*at, key)
-        reader.number(value, at, quantity)
-        places.append(at)
-        ends.append((targets.get(name, 0), link, call))
-    if not places:
+            given[(*at, key)] = (
+                reader.number(value, (*at, key), quantity) if key in table else value
+            )
+        else:
+            given[at] = reader.number(value, at, quantity)
+        ends.append((targets.get(name, 0), reader.number(link, (*at, "link"), RELIABILITY), call))
+    if not given:
         return []
-    shares = _count_shares(reader, places, place) if counted else reader.shares(places, place)
-    return [(source, to, p, link, call) for p, (to, link, call) in zip(shares, ends, strict=True)]
+    counts = list(given.values()) if counted else [math.nan] * len(given)
+    shares = _count_shares(reader, counts, place) if counted else reader.shares(given, place)
+    return [(source, *end, p, n) for end, p, n in zip(ends, shares, counts, strict=True)]
 
 
-def _count_shares(reader: Reader, places: list[Place], place: Place) -> list[float]:
-    counts = [reader.parameters[at].value for at in places]
+def _count_shares(reader: Reader, counts: list[float], place: Place) -> list[float]:
     if (total := math.fsum(counts)) == 0:
         reader.complain(place, "all counts are 0. Leave the row out to end the run here.")
     return [count / (total or 1) for count in counts]

@@ -1,6 +1,6 @@
 """From components to states and back: groups, and what a visit to a state risks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,12 @@ def by_rate(chain: Chain) -> States:
     """A visit works if its exponential service ends before its exponential failure."""
     odds = chain.failure_rate * chain.time
     return States(1 / (1 + odds), odds / (1 + odds))
+
+
+def without_calls(chain: Chain) -> Chain:
+    """For failure rates: time spent in a caller is at risk, however the visit ends."""
+    edges = chain.transitions
+    return replace(chain, transitions=replace(edges, call=np.zeros_like(edges.call)))
 
 
 def _any(chances: Floats) -> float:

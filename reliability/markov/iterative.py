@@ -60,7 +60,7 @@ def _iterate(matrix: csr_array, right: Floats) -> Floats:
     for _ in range(200):
         goal = _BACKWARD_ERROR * float(np.linalg.norm(solution) + np.linalg.norm(right))
         if np.linalg.norm(right - matrix @ solution) <= 2 * goal:
-            return np.maximum(solution, 0) * scale
+            return (np.maximum(solution, 0) if right.min() >= 0 else solution) * scale
         solution = gmres(matrix, right, solution, rtol=0, atol=goal, restart=_RESTART, maxiter=1)[0]
     raise ModelError(
         f"A strongly connected part of over {len(right):,} states did not converge, so no figure "

@@ -30,8 +30,6 @@ def read_reliability(reader: Reader, table: Mapping[str, Any], place: Place) -> 
     elif "healing" in table:
         steady = _read_healing(reader, table["healing"], (*place, "healing"))
         reliability = steady if math.isnan(steady) else reader.number(steady, own, RELIABILITY)
-    elif own in reader.overrides:
-        reliability = reader.number(1.0, own, RELIABILITY)
     else:
         if "recovery" in table:
             reader.complain(place, '"recovery" needs a "reliability" to improve on.')
@@ -63,8 +61,9 @@ def read_start(reader: Reader, top: Mapping[str, Any], names: Collection[str]) -
     if not isinstance(raw, Mapping):
         return {raw: 1.0} if reader.known(raw, names, ("start",), "component") else {}
     table = reader.table(raw, ("start",))
+    given: dict[Place, float] = {}
     for name, value in table.items():
         reader.known(name, names, ("start", name), "component")
-        reader.number(value, ("start", name), PROBABILITY)
-    shares = reader.shares([("start", name) for name in table], ("start",))
+        given["start", name] = reader.number(value, ("start", name), PROBABILITY)
+    shares = reader.shares(given, ("start",))
     return {name: p for name, p in zip(table, shares, strict=True) if name in names}

@@ -21,6 +21,7 @@ RELIABILITY = PROBABILITY._replace(counted="successes")
 FAILURE_CHANCE = PROBABILITY._replace(counted="failures")
 AMOUNT = Quantity("a number from 0 to 1e100", 0, _LARGEST)
 POSITIVE = Quantity("a number above 0, from 1e-100 to 1e100", 1 / _LARGEST, _LARGEST)
+HORIZON = Quantity("a time from 0 to inf", 0, math.inf)
 COUNT = Quantity("a whole number from 0 to 2^53", 0, math.ldexp(1, 53), whole=True)
 
 
@@ -29,6 +30,7 @@ class Range(NamedTuple):
 
     low: float
     high: float
+    whole: bool
 
 
 class Evidence(NamedTuple):
@@ -36,9 +38,3 @@ class Evidence(NamedTuple):
 
     hits: float
     runs: float
-
-
-class Parameter(NamedTuple):
-    value: float
-    quantity: Quantity
-    doubt: Range | Evidence | None = None

@@ -1,12 +1,12 @@
 """Checks a model's raw values one by one, and collects every problem before it gives up."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import Any
 
 from reliability.errors import ModelError
-from reliability.reading.parameters import COUNT, Evidence, Parameter, Quantity, Range
+from reliability.reading.parameters import COUNT, Evidence, Quantity, Range
 from reliability.reading.places import Place, format_place, quoted, suggestion
 
 COMMON_KEYS = ("kind", "format_version", "name", "description")
@@ -20,16 +20,29 @@ class Reader:
     After a problem a method returns a harmless stand-in, so that reading can go on.
     """
 
-    def __init__(self, overrides: Mapping[Place, float] | None = None) -> None:
+    def __init__(
+        self,
+        overrides: Mapping[Place, float] | None = None,
+        *,
+        listing: bool = False,
+        drawn: bool = False,
+    ) -> None:
+        """`listing` keeps the place of every number. `drawn` overrides need not sum to 1."""
         self.overrides = overrides or {}
-        self.parameters: dict[Place, Parameter] = {}
+        self.listing = listing
+        self.drawn = drawn
+        self.places: dict[Place, Quantity] = {}
+        self.doubts: dict[Place, Range | Evidence] = {}
+        self.numbers_read = 0
         self.problem_count = 0
         self._problems: list[str] = []
 
     def complain(self, place: Place, cause: str) -> None:
-        self.problem_count += 1
-        if self.problem_count <= _MOST_LISTED:
-            self._problems.append(f"{format_place(place)}: {cause}" if place else cause)
+        problem = f"{format_place(place)}: {cause}" if place else cause
+        if problem not in self._problems:
+            self.problem_count += 1
+            if self.problem_count <= _MOST_LISTED:
+                self._problems.append(problem)
 
     def finish(self) -> None:
         """Raise one error that lists all the problems."""
@@ -82,43 +95,35 @@ class Reader:
 
     def number(self, raw: Any, place: Place, quantity: Quantity) -> float:
         """A plain number, the middle of a range, or the share that counts give. NaN if bad."""
+        self.numbers_read += 1
+        if self.listing:
+            self.places[place] = quantity
+        if self.overrides and place in self.overrides:
+            raw = self.overrides[place]
+        if type(raw) is float and quantity.low <= raw <= quantity.high and not quantity.whole:
+            return raw
         if isinstance(raw, dict | list | tuple):
-            parameter = self._uncertain(raw, place, quantity)
-        else:
-            parameter = Parameter(self._plain(raw, place, quantity), quantity)
-        if place in self.overrides:
-            parameter = Parameter(self._plain(self.overrides[place], place, quantity), quantity)
-        self.parameters[place] = parameter
-        return parameter.value
+            return self._uncertain(raw, place, quantity)
+        return self._plain(raw, place, quantity)
 
-    def shares(self, places: Sequence[Place], place: Place) -> list[float]:
-        """The numbers already read at `places`, as probabilities that sum to exactly 1.
+    def shares(self, given: Mapping[Place, float | None], place: Place) -> list[float]:
+        """Probabilities that sum to exactly 1. Those that are None share what the others leave.
 
-        Those that were set or are uncertain keep their value; the others make room in proportion.
+        One that was set keeps its value, and the others make room in proportion.
         """
-        values = [self.parameters[at].value for at in places]
+        values = [value or 0.0 for value in given.values()]
         total = math.fsum(values)
         if math.isnan(total):
             return values
-        if abs(total - 1) > SUM_TOLERANCE or self.overrides:
-            values = self._make_room(places, values)
+        if (open_count := sum(value is None for value in given.values())) and total <= 1:
+            return [(1 - total) / open_count if v is None else v for v in given.values()]
+        if self.overrides:
+            values = _make_room(values, [at in self.overrides for at in given])
             total = math.fsum(values)
-        if abs(total - 1) > SUM_TOLERANCE:
+        if abs(total - 1) > SUM_TOLERANCE and not (self.drawn and total > 0):
             self.complain(place, f"the probabilities sum to {total:.10g}, not 1.")
             return values
         return [value / total for value in values]
-
-    def _make_room(self, places: Sequence[Place], values: list[float]) -> list[float]:
-        held = [at in self.overrides for at in places]
-        taken = math.fsum(v for v, is_held in zip(values, held, strict=True) if is_held)
-        free = math.fsum(values) - taken
-        if not any(held) or taken > 1 + SUM_TOLERANCE:
-            return values
-        room = max(1 - taken, 0)
-        return [
-            value if is_held else room * (value / free if free > 0 else 1 / held.count(False))
-            for value, is_held in zip(values, held, strict=True)
-        ]
 
     def _plain(self, raw: Any, place: Place, quantity: Quantity) -> float:
         is_number = type(raw) is float or (isinstance(raw, Real) and not isinstance(raw, bool))
@@ -129,7 +134,7 @@ class Reader:
         self.complain(place, f"expected {quantity.description}, not {found}.")
         return math.nan
 
-    def _uncertain(self, raw: Any, place: Place, quantity: Quantity) -> Parameter:
+    def _uncertain(self, raw: Any, place: Place, quantity: Quantity) -> float:
         if isinstance(raw, dict) and quantity.counted and raw.keys() & {"runs", "failures"}:
             return self._evidence(raw, place, quantity)
         if isinstance(raw, dict):
@@ -137,14 +142,16 @@ class Reader:
             raw = [raw[key] for key in ("low", "high") if key in raw]
         if len(raw) != 2:
             self.complain(place, f"expected {quantity.description}, or a range [low, high].")
-            return Parameter(math.nan, quantity)
+            return math.nan
         low, high = (self._plain(end, place, quantity) for end in raw)
+        if math.isinf(high):
+            self.complain(place, "a range cannot be infinite.")
         if low > high:
             self.complain(place, f"the range starts at {low:g}, above its end {high:g}.")
-        middle = (low + high) // 2 if quantity.whole else (low + high) / 2
-        return Parameter(middle, quantity, Range(low, high))
+        self.doubts[place] = Range(low, high, quantity.whole)
+        return (low + high) // 2 if quantity.whole else (low + high) / 2
 
-    def _evidence(self, raw: Any, place: Place, quantity: Quantity) -> Parameter:
+    def _evidence(self, raw: Any, place: Place, quantity: Quantity) -> float:
         table = self.table(raw, place, ("runs", "failures"))
         runs, failures = (
             self.number(table[key], (*place, key), COUNT)
@@ -154,6 +161,19 @@ class Reader:
         )
         if runs == 0 or failures > runs:
             self.complain(place, f"{failures:g} failures in {runs:g} runs give no probability.")
-            return Parameter(math.nan, quantity)
+            return math.nan
         hits = failures if quantity.counted == "failures" else runs - failures
-        return Parameter(hits / runs, quantity, Evidence(hits, runs))
+        self.doubts[place] = Evidence(hits, runs)
+        return hits / runs
+
+
+def _make_room(values: list[float], held: list[bool]) -> list[float]:
+    taken = math.fsum(value for value, is_held in zip(values, held, strict=True) if is_held)
+    free = math.fsum(value for value, is_held in zip(values, held, strict=True) if not is_held)
+    if not any(held) or taken > 1 + SUM_TOLERANCE:
+        return values
+    room = max(1 - taken, 0)
+    return [
+        value if is_held else room * (value / free if free > 0 else 1 / held.count(False))
+        for value, is_held in zip(values, held, strict=True)
+    ]

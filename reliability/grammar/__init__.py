@@ -1,0 +1,1 @@
+"""Models of kind "grammar": components that call each other in order, and recursively."""

@@ -1,0 +1,63 @@
+"""The three kinds of model behind one pair of functions."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+from reliability.chain.model import Chain
+from reliability.chain.read import read_chain
+from reliability.chain.solve import solve_chain
+from reliability.errors import ModelError
+from reliability.grammar.model import Grammar
+from reliability.grammar.read import read_grammar
+from reliability.grammar.solve import solve_grammar
+from reliability.reading.places import quoted
+from reliability.reading.reader import Reader
+from reliability.services.model import Services
+from reliability.services.read import read_services
+from reliability.services.solve import solve_services
+from reliability.solution import Solution
+
+MODEL_FORMAT_VERSION = 1
+
+Document: TypeAlias = Mapping[str, Any]
+Model: TypeAlias = Chain | Grammar | Services
+
+_READERS: dict[str, Callable[[Document, Reader], Model]] = {
+    "chain": read_chain,
+    "grammar": read_grammar,
+    "services": read_services,
+}
+_TELLING_KEYS = {"rules": "grammar", "activities": "services", "components": "chain"}
+
+
+def read_model(document: Document, reader: Reader | None = None) -> Model:
+    reader = reader or Reader()
+    _check_version(document.get("format_version", MODEL_FORMAT_VERSION))
+    for key in ("name", "description"):
+        if not isinstance(document.get(key, ""), str):
+            reader.complain((key,), f"expected text, not {quoted(document[key])}.")
+    if "kind" not in document:
+        reader.complain((), '"kind" is missing. It is "chain", "grammar" or "services".')
+    elif reader.known(document["kind"], _READERS, ("kind",), "kind"):
+        return _READERS[document["kind"]](document, reader)
+    # The likely kind's reader lists the other problems too.
+    likely = next((kind for key, kind in _TELLING_KEYS.items() if key in document), None)
+    if likely is None:
+        reader.finish()
+    return _READERS[likely or "chain"](document, reader)
+
+
+def _check_version(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise ModelError(f"format_version: expected a whole number from 1, not {quoted(version)}.")
+    if version > MODEL_FORMAT_VERSION:
+        raise ModelError(
+            f"format_version: the model has version {quoted(version)}, and this archrel reads up "
+            f"to {MODEL_FORMAT_VERSION}. Upgrade archrel."
+        )
+
+
+def solve_model(model: Model) -> Solution:
+    if isinstance(model, Chain):
+        return solve_chain(model)
+    return solve_grammar(model) if isinstance(model, Grammar) else solve_services(model)

@@ -1,0 +1,1 @@
+"""Models of kind "services": failure types, error propagation and fault tolerance."""

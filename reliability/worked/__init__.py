@@ -1,0 +1,1 @@
+"""A small model's derivation, step by step with its own numbers."""

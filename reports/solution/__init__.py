@@ -1,0 +1,1 @@
+"""A solved model for the terminal, a page, a spreadsheet or another program."""

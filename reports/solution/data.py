@@ -1,0 +1,33 @@
+"""A result as JSON and as CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable
+
+from msgspec.structs import astuple
+
+from reliability.result import Result
+from reliability.solution import ComponentResult
+
+
+def to_json(result: Result) -> str:
+    return json.dumps(result.to_dict(), indent=2) + "\n"
+
+
+def to_csv(result: Result) -> str:
+    """The sweep if there is one, else the times, else the components."""
+    rows: Iterable[Iterable[object]]
+    if curves := result.sweep or result.over_time:
+        header = (curves.parameter, *(series.id for series in curves.series))
+        rows = zip(curves.values, *(series.values for series in curves.series), strict=True)
+    else:
+        header, rows = ComponentResult.__struct_fields__, map(astuple, result.components)
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in (header, *rows))
+    return text.getvalue()
+
+
+def _inert(cell: object) -> object:
+    """A spreadsheet would run a name that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell

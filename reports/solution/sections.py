@@ -1,0 +1,184 @@
+"""A result in words and tables, which the terminal and the page both show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reliability.figures import format_number, format_reliability
+from reliability.result import Curves, Result, Simulation, WorkedStep
+from reliability.solution import ComponentResult, Method
+
+_COLUMNS = {
+    "reliability": "Reliability",
+    "visits": "Visits",
+    "visit_variance": "Variance",
+    "time_share": "Time share",
+    "sensitivity": "Sensitivity",
+    "gain": "Gain",
+}
+_MOST_NAMED = 15
+
+
+@dataclass(frozen=True)
+class Section:
+    """The table starts with its header. Its first `labels` columns are text, the rest figures."""
+
+    id: str
+    title: str
+    paragraphs: tuple[str, ...] = ()
+    lines: tuple[str, ...] = ()
+    table: tuple[tuple[str, ...], ...] = ()
+    labels: int = 1
+    curves: Curves | None = None
+
+
+def format_value(value: float | None, unit: str) -> str:
+    if value is None:
+        return "-"
+    return format_reliability(value) if unit == "reliability" else format_number(value)
+
+
+def headline(result: Result) -> tuple[str, str]:
+    """The name of the main figure, and its value."""
+    method = result.headline
+    label = {"dtmc_6": "Reliability per visit"}.get(method.id, method.unit.capitalize())
+    return label, format_value(method.value, method.unit)
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """What stands beside the main figure."""
+    unit, found = result.headline.unit, []
+    if result.interval and (how := result.uncertainty):
+        found.append((f"{how.confidence:.0%} interval", _span(result.interval, unit)))
+        found += [("Worst to best", _span(how.extremes, unit))] if how.extremes else []
+        found.append(("Uncertain", _names(how.parameters)))
+    if failure := result.failure_probability:
+        odds = f" (1 run in {1 / failure:,.0f})" if 1e-15 < failure < 0.1 else ""
+        found.append(("Failure probability", format_number(failure) + odds))
+    if result.never_ends:
+        found.append(("Never ends", f"{format_number(result.never_ends)}, even if nothing fails"))
+    if result.mean_time is not None:
+        found.append(("Mean run time", format_number(result.mean_time)))
+    if result.bottlenecks:
+        found.append(("Bottlenecks", _names(result.bottlenecks)))
+    if result.settings:
+        changes = [f"{name} = {value:.15g}" for name, value in result.settings.items()]
+        found.append(("Set", ", ".join(changes)))
+    return found
+
+
+def sections(result: Result, most_rows: int) -> list[Section]:
+    found = [
+        _methods(result.methods) if len(result.methods) > 1 else None,
+        _failures(result, most_rows) if result.failures else None,
+        _users(result) if len(result.users) > 1 else None,
+        _components(result, "Component", result.components, most_rows),
+        _components(result, "Activity", result.activities, most_rows),
+        _simulation(result, result.simulation) if result.simulation else None,
+        _curves("sweep", f"Sweep of {result.sweep.parameter}", result.sweep)
+        if result.sweep
+        else None,
+        _curves("over-time", "Over time", result.over_time) if result.over_time else None,
+        Section("notes", "Notes", result.notes) if result.notes else None,
+    ]
+    return [*filter(None, found), *worked_sections(result.worked)]
+
+
+def worked_sections(steps: Sequence[WorkedStep]) -> list[Section]:
+    return [
+        Section(f"step-{n}", f"Step {n}. {step.title}", (step.text,), step.lines, step.table)
+        for n, step in enumerate(steps, start=1)
+    ]
+
+
+def _span(ends: tuple[float, float], unit: str) -> str:
+    return " to ".join(format_value(end, unit) for end in ends)
+
+
+def _names(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _left_out(count: int, most_rows: int) -> tuple[str, ...]:
+    return (f"The first {most_rows:,} of {count:,}; --json has them all.",) * (count > most_rows)
+
+
+def _methods(methods: Sequence[Method]) -> Section:
+    rows = [(m.id, m.name, m.unit, format_value(m.value, m.unit)) for m in methods]
+    return Section(
+        "methods", "Methods", table=(("Id", "Method", "Gives", "Value"), *rows), labels=3
+    )
+
+
+def _failures(result: Result, most_rows: int) -> Section:
+    failures, simulated = result.failures or {}, result.simulation
+    rows = [
+        (
+            name,
+            format_number(p),
+            *([format_number(simulated.failures.get(name, 0))] if simulated else []),
+        )
+        for name, p in list(failures.items())[:most_rows]
+    ]
+    header = ("Type", "Probability", *["Simulated"] * bool(simulated))
+    return Section(
+        "failures", "Failures", _left_out(len(failures), most_rows), table=(header, *rows)
+    )
+
+
+def _users(result: Result) -> Section:
+    rows = [
+        (u.name, next(iter(u.failures), "-"), format_number(u.p), format_reliability(u.reliability))
+        for u in result.users
+    ]
+    header = ("User", "Likeliest failure", "Share", "Reliability")
+    return Section("users", "Users", table=(header, *rows), labels=2)
+
+
+def _components(
+    result: Result, noun: str, components: Sequence[ComponentResult], most_rows: int
+) -> Section | None:
+    if not components:
+        return None
+    shown = sorted(components, key=lambda component: -(component.gain or 0))[:most_rows]
+    fields = [f for f in _COLUMNS if any(getattr(c, f) is not None for c in shown)]
+    rows = [(c.name, *(format_value(getattr(c, f), f) for f in fields)) for c in shown]
+    text = _left_out(len(components), most_rows)
+    if noun == "Component" and result.improvement_order:
+        text = (
+            "Sensitivity is the system's improvement per unit of the component's; gain is "
+            "sensitivity times its chance to fail. The largest gain comes first.",
+            f"Improvement order, by sensitivity: {_names(result.improvement_order)}.",
+            *text,
+        )
+    title = "Components" if noun == "Component" else "Activities"
+    header = (noun, *(_COLUMNS[field] for field in fields))
+    return Section(title.lower(), title, text, table=(header, *rows))
+
+
+def _simulation(result: Result, simulation: Simulation) -> Section:
+    method = next(method for method in result.methods if method.id == simulation.method)
+    low, high = simulation.interval
+    verdict = "inside" if low <= method.value <= high else "outside, as it will be 1 time in 20"
+    text = (
+        f"{simulation.runs:,} runs with seed {simulation.seed}: {method.unit} "
+        f"{format_value(simulation.value, method.unit)}, {simulation.confidence:.0%} confidence "
+        f"interval {_span(simulation.interval, method.unit)}. The solver's "
+        f"{format_value(method.value, method.unit)} lies {verdict}."
+    )
+    stopped = (
+        f"{simulation.unfinished:,} runs were too long to finish; the interval allows for them."
+    )
+    return Section("simulation", "Simulation", (text, *[stopped] * bool(simulation.unfinished)))
+
+
+def _curves(identifier: str, title: str, curves: Curves) -> Section:
+    header = (curves.parameter, *(series.id for series in curves.series))
+    rows = [
+        (f"{value:.12g}", *(format_value(s.values[i], s.unit) for s in curves.series))
+        for i, value in enumerate(curves.values)
+    ]
+    is_sweep = identifier == "sweep"
+    key = [f"{s.id}: {s.name}" for s in curves.series if not is_sweep or s.id.startswith("usage")]
+    text = ("; ".join(key) + ".",) if key else ()
+    return Section(identifier, title, text, table=(header, *rows), labels=0, curves=curves)
