@@ -1,0 +1,382 @@
+"""Expressions and assignment targets, as operations."""
+
+import ast
+from collections.abc import Callable
+from typing import Any, Literal
+
+from archextract.facts import NOWHERE, Outline
+from archextract.values import facts as op
+from archextract.values.facts import NOTHING, Key
+from archextract.values.hints import read_hint
+from archextract.values.patterns import built_name
+from archextract.values.scopes import Body, Definition, Emitter
+
+OPERATORS: dict[type[ast.AST], str] = {
+    **{ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "truediv", ast.Mod: "mod"},
+    **{ast.FloorDiv: "floordiv", ast.Pow: "pow", ast.MatMult: "matmul", ast.BitOr: "or"},
+    **{ast.BitAnd: "and", ast.BitXor: "xor", ast.LShift: "lshift", ast.RShift: "rshift"},
+    **{ast.USub: "neg", ast.UAdd: "pos", ast.Invert: "invert"},
+    **{ast.Eq: "eq", ast.NotEq: "ne", ast.Lt: "lt", ast.LtE: "le", ast.Gt: "gt", ast.GtE: "ge"},
+}
+_MOST_POSITIONS = 12
+"""A longer list is a table, whose items are not told apart by position."""
+_MOST_TEXTS = 64
+"""A collection with more strings holds data, not names."""
+
+
+def constant_key(node: ast.expr | None) -> Key | None:
+    if type(node) is not ast.Constant:
+        return None
+    value = node.value
+    if type(value) is str and value.isascii():
+        return value
+    return value if type(value) is int and value < 2**31 else None
+
+
+class Expressions(Emitter):
+    def __init__(self, outline: Outline) -> None:
+        super().__init__(outline)
+        self.readers: dict[type[ast.AST], Callable[[Any], int]] = {
+            ast.Attribute: self._attribute,
+            ast.Subscript: self._subscript,
+            ast.BinOp: self._binary,
+            ast.UnaryOp: self._unary,
+            ast.BoolOp: self._boolean,
+            ast.Compare: self._compare,
+            ast.IfExp: self._conditional,
+            ast.JoinedStr: self._formatted,
+            ast.Dict: self._dict,
+            ast.Lambda: self.define,
+            ast.NamedExpr: self._named,
+            ast.Await: lambda node: self.value(node.value),
+            ast.Starred: lambda node: self.iterate(self.value(node.value), node),
+            **dict.fromkeys((ast.Yield, ast.YieldFrom), self._yield),
+            **dict.fromkeys((ast.List, ast.Tuple, ast.Set), self._sequence),
+            **dict.fromkeys(
+                (ast.ListComp, ast.SetComp, ast.GeneratorExp, ast.DictComp), self._comprehension
+            ),
+        }
+
+    def value(self, node: ast.expr) -> int:
+        if type(node) is ast.Name:
+            return self.load(node.id)
+        if type(node) is ast.Constant:
+            return self.text(node.value) if type(node.value) is str else NOTHING
+        outer = self.block
+        self.block = self.block_of.get(node, outer)
+        variable = self.readers.get(type(node), self._parts)(node)
+        self.block = outer
+        return variable
+
+    def touch(self, protocol: str, source: int, node: ast.expr | ast.stmt) -> None:
+        if source and type(self.operations[source]) not in (op.Text, op.Collection, op.Pattern):
+            block = self.block_of.get(node, self.block)
+            self.emit(op.Touch(self.function, node.lineno, block, protocol, source))
+
+    def test(self, node: ast.expr) -> None:
+        if type(node) is ast.BoolOp:
+            self._boolean(node, tested=True)
+        else:
+            self.touch("bool", self.value(node), node)
+
+    def iterate(
+        self,
+        source: int,
+        node: ast.expr,
+        protocol: Literal["iter", "aiter", "next"] = "iter",
+        position: int = NOWHERE,
+    ) -> int:
+        if not source:
+            return NOTHING
+        return self.emit(
+            op.Iterate(self.function, node.lineno, self.block, source, protocol, position)
+        )
+
+    def attribute(self, source: int, name: str, line: int) -> int:
+        if not source:
+            return NOTHING
+        if name == "__class__":
+            return self.emit(op.TypeOf(source))
+        key = (source, name, self.block)
+        variable = self.loads.get(key)
+        if variable is None:
+            operation = op.Attribute(self.function, line, self.block, source, self.mangled(name))
+            variable = self.loads[key] = self.emit(operation)
+        if name in self.narrowed_attributes:
+            return self.scope.bindings.get(f"{source}.{name}", variable)
+        return variable
+
+    def mangled(self, name: str) -> str:
+        if name[:2] != "__" or name[-2:] == "__" or self.scope.cls == NOWHERE:
+            return name
+        return f"_{self.classes[self.scope.cls].node.name.lstrip('_')}{name}"
+
+    def collection(self, *items: int) -> int:
+        return self.emit(op.Collection((), tuple(item for item in items if item)))
+
+    def define(self, node: Definition) -> int:
+        """The function itself. Its body is read later, when the names around it are known."""
+        arguments = node.args
+        count = len(arguments.posonlyargs) + len(arguments.args)
+        written = [*arguments.defaults, *arguments.kw_defaults]
+        first = count - len(arguments.defaults)
+        defaults = [(i, self.value(d)) for i, d in enumerate(written, first) if d is not None]
+        if node not in self.function_of:
+            return NOTHING
+        self.bodies.append(Body(node, self.scope, tuple(d for d in defaults if d[1])))
+        return self.emit(op.FunctionRef(self.function_of[node]))
+
+    def narrow(self, test: ast.expr, holds: bool) -> None:
+        """Rebinds what `isinstance` is known to have accepted once the test gave `holds`."""
+        if type(test) is ast.UnaryOp and type(test.op) is ast.Not:
+            self.narrow(test.operand, not holds)
+        elif type(test) is ast.BoolOp and holds == (type(test.op) is ast.And):
+            for part in test.values:
+                self.narrow(part, holds)
+        elif holds and type(test) is ast.Call and len(test.args) == 2:
+            if type(test.func) is ast.Name and test.func.id == "isinstance":
+                self.narrow_to(test.args[0], test.args[1])
+
+    def narrow_to(self, subject: ast.expr, classes: ast.expr) -> None:
+        if type(subject) is ast.NamedExpr:
+            subject = subject.target
+        if type(subject) is ast.Name and subject.id in self.scope.bindings:
+            key = subject.id
+        elif type(subject) is ast.Attribute and type(subject.value) is ast.Name:
+            key = f"{self.load(subject.value.id)}.{subject.attr}"
+            self.narrowed_attributes.add(subject.attr)
+        else:
+            return
+        narrowed = op.Narrow(self.value(subject), read_hint(classes, self.load))
+        self.scope.bindings[key] = self.emit(narrowed)
+
+    def assign(self, target: ast.expr, value: int) -> None:
+        if type(target) is ast.Name:
+            self.bind(target.id, value)
+        elif type(target) is ast.Attribute:
+            self.set_attribute(self.value(target.value), target.attr, value, target.lineno)
+        elif type(target) is ast.Subscript:
+            self._set_item(target, value)
+        elif isinstance(target, ast.Tuple | ast.List):
+            self._unpack(target, value)
+
+    def set_attribute(self, owner: int, name: str, value: int, line: int) -> None:
+        if owner == self.scope.receiver:
+            self.classes[self.scope.cls].fields[self.mangled(name)] = None
+        if name in self.narrowed_attributes:
+            self.scope.bindings.pop(f"{owner}.{name}", None)
+        if owner:
+            name = self.mangled(name)
+            self.emit(op.SetAttribute(self.function, line, self.block, owner, name, value))
+
+    def _set_item(self, target: ast.Subscript, value: int) -> None:
+        owner, key = self.value(target.value), constant_key(target.slice)
+        computed = self.value(target.slice) if key is None else NOTHING
+        if type(target.slice) is ast.Slice:
+            value = self.iterate(value, target)
+        if key is not None and value:
+            self.stored_items[owner, key, self.block] = value
+        if owner:
+            place = self.function, target.lineno, self.block
+            self.emit(op.SetItem(*place, owner, key, computed, value))
+
+    def _unpack(self, target: ast.Tuple | ast.List, value: int) -> None:
+        source, parts = self.operations[value], target.elts
+        known = source.items if type(source) is op.Collection and not source.mapping else ()
+        if type(source) is op.Collection and len(source.keys) != len(known):
+            known = ()
+        position = 0
+        for index, part in enumerate(parts):
+            if type(part) is ast.Starred:
+                rest = self.emit(op.Slice(value, position)) if value else NOTHING
+                self.assign(part.value, rest)
+                position = max(len(known) - len(parts) + index + 1, 0) if known else NOWHERE
+                continue
+            if 0 <= position < len(known):
+                self.assign(part, known[position])
+            else:
+                self.assign(part, self.iterate(value, target, "iter", position))
+            position += position != NOWHERE
+
+    def _parts(self, node: ast.expr) -> int:
+        for child in ast.iter_child_nodes(node):
+            if isinstance(child, ast.expr):
+                self.value(child)
+        return NOTHING
+
+    def _attribute(self, node: ast.Attribute) -> int:
+        return self.attribute(self.value(node.value), node.attr, node.end_lineno or node.lineno)
+
+    def _subscript(self, node: ast.Subscript) -> int:
+        source, key = self.value(node.value), constant_key(node.slice)
+        computed = self.value(node.slice) if key is None else NOTHING
+        if not source:
+            return NOTHING
+        if type(node.slice) is ast.Slice:
+            start = constant_key(node.slice.lower) if node.slice.lower else 0
+            self.touch("getitem", source, node)
+            return self.emit(op.Slice(source, start if type(start) is int else NOWHERE))
+        item = op.Item(self.function, node.lineno, self.block, source, key, computed)
+        if key is None:
+            return self.emit(item)
+        # Positions and keys share `loads` with attributes, which are named without a bracket.
+        load = (source, f"[{key!r}", self.block)
+        if load not in self.loads:
+            self.loads[load] = self.emit(item)
+        return self.stored_items.get((source, key, self.block), self.loads[load])
+
+    def _binary(self, node: ast.BinOp) -> int:
+        chain = [node]
+        while type(chain[-1].left) is ast.BinOp:
+            chain.append(chain[-1].left)
+        first = chain[-1].left
+        is_text = type(first) is ast.JoinedStr or type(getattr(first, "value", None)) is str
+        left = self.value(first)
+        for link in reversed(chain):
+            if is_text and type(link.op) is ast.Mod:
+                self._percent(link)
+            elif is_text:
+                self.value(link.right)
+            else:
+                left = self.operator(OPERATORS[type(link.op)], left, self.value(link.right), link)
+        pattern = built_name(node)
+        return self.emit(pattern) if pattern else NOTHING if is_text else left
+
+    def operator(self, name: str, left: int, right: int, node: ast.expr | ast.stmt) -> int:
+        if not left and not right:
+            return NOTHING
+        return self.emit(op.Operator(self.function, node.lineno, self.block, name, left, right))
+
+    def _percent(self, node: ast.BinOp) -> None:
+        template = getattr(node.left, "value", "")
+        fields = template.replace("%%", "").split("%")[1:] if type(template) is str else []
+        values = node.right.elts if type(node.right) is ast.Tuple else [node.right]
+        for index, value in enumerate(values):
+            field = fields[index][:1] if index < len(fields) else ""
+            variable = self.value(value)
+            if field in ("s", "r"):
+                self.touch("str" if field == "s" else "repr", variable, value)
+
+    def _unary(self, node: ast.UnaryOp) -> int:
+        if type(node.op) is ast.Not:
+            self.test(node.operand)
+            return NOTHING
+        return self.operator(OPERATORS[type(node.op)], self.value(node.operand), NOTHING, node)
+
+    def _boolean(self, node: ast.BoolOp, tested: bool = False) -> int:
+        outer, before = self.block, self.scope.bindings.copy()
+        self.block = self.block_of.get(node, outer)
+        values = []
+        for part in node.values:
+            if tested:
+                self.test(part)
+            else:
+                values.append(self.value(part))
+            if part is not node.values[-1]:
+                self.touch("bool", values[-1] if values else NOTHING, part)
+                self.narrow(part, type(node.op) is ast.And)
+        self.scope.bindings = self.join([before, self.scope.bindings])
+        self.block = outer
+        return self.merge(values if type(node.op) is ast.Or else values[-1:])
+
+    def _compare(self, node: ast.Compare) -> int:
+        left = self.value(node.left)
+        for comparison, operand in zip(node.ops, node.comparators, strict=True):
+            right = self.value(operand)
+            if isinstance(comparison, ast.In | ast.NotIn):
+                self.touch("contains", right, node)
+            elif type(comparison) in OPERATORS:
+                self.touch(OPERATORS[type(comparison)], left, node)
+            left = right
+        return NOTHING
+
+    def _conditional(self, node: ast.IfExp) -> int:
+        self.test(node.test)
+        branches, values = [], []
+        before = self.scope.bindings
+        for part, holds in ((node.body, True), (node.orelse, False)):
+            self.scope.bindings = before.copy()
+            self.narrow(node.test, holds)
+            values.append(self.value(part))
+            branches.append(self.scope.bindings)
+        self.scope.bindings = self.join(branches)
+        return self.merge(values)
+
+    def _formatted(self, node: ast.JoinedStr) -> int:
+        for part in node.values:
+            if type(part) is ast.FormattedValue:
+                protocol = {-1: "format", ord("s"): "str"}.get(part.conversion, "repr")
+                self.touch(protocol, self.value(part.value), node)
+                if part.format_spec:
+                    self.value(part.format_spec)
+        pattern = built_name(node)
+        return self.emit(pattern) if pattern else NOTHING
+
+    def _named(self, node: ast.NamedExpr) -> int:
+        value = self.value(node.value)
+        self.bind(node.target.id, value)
+        return value
+
+    def _yield(self, node: ast.Yield | ast.YieldFrom) -> int:
+        value = self.value(node.value) if node.value else NOTHING
+        if self.scope.yields is None:
+            self.scope.yields = []
+        self.scope.yields.append(value if type(node) is ast.Yield else self.iterate(value, node))
+        return NOTHING
+
+    def _items(self, nodes: list[ast.expr]) -> list[int]:
+        if len(nodes) > _MOST_TEXTS:
+            return [NOTHING if type(n) is ast.Constant else self.value(n) for n in nodes]
+        return [self.value(node) for node in nodes]
+
+    def _sequence(self, node: ast.List | ast.Tuple | ast.Set) -> int:
+        items = self._items(node.elts)
+        if not any(items) and (type(node) is ast.Tuple or len(items) > 1):
+            return NOTHING
+        if len(items) > _MOST_POSITIONS or any(type(n) is ast.Starred for n in node.elts):
+            return self.collection(*dict.fromkeys(items))
+        return self.emit(op.Collection(tuple(range(len(items))), tuple(items)))
+
+    def _dict(self, node: ast.Dict) -> int:
+        keyed: dict[Key, int] = {}
+        loose, computed = [], []
+        for key_node, value in zip(node.keys, self._items(node.values), strict=True):
+            key = constant_key(key_node)
+            if key_node is None:
+                loose.append(self.any_item(value, node))
+            elif key is None:
+                computed.append(self.value(key_node))
+                loose.append(value)
+            elif value:
+                keyed[key] = value
+        items = (*keyed.values(), *filter(None, loose))
+        return self.emit(op.Collection(tuple(keyed), items, True, tuple(filter(None, computed))))
+
+    def any_item(self, mapping: int, node: ast.expr) -> int:
+        if not mapping:
+            return NOTHING
+        return self.emit(op.Item(self.function, node.lineno, self.block, mapping, None))
+
+    def _comprehension(
+        self, node: ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp
+    ) -> int:
+        scope = self.scope
+        before, history = scope.bindings, scope.history
+        scope.bindings = before.copy()
+        for loop in node.generators:
+            protocol: Literal["iter", "aiter"] = "aiter" if loop.is_async else "iter"
+            element = self.iterate(self.value(loop.iter), loop.iter, protocol)
+            if scope.kind != "function":  # the loop's names are no globals or members
+                scope.history = {}
+            self.assign(loop.target, element)
+            scope.history = history
+            for condition in loop.ifs:
+                self.test(condition)
+                self.narrow(condition, True)
+        if isinstance(node, ast.DictComp):
+            key, value = self.value(node.key), self.value(node.value)
+            variable = self.emit(op.Collection((), (value,), True, (key,)))
+        else:
+            variable = self.collection(self.value(node.elt))
+        scope.bindings = before
+        return variable
