@@ -7,7 +7,7 @@ from typing import Any, Literal
 from archextract.facts import NOWHERE, Outline
 from archextract.values import facts as op
 from archextract.values.facts import NOTHING, Key
-from archextract.values.hints import read_hint
+from archextract.values.hints import last_name, read_hint
 from archextract.values.patterns import built_name
 from archextract.values.scopes import Body, Definition, Emitter
 
@@ -133,9 +133,8 @@ class Expressions(Emitter):
         elif type(test) is ast.BoolOp and holds == (type(test.op) is ast.And):
             for part in test.values:
                 self.narrow(part, holds)
-        elif holds and type(test) is ast.Call and len(test.args) == 2:
-            if type(test.func) is ast.Name and test.func.id == "isinstance":
-                self.narrow_to(test.args[0], test.args[1])
+        elif holds and type(test) is ast.Call and last_name(test) == "isinstance" and test.args:
+            self.narrow_to(test.args[0], test.args[-1])
 
     def narrow_to(self, subject: ast.expr, classes: ast.expr) -> None:
         if type(subject) is ast.NamedExpr:

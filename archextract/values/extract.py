@@ -24,7 +24,8 @@ def extract_values(tree: ast.Module, outline: Outline) -> ValueFacts:
         body = walk.bodies.popleft()
         signatures[walk.function_of[body.node]] = _read_function(walk, body)
     classes = tuple(_shape(walk, draft) for draft in walk.classes)
-    for variable, walk.scope, annotation in walk.late_hints:
+    for variable, scope, annotation in walk.late_hints:
+        walk.scope = scope
         declared = walk.operations[variable]
         assert isinstance(declared, op.Declared)
         walk.operations[variable] = op.Declared(declared.source, _hint(walk, annotation))

@@ -17,7 +17,7 @@ CallMode = Literal["written", "decorator", "rewrap", "raise", "callback"]
 """`rewrap` is `f = decorator(f)`, and `callback` a call that a built-in such as `map` makes."""
 
 
-class Hint(Fact):
+class Hint(Fact, frozen=True):
     """An annotation or a base class: a dotted name with arguments, or a union of the arguments."""
 
     head: int
@@ -26,39 +26,39 @@ class Hint(Fact):
     arguments: tuple["Hint", ...] = ()
 
 
-class Merge(Fact, tag=0):
+class Merge(Fact, frozen=True, tag=0):
     sources: tuple[int, ...]
 
 
-class Text(Fact, tag=1):
+class Text(Fact, frozen=True, tag=1):
     """A string that could name an attribute or a module."""
 
     text: str
 
 
-class Pattern(Fact, tag=2):
+class Pattern(Fact, frozen=True, tag=2):
     """A built string, of which only the ends are known."""
 
     prefix: str
     suffix: str
 
 
-class Free(Fact, tag=3):
+class Free(Fact, frozen=True, tag=3):
     """A name that the file never binds: a built-in, or one that `import *` brings."""
 
     name: str
 
 
-class FunctionRef(Fact, tag=4):
+class FunctionRef(Fact, frozen=True, tag=4):
     function: int
 
 
-class Parameter(Fact, tag=5):
+class Parameter(Fact, frozen=True, tag=5):
     function: int
     position: int
 
 
-class Collection(Fact, tag=6):
+class Collection(Fact, frozen=True, tag=6):
     keys: tuple[Key, ...]
     """The constant keys or positions of the first items."""
     items: tuple[int, ...]
@@ -66,35 +66,35 @@ class Collection(Fact, tag=6):
     computed_keys: tuple[int, ...] = ()
 
 
-class Slice(Fact, tag=7):
+class Slice(Fact, frozen=True, tag=7):
     source: int
     start: int
     """NOWHERE when it is not a constant."""
 
 
-class Narrow(Fact, tag=8):
+class Narrow(Fact, frozen=True, tag=8):
     """A value that passed `isinstance`, a class pattern or an `except` clause."""
 
     source: int
     classes: Hint
 
 
-class Declared(Fact, tag=9):
+class Declared(Fact, frozen=True, tag=9):
     """A value with an annotation or a cast."""
 
     source: int
     hint: Hint
 
 
-class Super(Fact, tag=10):
+class Super(Fact, frozen=True, tag=10):
     cls: int
 
 
-class TypeOf(Fact, tag=11):
+class TypeOf(Fact, frozen=True, tag=11):
     source: int
 
 
-class Site(Fact):
+class Site(Fact, frozen=True):
     """An operation that may run other code."""
 
     function: int
@@ -102,7 +102,7 @@ class Site(Fact):
     block: int
 
 
-class Import(Site, tag=12):
+class Import(Site, frozen=True, tag=12):
     level: int
     module: str
     name: str
@@ -111,29 +111,29 @@ class Import(Site, tag=12):
     """False under `TYPE_CHECKING`."""
 
 
-class ClassRef(Site, tag=13):
+class ClassRef(Site, frozen=True, tag=13):
     cls: int
 
 
-class Attribute(Site, tag=14):
+class Attribute(Site, frozen=True, tag=14):
     source: int
     name: str
 
 
-class SetAttribute(Site, tag=15):
+class SetAttribute(Site, frozen=True, tag=15):
     target: int
     name: str
     value: int
 
 
-class NamedAttribute(Site, tag=16):
+class NamedAttribute(Site, frozen=True, tag=16):
     """`getattr` with a name that is no constant."""
 
     source: int
     name: int
 
 
-class Invoke(Site, tag=17):
+class Invoke(Site, frozen=True, tag=17):
     callee: int
     arguments: tuple[int, ...]
     """The positional ones, then those with a keyword."""
@@ -143,20 +143,20 @@ class Invoke(Site, tag=17):
     spread_keywords: int = NOTHING
 
 
-class Item(Site, tag=18):
+class Item(Site, frozen=True, tag=18):
     source: int
     key: Key | None
     computed_key: int = NOTHING
 
 
-class SetItem(Site, tag=19):
+class SetItem(Site, frozen=True, tag=19):
     target: int
     key: Key | None
     computed_key: int
     value: int
 
 
-class Iterate(Site, tag=20):
+class Iterate(Site, frozen=True, tag=20):
     """One element of an iterable."""
 
     source: int
@@ -165,26 +165,26 @@ class Iterate(Site, tag=20):
     """Which one, when it is unpacked."""
 
 
-class Enter(Site, tag=21):
+class Enter(Site, frozen=True, tag=21):
     source: int
     asynchronous: bool
 
 
-class Operator(Site, tag=22):
+class Operator(Site, frozen=True, tag=22):
     name: str
     """The special method without its underscores."""
     left: int
     right: int
 
 
-class Touch(Site, tag=23):
+class Touch(Site, frozen=True, tag=23):
     """A special method whose result is plain data, as in a truth test or `len`."""
 
     protocol: str
     source: int
 
 
-class ModuleRef(Fact, tag=24):
+class ModuleRef(Fact, frozen=True, tag=24):
     """The file's own module, as `globals()` shows it."""
 
 
@@ -217,7 +217,7 @@ Operation = (
 )
 
 
-class Signature(Fact):
+class Signature(Fact, frozen=True):
     """What goes into a function and what comes out."""
 
     names: tuple[str, ...] = ()
@@ -241,7 +241,7 @@ class Signature(Fact):
     """Those that are used as an attribute's or a module's name."""
 
 
-class ClassShape(Fact):
+class ClassShape(Fact, frozen=True):
     qualname: str
     line: int
     bases: tuple[Hint, ...]
@@ -255,7 +255,7 @@ class ClassShape(Fact):
     """A decorator such as `dataclass` writes its `__init__`."""
 
 
-class ValueFacts(Fact):
+class ValueFacts(Fact, frozen=True):
     operations: tuple[Operation, ...]
     signatures: tuple[Signature, ...]
     """One for each of the file's functions."""

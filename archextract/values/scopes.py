@@ -60,7 +60,7 @@ class ClassDraft:
             if type(call) is ast.Call and last_name(call) == "add_metaclass":
                 metaclasses += call.args
         for base in node.bases:
-            # A base that a call builds, as `with_metaclass(Meta, Base)`, derives from its arguments.
+            # A base that a call builds is taken to derive from the classes in that call.
             parts = base.args if type(base) is ast.Call else [base]
             if last_name(base) == "with_metaclass":
                 metaclasses, parts = parts[:1], parts[1:]

@@ -1,0 +1,1 @@
+"""Reads calls, exports and handoffs off the solved values."""

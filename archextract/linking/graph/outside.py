@@ -1,0 +1,105 @@
+"""Functions and classes that are handed to code outside the project, which may call them."""
+
+from collections.abc import Iterator
+
+from archextract.facts import NOWHERE
+from archextract.linking.graph.targets import Option, Targets, indirectly
+from archextract.linking.model.symbols import is_standard
+from archextract.linking.model.values import (
+    Box,
+    Cell,
+    ClassValue,
+    Outside,
+    Routine,
+    Unit,
+    Value,
+    core,
+)
+from archextract.linking.solver import library
+from archextract.linking.solver.wiring import Solver
+from archextract.program import Handoff
+from archextract.values import facts as op
+
+
+class Handoffs:
+    def __init__(self, solver: Solver, targets: Targets) -> None:
+        self.found: dict[Handoff, None] = {}
+        self._solver = solver
+        self._targets = targets
+
+    def read(self, unit: Unit, site: op.Invoke, callees: list[Outside]) -> Iterator[list[Option]]:
+        """Notes what a call hands out, and yields the options of each callback."""
+        first_keyword = len(site.arguments) - len(site.keywords)
+        for position, argument in enumerate(site.arguments):
+            cell = unit.cells[argument]
+            given = [v for v in cell.values if type(core(v)) in (Routine, ClassValue)]
+            viewed = _viewed_classes(unit, argument)
+            if not given and not viewed:
+                continue
+            keyword = site.keywords[position - first_keyword] if position >= first_keyword else ""
+            receivers = _receivers(unit, site, callees)
+            for receiver in receivers:
+                for value in [*given, *viewed]:
+                    self._note(receiver, core(value), site.mode != "written", keyword)
+            if site.mode == "written":
+                yield self._callbacks(receivers, given, site, keyword)
+
+    def _note(self, receiver: str, value: Value, as_decorator: bool, keyword: str) -> None:
+        function = value.index if type(value) is Routine else NOWHERE
+        cls = value.cls.index if type(value) is ClassValue else NOWHERE
+        if not receiver.startswith("builtins."):
+            self.found[Handoff(receiver, function, cls, as_decorator, keyword)] = None
+
+    def _callbacks(
+        self, receivers: list[str], given: list[Value], site: op.Invoke, keyword: str
+    ) -> list[Option]:
+        callers = [name for name in receivers if _may_call(name, site)]
+        if not callers:
+            return []
+        makes = any(name.endswith("defaultdict") for name in callers) or "factory" in keyword
+        functions = [value for value in given if makes or type(value) is not ClassValue]
+        options = [option for value in functions for option in self._targets.of(value)]
+        options = [
+            tuple(t if t.through else t._replace(resolution="callback") for t in option)
+            for option in options
+        ]
+        return options if all(map(_calls_directly, callers)) else indirectly(options)
+
+
+def _receivers(unit: Unit, site: op.Invoke, callees: list[Outside]) -> list[str]:
+    names = sorted({callee.name for callee in callees if callee.name})
+    written = unit.facts.operations[site.callee]
+    if type(written) is op.Invoke:
+        written = unit.facts.operations[written.callee]
+    if names or type(written) is not op.Attribute:
+        return names
+    owners = unit.cells[written.source].values
+    is_ours = not callees and unit.cells[site.callee].values
+    stores = written.name != "sort" and any(type(owner) is Box for owner in owners)
+    return [] if is_ours or stores else [f"?.{written.name}"]
+
+
+def _viewed_classes(unit: Unit, argument: int) -> list[Value]:
+    """The class in `View.as_view()`, where an outside base turns it into a function."""
+    call = unit.facts.operations[argument]
+    method = unit.facts.operations[call.callee] if type(call) is op.Invoke else None
+    if type(method) is not op.Attribute or not method.name.startswith("as_"):
+        return []
+    return [value for value in unit.cells[method.source].values if type(value) is ClassValue]
+
+
+def _may_call(receiver: str, site: op.Invoke) -> bool:
+    last = receiver.rpartition(".")[2]
+    if last in library.CALLS_DIRECTLY:
+        return True
+    if receiver.startswith(library.NEVER_CALLS) or last in library.DATA_ATTRIBUTES:
+        return False
+    if last in ("set_defaults", "property") or last in library.BOX_METHODS:
+        return False
+    # On import, another package is handed functions to keep; they are entry points, not calls.
+    return site.function != 0 or is_standard(receiver)
+
+
+def _calls_directly(receiver: str) -> bool:
+    last = receiver.rpartition(".")[2]
+    return last in library.CALLS_DIRECTLY and receiver not in library.CALLS_THROUGH_PYTHON

@@ -1,0 +1,97 @@
+"""Links a project's files into one program."""
+
+from collections import Counter
+
+from archextract.facts import NOWHERE
+from archextract.linking.graph.calls import CallGraph
+from archextract.linking.graph.interface import describe_classes, describe_exports
+from archextract.linking.model.hierarchy import ClassInfo
+from archextract.linking.model.symbols import Symbols
+from archextract.linking.model.values import UNSET, Box, Routine, Unit
+from archextract.linking.solver import library
+from archextract.linking.solver.guesses import guess_receivers
+from archextract.linking.solver.wiring import Solver
+from archextract.program import Function, Program
+from archextract.progress import Progress, silent
+from archextract.project import Project
+
+_STEP = "Linking"
+
+
+def link(project: Project, progress: Progress = silent) -> Program:
+    units = _units(project)
+    progress(_STEP, 0, 3)
+    solver = _wired(units)
+    progress(_STEP, 1, 3)
+    solver.run()
+    while solver.pass_unknown_decorators():
+        solver.run()
+    guess_receivers(solver, units)
+    progress(_STEP, 2, 3)
+    graph = CallGraph(solver, units)
+    for unit in units:
+        graph.read(unit)
+    progress(_STEP, 3, 3)
+    return Program(
+        project,
+        tuple(function for unit in units for function in _functions(unit)),
+        tuple(unit.first_function for unit in units),
+        tuple(graph.calls),
+        describe_classes(units),
+        tuple(export for unit in units for export in describe_exports(solver, unit)),
+        tuple(sorted(graph.handoffs.found, key=lambda h: (h.function, h.cls, h.receiver))),
+        graph.sites,
+        graph.guessed,
+        graph.unresolved,
+    )
+
+
+def _units(project: Project) -> list[Unit]:
+    units, functions, classes = [], 0, 0
+    for index, module in enumerate(project.modules):
+        facts = module.facts.values
+        unit = Unit(index, module, facts, functions, [UNSET] * len(facts.operations))
+        unit.classes = [ClassInfo(i, unit, shape) for i, shape in enumerate(facts.classes, classes)]
+        for function, signature in zip(module.facts.functions, facts.signatures, strict=True):
+            owner = None if signature.owner == NOWHERE else unit.classes[signature.owner]
+            unit.routines.append(Routine(functions, unit, signature, owner, function.parent > 0))
+            functions += 1
+        classes += len(unit.classes)
+        units.append(unit)
+    return units
+
+
+def _wired(units: list[Unit]) -> Solver:
+    symbols = Symbols(units)
+    symbols.build_hierarchy(units)
+    solver = Solver(symbols)
+    for unit in units:
+        for cls in unit.classes:
+            _give_contents(cls)
+        for routine in unit.routines:
+            solver.prepare_routine(routine)
+    for unit in units:
+        solver.wire(unit)
+    return solver
+
+
+def _give_contents(cls: ClassInfo) -> None:
+    """Lets a subclass of a built-in container hold values, together with its own subclasses."""
+    for holder in reversed(cls.mro):
+        for base in holder.own_outside_bases:
+            if base in library.MAPPINGS or base in library.SEQUENCES:
+                holder.contents = holder.contents or Box(mapping=base in library.MAPPINGS)
+                cls.contents = holder.contents
+                return
+
+
+def _functions(unit: Unit) -> list[Function]:
+    seen: Counter[str] = Counter()
+    functions = []
+    for facts, routine in zip(unit.module.facts.functions, unit.routines, strict=True):
+        seen[facts.qualname] += 1
+        suffix = f"#{seen[facts.qualname]}" if seen[facts.qualname] > 1 else ""
+        owner = routine.owner.index if routine.owner else NOWHERE
+        identity = f"{unit.module.path}:{facts.qualname}{suffix}"
+        functions.append(Function(identity, unit.index, facts, owner))
+    return functions

@@ -1,0 +1,1 @@
+"""What is known before any value moves: modules, names, classes and annotations."""

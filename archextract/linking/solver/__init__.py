@@ -1,0 +1,1 @@
+"""Moves values through the program until nothing changes."""

@@ -1,0 +1,59 @@
+"""Guesses at a receiver that no value reaches, from the attributes that the code reads on it."""
+
+from archextract.linking.model.hierarchy import ClassInfo
+from archextract.linking.model.values import Box, Cell, Name, Unit
+from archextract.linking.solver.library import DATA_ATTRIBUTES
+from archextract.linking.solver.wiring import Solver
+from archextract.values import facts as op
+
+_MOST_FAMILIES = 3
+_PASSES = 2
+
+
+def guess_receivers(solver: Solver, units: list[Unit]) -> None:
+    offering: dict[str, list[ClassInfo]] = {}
+    for unit in units:
+        for cls in unit.classes:
+            for name in {*cls.shape.members, *cls.shape.fields, *cls.shape.declared}:
+                offering.setdefault(name, []).append(cls)
+    unknown = _unknown_receivers(units)
+    for attempt in range(_PASSES):
+        # A parameter goes first, since what is read from it may then need no guess.
+        for cell, (names, is_parameter) in unknown.items():
+            if (attempt or is_parameter) and _is_unknown(cell):
+                for cls in _fitting(names, offering):
+                    solver.add(cell, cls.instance("guess"))
+        solver.run()
+
+
+def _is_unknown(cell: Cell) -> bool:
+    return not cell.fixed and all(type(value) in (Box, Name) for value in cell.values)
+
+
+def _unknown_receivers(units: list[Unit]) -> dict[Cell, tuple[set[str], bool]]:
+    """Each with the names that are read on it, and whether it is a parameter."""
+    found: dict[Cell, tuple[set[str], bool]] = {}
+    for unit in units:
+        operations, cells = unit.facts.operations, unit.cells
+        for operation in operations:
+            if type(operation) is op.Attribute and _is_unknown(cell := cells[operation.source]):
+                is_parameter = type(operations[operation.source]) is op.Parameter
+                found.setdefault(cell, (set(), is_parameter))[0].add(operation.name)
+    return found
+
+
+def _fitting(names: set[str], offering: dict[str, list[ClassInfo]]) -> list[ClassInfo]:
+    """The topmost classes that offer all the names, if they are few."""
+    telling = sorted(name for name in names - DATA_ATTRIBUTES if name[:2] != "__")
+    if not telling or not all(name in offering for name in telling):
+        return []
+    rarest = min(telling, key=lambda name: len(offering[name]))
+    needed = [name for name in names if name[:2] != "__"]
+    candidates = dict.fromkeys(member for cls in offering[rarest] for member in cls.family)
+    fitting = {
+        cls: None
+        for cls in candidates
+        if all(cls.offers(n) or (cls.outside_bases and n in DATA_ATTRIBUTES) for n in needed)
+    }
+    tops = [cls for cls in fitting if not any(base in fitting for base in cls.mro[1:])]
+    return tops if len(tops) <= _MOST_FAMILIES else []

@@ -1,0 +1,79 @@
+"""The cells of a function: its parameters and its result."""
+
+from collections.abc import Sequence
+
+from archextract.linking.model.annotations import Promise
+from archextract.linking.model.values import EMPTY, Box, Cell, Routine, Value, fixed_cell
+from archextract.linking.solver.invocation import Invocation
+
+_RECEIVER_NAMES = ("self", "cls", "mcs", "mcls", "metacls", "klass")
+
+
+class Routines(Invocation):
+    def cell_with(self, values: Sequence[Value]) -> Cell:
+        if len(values) > 1:
+            return fixed_cell(values)
+        return values[0].cell if values else EMPTY
+
+    def prepare_routine(self, routine: Routine) -> None:
+        """Makes the cells that callers need, before any module is wired."""
+        signature, unit = routine.signature, routine.unit
+        hints = dict(signature.hints)
+        plain = len(signature.names) - signature.has_args - signature.has_kwargs
+        routine.by_name = dict(zip(signature.names, range(plain), strict=False))
+        for position in range(len(signature.names)):
+            promise = self.annotations.promise(unit, hints[position]) if position in hints else None
+            if position == 0 and signature.receiver:
+                promise = self._receiver(routine)
+            elif position in signature.name_parameters:
+                promise = None
+            if position < plain:
+                routine.parameters.append(self._promised(promise))
+                continue
+            is_kwargs = signature.has_kwargs and position == len(signature.names) - 1
+            box = Box((), [self.cell_with(promise.values)] if promise else [], is_kwargs)
+            box.closed = promise is not None and promise.closed
+            routine.args, routine.kwargs = (routine.args, box) if is_kwargs else (box, None)
+            routine.parameters.append(box.cell if box.closed else self._promised(Promise((box,))))
+        self._prepare_result(routine)
+
+    def _receiver(self, routine: Routine) -> Promise:
+        assert routine.owner
+        name, owner = routine.signature.names[0], routine.owner
+        is_class = routine.signature.receiver == "class" or (name == "cls" and not owner.is_metaclass)
+        value = owner.value("self") if is_class else owner.instance("self")
+        return Promise((value,), name in _RECEIVER_NAMES)
+
+    def _promised(self, promise: Promise | None) -> Cell:
+        if promise and promise.closed:
+            return self.cell_with(promise.values)
+        cell = Cell()
+        for value in promise.values if promise else ():
+            self.add(cell, value)
+        return cell
+
+    def _prepare_result(self, routine: Routine) -> None:
+        signature, unit, hint = routine.signature, routine.unit, routine.signature.result_hint
+        promise = self.annotations.promise(unit, hint) if hint else None
+        if hint and routine.owner and routine.owner.type_parameters:
+            routine.is_generic = self.annotations.mentions(unit, hint, routine.owner.type_parameters)
+        if signature.yields is not None:
+            promised = [v for v in (promise.values if promise else ()) if type(v) is Box]
+            routine.returns = Box((), [*promised[0].initial] if promised else [], generator=routine).cell
+        elif signature.returned_parameters and not signature.returns:
+            routine.passes = signature.returned_parameters
+        elif promise and promise.closed and (promise.values or not signature.returns):
+            routine.returns = self.cell_with(promise.values)
+        elif signature.returns or promise:
+            routine.passes = signature.returned_parameters
+            routine.returns = self._promised(promise and Promise(promise.values))
+
+    def wire_routine(self, routine: Routine) -> None:
+        signature, cells = routine.signature, routine.unit.cells
+        for position, variable in signature.defaults:
+            self.connect(cells[variable], routine.parameters[position])
+        for variable in signature.returns:
+            self.connect(cells[variable], routine.returns)
+        for generator in routine.returns.values if signature.yields else ():
+            assert type(generator) is Box and signature.yields
+            generator.initial += [cells[variable] for variable in signature.yields]
