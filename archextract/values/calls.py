@@ -13,7 +13,9 @@ from archextract.values.patterns import built_name
 _TOUCHING = {
     **{name: name for name in ("len", "str", "repr", "bool", "int", "float", "hash", "format")},
     **{name: name for name in ("bytes", "abs", "round", "dir", "complex")},
-    **{"print": "str", "unicode": "str", "ascii": "repr"},
+    "print": "str",
+    "unicode": "str",
+    "ascii": "repr",
 }
 _INERT = ("isinstance", "issubclass", "callable", "id", "range", "ord", "chr", "vars", "delattr")
 _COPYING = ("list", "tuple", "set", "frozenset", "sorted", "iter", "aiter", "reversed")

@@ -10,12 +10,9 @@ from archextract.linking.model.values import (
     Cell,
     ClassValue,
     Instance,
-    ModuleValue,
     Outside,
-    Routine,
     Unit,
     Value,
-    core,
 )
 from archextract.linking.solver.library import DATA_ATTRIBUTES, IMPORTERS
 from archextract.linking.solver.members import Member
@@ -73,12 +70,14 @@ class CallGraph:
 
     def _wrapped_pairs(self) -> set[tuple[int, int]]:
         """Each wrapper, with each function that it calls on behalf of that function's callers."""
-        pairs = set()
+        pairs: set[tuple[int, int]] = set()
         for wrapped in self._solver.wrapped:
             wrappers = self.targets.of(wrapped.wrapper)
             wrappers = wrappers or self.targets.special(wrapped.wrapper, ("__get__",))
             outer = [option[-1].function for option in wrappers if option]
-            inner = [target.function for option in self.targets.of(wrapped.inner) for target in option]
+            inner = [
+                target.function for option in self.targets.of(wrapped.inner) for target in option
+            ]
             pairs.update((wrapper, function) for wrapper in outer for function in inner)
         return pairs
 

@@ -7,7 +7,6 @@ from archextract.linking.graph.targets import Option, Targets, indirectly
 from archextract.linking.model.symbols import is_standard
 from archextract.linking.model.values import (
     Box,
-    Cell,
     ClassValue,
     Outside,
     Routine,

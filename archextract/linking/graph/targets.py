@@ -57,7 +57,9 @@ class Targets:
         if type(value) is Partial:
             return self.of(value.function)
         if type(value) is Accessor:
-            return indirectly(self.of(value.function)) if value.indirect else self.of(value.function)
+            return (
+                indirectly(self.of(value.function)) if value.indirect else self.of(value.function)
+            )
         if type(value) is ClassValue:
             return self._constructors(value)
         if type(value) is Instance:

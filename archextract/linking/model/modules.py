@@ -67,7 +67,9 @@ class Modules:
         if name.suffix is None:
             return [self.of(unit) for unit in self._named.get(name.text, ())]
         depth = name.text.count(".") + name.suffix.count(".")
-        found = (n for n in self._named if name.matches(n) and (name.suffix or n.count(".") == depth))
+        found = (
+            n for n in self._named if name.matches(n) and (name.suffix or n.count(".") == depth)
+        )
         return [self.of(unit) for each in found for unit in self._named[each]]
 
     def _descend(self, start: ModuleValue | None, parts: list[str]) -> list[ModuleValue]:

@@ -152,7 +152,9 @@ class Symbols:
     def classes_in(self, unit: Unit, hint: Hint, depth: int = 0) -> list[Value]:
         """What a base or the second argument of `isinstance` names, aliases and unions opened."""
         if hint.head == op.NOTHING:
-            return [value for part in hint.arguments for value in self.classes_in(unit, part, depth)]
+            return [
+                value for part in hint.arguments for value in self.classes_in(unit, part, depth)
+            ]
         found = []
         for value in self.named_by(unit, hint):
             if type(value) is not Alias:

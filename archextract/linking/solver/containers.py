@@ -143,7 +143,9 @@ class Containers(Members):
         cell = owner.members.get(f"<{protocol}>")
         if cell is None:
             cell = owner.members[f"<{protocol}>"] = Cell()
-            names = ("__next__", "__anext__", "next") if protocol == "next" else (f"__{protocol}__",)
+            names = (
+                ("__next__", "__anext__", "next") if protocol == "next" else (f"__{protocol}__",)
+            )
             for name in names:
                 if not owner.cls.definers(name, owner.evidence):
                     continue

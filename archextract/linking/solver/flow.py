@@ -54,8 +54,8 @@ class Flow:
             self._round()
 
     def _round(self) -> None:
-        arrived, arriving = self._arriving, {}
-        self._arriving = arriving
+        arrived, self._arriving = self._arriving, {}
+        arriving = self._arriving
         for cell, values in arrived.items():
             held = cell.values
             new = {value: None for value in values if value not in held}

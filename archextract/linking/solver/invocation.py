@@ -159,7 +159,7 @@ class Invocation(Containers):
         if type(core(inner)) is not Routine or layers(inner) >= _MOST_LAYERS:
             self.add(result, inner)
         elif type(inner) is Accessor:
-            within = self.one(Wrapped, wrapper, inner.function)
+            within: Value = self.one(Wrapped, wrapper, inner.function)
             self.add(result, self.one(Accessor, inner.role, within, inner.indirect))
         elif type(wrapper) is Accessor and type(function) is Routine:
             within = self.one(Wrapped, function, inner) if function.is_nested else inner
@@ -197,7 +197,7 @@ class Invocation(Containers):
 
     def _add_partial(self, result: Cell, shift: int, function: Value) -> None:
         if type(function) is Partial:
-            function, shift = function.function, shift + function.shift
+            shift, function = shift + function.shift, function.function
         if shift < _MOST_LAYERS and layers(function) < _MOST_LAYERS:
             self.add(result, self.one(Partial, function, shift))
 

@@ -40,7 +40,9 @@ class Routines(Invocation):
     def _receiver(self, routine: Routine) -> Promise:
         assert routine.owner
         name, owner = routine.signature.names[0], routine.owner
-        is_class = routine.signature.receiver == "class" or (name == "cls" and not owner.is_metaclass)
+        is_class = routine.signature.receiver == "class" or (
+            name == "cls" and not owner.is_metaclass
+        )
         value = owner.value("self") if is_class else owner.instance("self")
         return Promise((value,), name in _RECEIVER_NAMES)
 
@@ -56,10 +58,14 @@ class Routines(Invocation):
         signature, unit, hint = routine.signature, routine.unit, routine.signature.result_hint
         promise = self.annotations.promise(unit, hint) if hint else None
         if hint and routine.owner and routine.owner.type_parameters:
-            routine.is_generic = self.annotations.mentions(unit, hint, routine.owner.type_parameters)
+            routine.is_generic = self.annotations.mentions(
+                unit, hint, routine.owner.type_parameters
+            )
         if signature.yields is not None:
             promised = [v for v in (promise.values if promise else ()) if type(v) is Box]
-            routine.returns = Box((), [*promised[0].initial] if promised else [], generator=routine).cell
+            routine.returns = Box(
+                (), [*promised[0].initial] if promised else [], generator=routine
+            ).cell
         elif signature.returned_parameters and not signature.returns:
             routine.passes = signature.returned_parameters
         elif promise and promise.closed and (promise.values or not signature.returns):

@@ -111,7 +111,10 @@ class Solver(Routines):
             pairs = zip(operation.keywords, positional[count:], strict=True)
             call.keywords = tuple(pair for pair in pairs if pair[1] is not EMPTY)
             del positional[count:]
-        call.spread, call.spread_keywords = cells[operation.spread], cells[operation.spread_keywords]
+        call.spread, call.spread_keywords = (
+            cells[operation.spread],
+            cells[operation.spread_keywords],
+        )
         if operation.mode == "raise":
             return EMPTY
         if operation.mode in ("decorator", "rewrap"):
@@ -131,7 +134,9 @@ class Solver(Routines):
         return EMPTY
 
     def _named_attribute(self, unit: Unit, operation: op.NamedAttribute) -> Cell:
-        return self._derive(unit.cells[operation.source], self._each_name, unit.cells[operation.name])
+        return self._derive(
+            unit.cells[operation.source], self._each_name, unit.cells[operation.name]
+        )
 
     def _each_name(self, result: Cell, names: Cell, owner: Value) -> None:
         self.watch(names, partial(self.read_named, result, owner))
