@@ -25,7 +25,7 @@ def landmarks(tree):
     found = []
     for node in ast.walk(tree):
         if hasattr(node, "decorator_list"):
-            found.append("%s %d" % (node.name, ([node] + node.decorator_list)[bool(node.decorator_list)].lineno))
+            found.append("%s %d" % (node.name, (node.decorator_list + [node])[0].lineno))
         elif isinstance(node, ast.Call) and isinstance(node.func, ast.Name):
             found.append("%s() %d" % (node.func.id, node.func.lineno))
     return found
@@ -77,4 +77,5 @@ def compare(python: str) -> bool:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    sys.exit(not all([compare(python) for python in sys.argv[1:]]))
+    verdicts = [compare(python) for python in sys.argv[1:]]
+    sys.exit(not all(verdicts))

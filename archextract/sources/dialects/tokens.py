@@ -25,6 +25,7 @@ _ROUGH_TOKEN = re.compile(
 )
 _PLAIN_TEXT = re.compile(r"""[^{}\\'"]*""")
 _NAMED_CHARACTER = re.compile(r"\\N\{[\w -]*\}")
+_EQUALS = re.compile(r"=(?:\s|#[^\n]*)*")
 _CONVERSION = re.compile(r"!([rsa])(?:\s|#[^\n]*)*")
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _MOST_NESTED_STRINGS = 150  # as in Python
@@ -179,10 +180,9 @@ class _FormattedString:
         if not tokens:
             raise Untokenizable
         found = Field(start, tokens)
-        if self._take("="):
-            while self._take(" ") or self._take("\n") or self._take("\t"):
-                pass
-            found.echo = self.text[start : self.position]
+        if equals := _EQUALS.match(self.text, self.position):
+            found.echo = self.text[start : self.position] + re.sub("#.*", "", equals[0])
+            self.position = equals.end()
         if conversion := _CONVERSION.match(self.text, self.position):
             found.conversion, self.position = conversion[1], conversion.end()
         if self._take(":"):

@@ -1,0 +1,103 @@
+"""Feeds damaged source and packaging files to their readers, and prints each fault.
+
+python -m benchmarks.fuzz_sources SEED ROUNDS
+"""
+
+import ast
+import random
+import re
+import sys
+from collections.abc import Iterator, Sequence
+
+from archextract.sources.limits import UnreadableSource
+from archextract.sources.packaging import ini
+from archextract.sources.packaging.pyproject import read_pyproject
+from archextract.sources.packaging.setup_script import read_setup_script
+from archextract.sources.parsing import parse_source
+
+PIECES = [*"()[]{}`'\",:;=!\\#*.\n\t\f é", "\\\n", '"""', 'f"', "t'", "<>", ">>", "0L", "\n "]
+PIECES += [
+    "print",
+    "exec",
+    "raise",
+    "except",
+    "lambda",
+    "def",
+    "class",
+    "type",
+    "in",
+    "for",
+    "if",
+    "async",
+    "True",
+]
+PACKAGING = [
+    (
+        read_pyproject,
+        '[project]\nname = "p"\nscripts = {a = "p:m"}\nentry-points = {g = {n = "p"}}',
+    ),
+    (
+        read_pyproject,
+        '[tool.poetry]\npackages = [{from = "l"}]\nscripts = {a = {callable = "p:m"}}',
+    ),
+    (read_pyproject, '[tool.hatch.build]\npackages = ["a/b"]\nsources = {a = "b"}'),
+    (ini.read_setup_cfg, "[options]\npackage_dir =\n =src\n[options.entry_points]\ng =\n a = p:m"),
+    (ini.read_entry_points, "[console_scripts]\na = p:m [extra]"),
+    (
+        lambda text: read_setup_script(parse_source(text.encode()).tree),
+        "e = {'g': ['a = ' + 'p:m']}\ne['h'] = e\nsetup(**dict(entry_points=e), name=e)",
+    ),
+]
+
+
+def damaged(text: str, chance: random.Random) -> str:
+    words = re.findall(r"\w+|.", text, re.DOTALL)
+    for _ in range(chance.randrange(4)):
+        at = chance.randrange(len(words) + 1)
+        new = chance.choice([[], [chance.choice(PIECES)], chance.choices(words or PIECES, k=2)])
+        words[at : at + chance.randrange(3)] = new
+    return "".join(words)
+
+
+def faults_in_parsing(samples: Sequence[str], seed: int, rounds: int) -> Iterator[str]:
+    """Each line's number is put on it as a name, which must then be found on that line."""
+    chance = random.Random(seed)
+    for _ in range(rounds):
+        source = damaged("\n".join(chance.choices(samples, k=chance.randint(1, 2))), chance)
+        lines = enumerate(f"{source}\na".split("\n"), 1)
+        source = "\n".join(re.sub(r"\b[a-d]\b(?!['\"])", f"line{n}", line) for n, line in lines)
+        try:
+            tree = parse_source(source.encode()).tree
+        except UnreadableSource:
+            continue
+        except Exception as error:
+            yield f"{error!r} on {source!r}"
+            continue
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load):
+                marked = re.fullmatch(r"line(\d)", node.id)
+                if marked and int(marked[1]) != node.lineno:
+                    yield f"{node.id} on line {node.lineno} of {source!r}"
+
+
+def faults_in_packaging(seed: int, rounds: int) -> Iterator[str]:
+    chance = random.Random(seed)
+    for _ in range(rounds):
+        read, sample = chance.choice(PACKAGING)
+        text = damaged(sample, chance)
+        try:
+            read(text)
+        except UnreadableSource:
+            continue
+        except Exception as error:
+            yield f"{error!r} on {text!r}"
+
+
+if __name__ == "__main__":
+    from tests.archextract.sources.samples import NEWER, PYTHON_2, PYTHON_36, SHARED_F_STRINGS
+
+    seed, rounds = map(int, sys.argv[1:])
+    samples = [*(pair[0] for pair in [*PYTHON_2, *PYTHON_36, *NEWER]), *SHARED_F_STRINGS]
+    faults = [*faults_in_parsing(samples, seed, rounds), *faults_in_packaging(seed, rounds // 4)]
+    print(*faults, f"{len(faults)} faults", sep="\n")
+    sys.exit(bool(faults))
