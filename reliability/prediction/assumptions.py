@@ -1,0 +1,41 @@
+"""The one table of what the prediction assumes. docs/prediction.md explains each entry."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+Chance = Annotated[float, Meta(ge=0, le=1)]
+
+
+class Priors(Struct, frozen=True):
+    """The chance that an unguarded operation leaves its domain, in a run that executes it."""
+
+    division: Chance = 1e-4
+    index: Chance = 5e-5
+    key: Chance = 5e-5
+    conversion: Chance = 1e-4
+    unpacking: Chance = 2e-5
+    next: Chance = 5e-5
+    none: Chance = 1e-4
+    io: Chance = 2e-4
+
+
+class Assumptions(Struct, frozen=True):
+    priors: Priors = Priors()
+    exposure: Annotated[float, Meta(ge=0, le=1e6)] = 0.002
+    """Failures of a run that uses a function, per fix that it is expected to need in a year."""
+    import_exposure: Chance = 0.01
+    """What is left of a function's hazard when it only runs on import."""
+    coverage_effect: Chance = 0.7
+    """The share of logical hazard that goes when tests cover every basis path."""
+    raising_share: Chance = 0.5
+    """The share of logical failures that raise. The rest are wrong values, which none catches."""
+    recovery: Chance = 0.9
+    """That a matching handler puts the run right."""
+    repeat: Chance = 0.5
+    """That the next attempt fails in the same way."""
+    faint_usage: Annotated[float, Meta(gt=0, le=1)] = 1e-5
+    """The usage of code that no run is seen to reach."""
+    scale_low: Annotated[float, Meta(gt=0, lt=1)] = 0.3
+    scale_high: Annotated[float, Meta(gt=1, le=1e6)] = 9.0
+    """Real projects' fault rates lay between these multiples of the fitted one."""

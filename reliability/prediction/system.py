@@ -1,0 +1,81 @@
+"""The call graph as the prediction sees it. Functions are numbered from 0."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+ANY_EXCEPTION = "Exception"
+"""What a logical fault raises: its class is not known."""
+
+
+class Link(Struct, frozen=True, gc=False):
+    """All the call sites by which one function calls another."""
+
+    caller: int
+    callee: int
+    chance: float
+    """That one call of the caller makes at least one of these calls."""
+    weight: float
+    """The sites, each counted with its chance."""
+    sites: float
+    """The sites, each counted with this callee's share of its targets."""
+    passes: Mapping[str, float] | None = None
+    """By exception, the chance that it gets past the caller's handlers, where that is below 1."""
+    script_only: bool = False
+    """The call is made when the module is run as a script, but not when it is imported."""
+
+
+@dataclass(frozen=True)
+class System:
+    top_level: Sequence[int]
+    """For each function, the top-level code of its module, which runs before it."""
+    links: Sequence[Link]
+    entry_passes: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    """What gets past a function's own decorators when it is called from outside."""
+
+    @property
+    def size(self) -> int:
+        return len(self.top_level)
+
+    @cached_property
+    def is_top_level(self) -> Flags:
+        return np.equal(self.top_level, np.arange(self.size))
+
+    @cached_property
+    def callers(self) -> Indices:
+        return np.array([link.caller for link in self.links], dtype=np.intp)
+
+    @cached_property
+    def callees(self) -> Indices:
+        return np.array([link.callee for link in self.links], dtype=np.intp)
+
+    @cached_property
+    def chances(self) -> Floats:
+        return np.array([link.chance for link in self.links], dtype=float)
+
+    @cached_property
+    def links_from(self) -> list[list[Link]]:
+        outgoing: list[list[Link]] = [[] for _ in range(self.size)]
+        for link in self.links:
+            outgoing[link.caller].append(link)
+        return outgoing
+
+    def part(self, members: Sequence[int]) -> "System":
+        """These functions alone, renumbered in the given order. It must hold whole modules."""
+        number = {function: new for new, function in enumerate(members)}
+        links = [
+            Link(new, number[c.callee], c.chance, c.weight, c.sites, c.passes, c.script_only)
+            for function, new in number.items()
+            for c in self.links_from[function]
+            if c.callee in number
+        ]
+        passes = {number[f]: through for f, through in self.entry_passes.items() if f in number}
+        return System([number[self.top_level[function]] for function in members], links, passes)

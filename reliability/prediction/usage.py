@@ -1,0 +1,109 @@
+"""Usage: the chance that a run executes a function at least once.
+
+A run starts at one entry e, of weight w(e), so
+
+    u(f) = sum over e of w(e) x the chance of the likeliest path from e to f.
+
+What a module's top-level code does on import is followed apart, since it takes no input.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.prediction.paths import PathGraph
+from reliability.prediction.system import Flags, Floats, Indices, System
+
+Entries = Mapping[int, float]
+"""Weights by function. An entry that is top-level code is run as a script."""
+
+
+@dataclass(frozen=True)
+class Usage:
+    total: Floats
+    running: Floats
+    """The part of `total` in which the function works for the run, and not only for an import."""
+    unreached: Flags
+    """No run is seen to reach these, and their usage is the faint one."""
+    reached_from: Indices
+    """The caller on the likeliest path from an entry, or -1."""
+
+    def of_reached(self) -> dict[int, float]:
+        reached = np.flatnonzero(~self.unreached)
+        return dict(zip(reached.tolist(), self.total[reached].tolist(), strict=True))
+
+
+class RunGraph:
+    """The calls of a run. An import ends at the imported module; a script starts at a copy."""
+
+    def __init__(self, system: System) -> None:
+        self.size = system.size
+        top_levels = np.flatnonzero(system.is_top_level)
+        self.start_of = np.arange(system.size)
+        self.start_of[top_levels] = system.size + np.arange(len(top_levels))
+        self.function_of = np.concatenate([np.arange(system.size), top_levels])
+        self.paths = PathGraph(
+            len(self.function_of), self.start_of[system.callers], system.callees, system.chances
+        )
+
+
+def estimate_usage(
+    system: System, entries: Entries, faint: float, imported: Entries | None = None
+) -> Usage:
+    """`imported` adds runs that only import a module, by its top-level code."""
+    weights, loaded = _as_array(system, entries), _as_array(system, imported or {})
+    called, caller = _usage_by_calls(RunGraph(system), weights)
+    np.add.at(loaded, np.asarray(system.top_level), weights)
+    on_import, importer = _usage_by_imports(system, loaded, called * system.is_top_level)
+
+    running = np.minimum(np.where(system.is_top_level, weights, called), 1.0)
+    total = np.minimum(np.maximum(running, on_import), 1.0)
+    reached_from = np.where((running > 0) | (caller >= 0), caller, importer)
+    reached_from[system.is_top_level & (weights > 0)] = -1
+    return with_faint_usage(system, total, running, reached_from, faint)
+
+
+def with_faint_usage(
+    system: System, total: Floats, running: Floats, reached_from: Indices, faint: float
+) -> Usage:
+    """Any call graph misses calls, so no code may look perfectly safe for being unreached."""
+    unreached = total == 0
+    return Usage(
+        total=np.where(unreached, faint, total),
+        running=np.where(unreached & ~system.is_top_level, faint, running),
+        unreached=unreached,
+        reached_from=reached_from,
+    )
+
+
+def _as_array(system: System, entries: Entries) -> Floats:
+    weights = np.zeros(system.size)
+    weights[list(entries)] = list(entries.values())
+    return weights
+
+
+def _usage_by_calls(graph: RunGraph, weights: Floats) -> tuple[Floats, Indices]:
+    at_starts = np.zeros(graph.paths.size)
+    at_starts[graph.start_of] = weights
+    chance, before = _weighted_reach(graph.paths, at_starts)
+    return chance[: graph.size], np.where(before < 0, -1, graph.function_of[before])[: graph.size]
+
+
+def _usage_by_imports(system: System, loaded: Floats, late: Floats) -> tuple[Floats, Indices]:
+    """`loaded` modules are those of the entries, and `late` ones are imported during the run."""
+    kept = np.array([not link.script_only for link in system.links], dtype=bool)
+    paths = PathGraph(system.size, system.callers[kept], system.callees[kept], system.chances[kept])
+    first, _ = _weighted_reach(paths, loaded)
+    later, before = paths.from_any(np.maximum(late, loaded))
+    return np.maximum(first, later), before
+
+
+def _weighted_reach(paths: PathGraph, weights: Floats) -> tuple[Floats, Indices]:
+    sources = np.flatnonzero(weights)
+    total = np.zeros(paths.size)
+    for reach in paths.from_each(sources):
+        total += np.bincount(reach.node, weights[sources[reach.row]] * reach.chance, paths.size)
+    # Where every path is negligible, the likeliest of them still counts.
+    best, before = paths.from_any(weights)
+    return np.where(best > total * (1 + 1e-9), best, total), before

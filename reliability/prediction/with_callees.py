@@ -1,0 +1,76 @@
+"""The reliability of one call, callees included: Verma's `find_Rel` (2015, section 4.3).
+
+It is usage, escape and failure mass with that function as the only entry.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.prediction.escape import EscapeAnalysis
+from reliability.prediction.estimate import OwnHazard, escape_by_factor, failure_mass
+from reliability.prediction.system import Floats, Indices, System
+from reliability.prediction.usage import RunGraph
+
+HANDLER_BUDGET = 15_000
+"""Handlers are followed through this many functions in all, for one request."""
+
+
+@dataclass(frozen=True)
+class CallReliability:
+    value: float
+    exact: bool
+    """Otherwise the handlers below the call got no credit, and `value` is a lower bound."""
+
+
+@dataclass(frozen=True)
+class CallSolver:
+    system: System
+    escape: EscapeAnalysis
+    own: Sequence[OwnHazard]
+    operational: Floats
+    logical: Floats
+    raising_share: float
+
+    def solve(self, functions: Sequence[int]) -> list[CallReliability]:
+        """Put the functions that matter most first: the first one is always exact."""
+        graph = RunGraph(self.system)
+        hazard = self.operational + self.logical
+        has_handler = np.zeros(self.system.size)
+        has_handler[[link.caller for link in self.system.links if link.passes]] = 1
+        has_handler[list(self.system.entry_passes)] = 1
+        solved: list[CallReliability] = []
+        budget = HANDLER_BUDGET
+        for reach in graph.paths.from_each(graph.start_of[list(functions)]):
+            reached = graph.function_of[reach.node]
+            starts = np.flatnonzero(np.diff(reach.row, prepend=-1))
+            masses = np.add.reduceat(failure_mass(reach.chance, hazard[reached]), starts).tolist()
+            handled = np.add.reduceat(has_handler[reached], starts).tolist()
+            for row, (start, end) in enumerate(
+                zip(starts, [*starts[1:], len(reached)], strict=True)
+            ):
+                mass, exact = masses[row], not handled[row]
+                if not exact and budget > 0:
+                    budget -= int(end - start)
+                    mass = self._mass_with_handlers(
+                        functions[len(solved)], reached[start:end], reach.chance[start:end]
+                    )
+                    exact = True
+                solved.append(CallReliability(math.exp(-mass), exact))
+        return solved
+
+    def _mass_with_handlers(self, entry: int, reached: Indices, chance: Floats) -> float:
+        usage = dict(zip(reached.tolist(), chance.tolist(), strict=True))
+        escapes = self.escape.escapes(usage, {entry: 1.0})
+        escape = np.ones((2, len(reached)))
+        for column, function in enumerate(reached.tolist()):
+            if function in escapes:
+                escape[:, column] = escape_by_factor(
+                    self.own[function], escapes[function], self.raising_share
+                )
+        factors = np.array([self.operational[reached], self.logical[reached]])
+        hazard = factors.sum(axis=0)
+        escaping = (factors * escape).sum(axis=0) / np.where(hazard > 0, hazard, 1.0)
+        return float(failure_mass(chance * escaping, hazard).sum())
