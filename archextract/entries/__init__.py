@@ -1,0 +1,1 @@
+"""Where runs start, and how often at each place."""

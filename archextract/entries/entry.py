@@ -1,0 +1,14 @@
+"""An entry point, and the reasons that a function can be one."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+EntryKind = Literal["script", "plugin", "main", "handler", "api", "named", "traced"]
+
+
+class Entry(Struct, frozen=True):
+    function: int
+    weight: float
+    kind: EntryKind
+    reason: str

@@ -1,0 +1,121 @@
+"""The table of frameworks that call a project's code, and the entries that it finds."""
+
+import re
+from collections.abc import Iterator, Sequence
+from fnmatch import translate
+
+from msgspec import Struct
+
+from archextract.entries.entry import Entry
+from archextract.facts import NOWHERE
+from archextract.program import Program
+
+
+class FrameworkRule(Struct, frozen=True):
+    """Patterns are dotted names with `*`. A call in between is left out: `flask.Flask.route`."""
+
+    name: str
+    receivers: tuple[str, ...] = ()
+    """Decorators and functions that are given the handler."""
+    bases: tuple[str, ...] = ()
+    """Classes whose subclasses hold handlers."""
+    methods: tuple[str, ...] = ()
+    """The methods that the framework calls on such a subclass, or on a class that it is given."""
+
+
+def _on(owners: str, names: str) -> tuple[str, ...]:
+    return tuple(f"{owner}.{name}" for owner in owners.split() for name in names.split())
+
+
+_VERBS = "get post put patch delete head options"
+_VIEW_METHODS = tuple(f"{_VERBS} dispatch dispatch_request".split())
+_DJANGO_VIEW_METHODS = (
+    *_VIEW_METHODS,
+    *("get_*", "form_valid", "form_invalid", "perform_*", "test_func"),
+    *("list", "create", "retrieve", "update", "partial_update", "destroy"),
+)
+
+FRAMEWORKS = (
+    FrameworkRule("click command", _on("click* rich_click*", "command group result_callback")),
+    FrameworkRule("typer command", (*_on("typer.*", "command callback"), "typer.run")),
+    FrameworkRule("argparse command", _on("argparse.* ?", "set_defaults")),
+    FrameworkRule("fire command", ("fire.Fire",), methods=("[a-z]*",)),
+    FrameworkRule(
+        "Flask route",
+        _on("flask* quart*", f"route {_VERBS} add_url_rule add_resource websocket"),
+        ("flask.views.*", "flask_restful.Resource", "flask_restx.Resource"),
+        _VIEW_METHODS,
+    ),
+    FrameworkRule(
+        "Flask hook",
+        _on("flask* quart*", "before_*request after_*request teardown_* *errorhandler")
+        + _on("flask* quart*", "*context_processor *template_filter"),
+    ),
+    FrameworkRule("Flask command", _on("flask.*", "command group")),
+    FrameworkRule(
+        "FastAPI route",
+        _on("fastapi.* starlette.*", f"{_VERBS} route api_route add_api_route add_route websocket")
+        + _on("fastapi.* starlette.*", "middleware on_event exception_handler Route"),
+        ("starlette.endpoints.*",),
+        _VIEW_METHODS,
+    ),
+    FrameworkRule(
+        "Django view",
+        _on("django.urls django.conf.urls", "path re_path url")
+        + _on("rest_framework.*", "api_view action register"),
+        ("django.views.*", "django.contrib.*.views.*", "rest_framework.*View*"),
+        _DJANGO_VIEW_METHODS,
+    ),
+    FrameworkRule(
+        "Django command",
+        bases=("django.core.management.*Command",),
+        methods=("handle", "handle_*", "add_arguments"),
+    ),
+    FrameworkRule("Django signal", ("django.dispatch.receiver", "django.*.signals.*.connect")),
+    FrameworkRule(
+        "Celery task",
+        _on("celery*", "shared_task task periodic_task"),
+        ("celery.Task", "celery.*.Task"),
+        ("run",),
+    ),
+    FrameworkRule(
+        "queue task", ("dramatiq.actor", "huey.*.task", "huey.*.periodic_task", "rq.*.job")
+    ),
+    FrameworkRule(
+        "web handler",
+        _on("aiohttp.* bottle* sanic.* litestar*", f"route {_VERBS} add_route add_get add_post"),
+        ("tornado.web.*Handler", "http.server.*Handler", "socketserver.*Handler", "aiohttp.*.View"),
+        (*_VIEW_METHODS, "do_*", "handle"),
+    ),
+    # The application object is often built where it cannot be followed.
+    FrameworkRule("handler", _on("?", "route api_route add_url_rule command task")),
+)
+
+
+def framework_entries(program: Program, extra: Sequence[FrameworkRule]) -> Iterator[Entry]:
+    for rule in (*extra, *FRAMEWORKS):
+        for function in _handlers(program, rule):
+            yield Entry(function, 1.0, "handler", rule.name)
+
+
+def _handlers(program: Program, rule: FrameworkRule) -> Iterator[int]:
+    receivers, bases, methods = map(_matcher, (rule.receivers, rule.bases, rule.methods))
+    classes = []
+    for handoff in program.handoffs:
+        if receivers.match(handoff.receiver):
+            if handoff.cls == NOWHERE:
+                yield handoff.function
+            else:
+                classes.append(program.classes[handoff.cls])
+    if rule.bases:
+        for cls in program.classes:
+            ancestors = (*cls.outside_bases, *(program.classes[base].name for base in cls.bases))
+            if any(map(bases.match, ancestors)):
+                classes.append(cls)
+    for cls in classes:
+        yield from (function for name, function in cls.methods if methods.match(name))
+
+
+def _matcher(patterns: Sequence[str]) -> re.Pattern[str]:
+    """`?` is no wildcard here: it stands for a receiver that is not known."""
+    return re.compile("|".join(translate(p.replace("?", "[?]")) for p in patterns) or "(?!)")

@@ -1,0 +1,83 @@
+"""Entries that make a project a program: declared scripts and plugins, and modules that are run."""
+
+from collections.abc import Iterator
+
+from archextract.entries.entry import Entry
+from archextract.program import Program
+from archextract.project import DeclaredEntry, Module
+
+_SCRIPT_GROUPS = ("console_scripts", "gui_scripts")
+_PLUGIN_WEIGHT = 0.2
+_DEMO_WEIGHT = 0.05
+"""A `__main__` guard inside a package is mostly a demonstration of its module."""
+
+
+def declared_entries(program: Program) -> Iterator[Entry]:
+    for declared in program.project.declared_entries:
+        functions = _targets(program, declared)
+        for function in functions:
+            if declared.group in _SCRIPT_GROUPS:
+                yield Entry(function, 1 / len(functions), "script", f"script {declared.name}")
+            else:
+                weight = _PLUGIN_WEIGHT / len(functions)
+                yield Entry(function, weight, "plugin", f"plugin of {declared.group}")
+
+
+def _targets(program: Program, declared: DeclaredEntry) -> list[int]:
+    module_name, _, attribute = declared.target.split("[")[0].strip().partition(":")
+    name, _, method = attribute.strip().partition(".")
+    modules = {
+        i for i, m in enumerate(program.project.modules) if m.import_name == module_name.strip()
+    }
+    functions: list[int] = []
+    for export in program.exports:
+        if export.module in modules and export.name == name:
+            functions += export.functions
+            for cls in export.classes:
+                methods = dict(program.classes[cls].methods)
+                if method:
+                    functions += [methods[method]] if method in methods else []
+                else:
+                    functions += [f for n, f in methods.items() if _is_offered(n)]
+    # The target may be an object of a framework, which the module's top-level code sets up.
+    return functions or [program.top_level[module] for module in sorted(modules)]
+
+
+def _is_offered(method: str) -> bool:
+    return method in ("__init__", "__call__") or not method.startswith("_")
+
+
+def main_entries(program: Program) -> Iterator[Entry]:
+    imported, working = set(), set()
+    for call in program.calls:
+        if call.resolution == "import":
+            imported.add(call.callee)
+        elif call.resolution == "value":
+            working.add(call.caller)
+    for module, function in zip(program.project.modules, program.top_level, strict=True):
+        name = module.import_name.rpartition(".")[2]
+        if name == "__main__":
+            yield Entry(function, 1.0, "main", "run with python -m")
+        elif _has_main_guard(module):
+            is_program = module.is_loose or name in ("main", "cli", "app", "run", "server")
+            yield Entry(function, 1.0 if is_program else _DEMO_WEIGHT, "main", "__main__ guard")
+        elif (
+            module.is_loose
+            and function not in imported
+            and _is_plain_script(module, function in working)
+        ):
+            yield Entry(function, 1.0, "main", "script that nothing imports")
+
+
+def _has_main_guard(module: Module) -> bool:
+    return any(block.main_only for block in module.facts.functions[0].control.blocks)
+
+
+def _is_plain_script(module: Module, calls_project: bool) -> bool:
+    """A library also makes calls as it loads, but its last statement is rarely one of its own."""
+    top_level, *functions = module.facts.functions
+    defined = [f for f in functions if f.kind == "function"]
+    if not defined:
+        return calls_project or bool(top_level.risks) or top_level.metrics.complexity > 1
+    last_statement = max(block.last_line for block in top_level.control.blocks)
+    return calls_project and last_statement > max(f.end_line for f in defined)

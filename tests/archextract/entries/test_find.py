@@ -1,0 +1,118 @@
+import pytest
+from pytest import approx
+
+from archextract.entries.find import find_entries
+from archextract.entries.frameworks import FrameworkRule
+from archextract.linking.link import link
+from archextract.sources.read import read_project
+
+
+@pytest.fixture
+def entries(write_project):
+    def entries(files, rules=()):
+        program = link(read_project(write_project(files)))
+        found = {program.functions[e.function].id: e for e in find_entries(program, rules)}
+        assert sum(entry.weight for entry in found.values()) == approx(1)
+        return found
+
+    return entries
+
+
+HELPER = "\ndef helper():\n    pass\n"
+
+
+def test_a_console_script_is_an_applications_only_entry(entries):
+    files = {
+        "pyproject.toml": '[project]\nname = "p"\n[project.scripts]\np = "p.cli:main"\n',
+        "p/__init__.py": "",
+        "p/cli.py": "def main():\n    pass\n" + HELPER,
+    }
+    assert {name: e.kind for name, e in entries(files).items()} == {"p/cli.py:main": "script"}
+
+
+@pytest.mark.parametrize("ending", ["if __name__ == '__main__':\n    main()\n", "main()\n"])
+def test_a_script_starts_at_its_top_level(entries, ending):
+    assert list(entries({"tool.py": f"def main():\n    pass\n{HELPER}\n{ending}"})) == [
+        "tool.py:<module>"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("set_up", "decorator", "registration", "reason"),
+    [
+        ("import click", "@click.command()", "", "click command"),
+        ("import typer\napp = typer.Typer()", "@app.command()", "", "typer command"),
+        ("from flask import Flask\napp = Flask('a')", "@app.route('/')", "", "Flask route"),
+        ("import flask\npages = flask.Blueprint('a', 'a')", "@pages.post('/')", "", "Flask route"),
+        ("from fastapi import APIRouter\napi = APIRouter()", "@api.get('/')", "", "FastAPI route"),
+        ("from celery import shared_task", "@shared_task", "", "Celery task"),
+        ("from celery import Celery\napp = Celery()", "@app.task(bind=True)", "", "Celery task"),
+        ("from django.urls import path", "", "urlpatterns = [path('', handle)]", "Django view"),
+        (
+            "import argparse\nsub = argparse.ArgumentParser().add_subparsers().add_parser('x')",
+            "",
+            "sub.set_defaults(func=handle)",
+            "argparse command",
+        ),
+    ],
+)
+def test_a_framework_calls_what_it_is_given(entries, set_up, decorator, registration, reason):
+    code = f"{set_up}\n{decorator}\ndef handle():\n    pass\n{HELPER}{registration}\n"
+    found = entries({"app/__init__.py": "", "app/views.py": code})
+    assert {name: e.reason for name, e in found.items()} == {"app/views.py:handle": reason}
+
+
+def test_a_click_groups_commands(entries):
+    code = (
+        "import click\n@click.group()\ndef cli(): pass\n@cli.command()\ndef add(): pass\n" + HELPER
+    )
+    assert set(entries({"tool.py": code})) == {"tool.py:cli", "tool.py:add"}
+
+
+def test_django_classes_offer_only_their_hooks(entries):
+    code = """
+        from django.core.management.base import BaseCommand
+        from django.views import View
+
+        class Command(BaseCommand):
+            def handle(self): pass
+            def spare(self): pass
+
+        class Page(View):
+            def get(self, request): pass
+    """
+    assert set(entries({"app.py": code})) == {"app.py:Command.handle", "app.py:Page.get"}
+
+
+def test_users_can_add_a_framework(entries):
+    code = "import bus\n@bus.subscribe('x')\ndef on_x(): pass\n" + HELPER
+    found = entries({"app.py": code}, [FrameworkRule("subscriber", ("bus.subscribe",))])
+    assert {name: e.reason for name, e in found.items()} == {"app.py:on_x": "subscriber"}
+
+
+def test_a_library_is_entered_by_its_api_and_most_by_what_the_top_exports(entries):
+    found = entries(
+        {
+            "lib/__init__.py": "from lib._core import parse\n",
+            "lib/_core.py": "def parse(): pass\ndef internal(): pass\n",
+            "lib/extras.py": "def deep(): pass\ndef _private(): pass\n",
+        }
+    )
+    assert set(found) == {"lib/_core.py:parse", "lib/extras.py:deep"}
+    assert found["lib/_core.py:parse"].weight > 3 * found["lib/extras.py:deep"].weight
+
+
+def test_a_demonstration_or_an_example_does_not_make_a_library_an_application(entries):
+    guard = "\nif __name__ == '__main__':\n    parse()\n"
+    found = entries(
+        {
+            "lib/__init__.py": "from lib.core import parse\n",
+            "lib/core.py": "def parse(): pass\n" + guard,
+            "examples/show.py": "from lib import parse\n" + guard,
+        }
+    )
+    assert found["lib/core.py:parse"].weight > 0.9
+
+
+def test_with_nothing_public_runs_start_at_what_nothing_calls(entries):
+    assert list(entries({"m.py": "def _a():\n    _b()\ndef _b():\n    pass\n"})) == ["m.py:_a"]
