@@ -1,0 +1,44 @@
+"""Every setting. docs/settings.md explains each."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from archextract.components.recover import Method
+from archextract.entries.frameworks import FrameworkRule
+from reliability.prediction.assumptions import Assumptions, Chance
+
+
+class Observed(Struct, frozen=True):
+    runs: Annotated[int, Meta(ge=1, le=10**15)]
+    failures: Annotated[int, Meta(ge=0)]
+
+    def __post_init__(self) -> None:
+        if self.failures > self.runs:
+            raise ValueError("there are more failures than runs")
+
+
+class Settings(Struct, frozen=True):
+    exclude: tuple[str, ...] = ()
+    entry: tuple[str, ...] | dict[str, Annotated[float, Meta(gt=0, le=1e15)]] = ()
+    frameworks: tuple[FrameworkRule, ...] = ()
+
+    components: Method = "bunch"
+    fixed_components: dict[str, tuple[str, ...]] = {}
+    set_aside_omnipresent: bool = False
+
+    model: Literal["usage", "classic"] = "usage"
+    assumptions: Assumptions = Assumptions()
+    reliability: dict[str, Chance] = {}
+    history: bool = False
+    coverage: str | None = None
+    trace: tuple[str, ...] = ()
+    measured: tuple[str, ...] = ()
+    observed: Observed | None = None
+    calibrate: bool = True
+
+    target: Chance | None = None
+    fail_under: Chance | None = None
+
+    jobs: Annotated[int, Meta(ge=1, le=512)] | None = None
+    cache: bool = True
