@@ -1,8 +1,23 @@
 """Recover a Python project's architecture and predict its reliability.
 
-The names in `__all__` are the whole public API.
+The names in `__all__` are the whole public API. docs/api.md describes them.
 """
 
-from archrel.errors import ArchrelError
+# This runs before the command has taken the analysed project off `sys.path`, so it imports nothing.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from archrel.api import ArchrelError, analyze
 
-__all__ = ["ArchrelError"]
+__all__ = ["ArchrelError", "analyze"]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'archrel' has no attribute {name!r}")
+    from archrel import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The `analyze` use case: it hands what extraction found to the prediction."""

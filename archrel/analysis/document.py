@@ -1,0 +1,108 @@
+"""The findings in the form of the result."""
+
+from collections.abc import Iterator
+
+from archextract.components.describe import describe_architecture
+from archextract.components.fixed import unmatched_patterns
+from archextract.program import Program
+from archrel.analysis.findings import Findings
+from archrel.analysis.function_rows import call_rows, entry_rows, function_rows
+from archrel.analysis.plan import Planner
+from archrel.analysis.structure_rows import architecture_result, component_rows, module_rows
+from reports.analysis.result import (
+    Analysis,
+    Basis,
+    CallSites,
+    MethodResult,
+    Swallowed,
+    SystemResult,
+)
+
+
+def build_analysis(found: Findings) -> Analysis:
+    program, prediction = found.program, found.prediction
+    architecture = describe_architecture(program, found.components)
+    return Analysis(
+        system=_system(found),
+        methods=tuple(MethodResult(m.id, m.name, m.value) for m in prediction.solution.methods),
+        plan=Planner(found).plan(found.settings.target),
+        components=tuple(component_rows(found, architecture)),
+        chain=prediction.chain,
+        architecture=architecture_result(found, architecture),
+        entries=tuple(entry_rows(found)),
+        swallowed=tuple(_swallowed(program)),
+        skipped=program.project.skipped,
+        left_out=program.project.left_out,
+        warnings=tuple(_warnings(found)),
+        call_sites=CallSites(
+            program.call_sites,
+            program.guessed_sites,
+            program.unresolved_sites,
+            program.unresolved_sites / max(program.call_sites, 1),
+        ),
+        assumptions=found.settings.assumptions,
+        modules=tuple(module_rows(found)),
+        functions=tuple(function_rows(found)),
+        calls=tuple(call_rows(found)),
+    )
+
+
+def _system(found: Findings) -> SystemResult:
+    prediction = found.prediction
+    return SystemResult(
+        reliability=prediction.reliability,
+        failure=prediction.failure,
+        interval=prediction.interval,
+        basis=_basis(found),
+        model=found.settings.model,
+        by_model=prediction.by_model,
+        mass=float(prediction.masses.sum()),
+        scale=prediction.scale.value,
+        observed_runs=found.evidence.runs,
+        observed_failures=found.evidence.failures,
+        sharpen=tuple(_sharpen(found)),
+    )
+
+
+def _basis(found: Findings) -> Basis:
+    """Traced runs that all passed only cap the scale, so they do not count as a calibration."""
+    if found.evidence.runs and (found.settings.observed or found.evidence.failures):
+        return "calibrated"
+    return "traced" if found.evidence.traced else "assumed"
+
+
+def _sharpen(found: Findings) -> Iterator[str]:
+    settings = found.settings
+    if not settings.trace:
+        yield "real usage (archrel trace, then --trace)"
+    if not settings.observed:
+        yield "counts of real runs and failures (--observed)"
+    if not settings.coverage:
+        yield "test coverage (--coverage)"
+    if not settings.history:
+        yield "past fixes (--history)"
+    if not settings.measured:
+        yield "measurements of the riskiest functions (archrel measure, then --measured)"
+
+
+def _swallowed(program: Program) -> Iterator[Swallowed]:
+    for function in program.functions:
+        for protection in function.facts.protections:
+            for handler in protection.handlers:
+                retries_in_vain = (
+                    handler.action == "recovers" and protection.exhausted == "swallows"
+                )
+                if handler.action == "swallows" or retries_in_vain:
+                    path = program.project.modules[function.module].path
+                    yield Swallowed(function.id, path, handler.line)
+
+
+def _warnings(found: Findings) -> Iterator[str]:
+    settings = found.settings
+    yield from found.evidence.warnings
+    if settings.trace and settings.entry:
+        yield "The trace says where runs start, so the entry points that you named are not used."
+    for name, pattern in unmatched_patterns(
+        found.program.project.modules, settings.fixed_components
+    ):
+        yield f"The pattern {pattern!r} of the component {name!r} matches no module."

@@ -1,0 +1,66 @@
+"""The measurements that the settings name, read for one program."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from archextract.components.recover import Component
+from archextract.program import Program
+from archextract.progress import Progress
+from archrel.analysis.names import FunctionNames
+from archrel.evidence.coverage import read_coverage
+from archrel.evidence.line_paths import PathCoverage
+from archrel.evidence.measurements import OwnReliability, read_measurements
+from archrel.evidence.traces import TracedUsage, read_traces
+from archrel.settings.schema import Settings
+
+
+@dataclass
+class Evidence:
+    """The tables are by function."""
+
+    traced: TracedUsage | None = None
+    changes: Mapping[int, Any] = field(default_factory=dict)
+    coverage: Mapping[int, PathCoverage] = field(default_factory=dict)
+    measured: Mapping[int, OwnReliability] = field(default_factory=dict)
+    given: dict[int, float] = field(default_factory=dict)
+    given_components: dict[int, float] = field(default_factory=dict)
+    runs: int = 0
+    failures: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+    def covered_share(self, function: int) -> float:
+        paths = self.coverage.get(function)
+        return paths.covered / paths.total if paths and paths.total else 0.0
+
+
+def gather_evidence(
+    program: Program,
+    components: Sequence[Component],
+    settings: Settings,
+    cache_folder: Path | None,
+    progress: Progress,
+) -> Evidence:
+    evidence = Evidence()
+    if settings.trace:
+        evidence.traced = read_traces([Path(path) for path in settings.trace], program)
+        evidence.warnings += evidence.traced.warnings
+    if settings.coverage:
+        coverage = read_coverage(Path(settings.coverage), program)
+        evidence.coverage = coverage.functions
+        evidence.warnings += coverage.warnings
+    if settings.measured:
+        measured = read_measurements([Path(path) for path in settings.measured], program)
+        evidence.measured = measured.functions
+        evidence.warnings += measured.warnings
+    # Runs in the field say more about the scale than the tests that were traced.
+    if settings.calibrate and (observed := settings.observed or evidence.traced):
+        evidence.runs, evidence.failures = observed.runs, observed.failures
+    names, component_named = FunctionNames(program), {c.name: i for i, c in enumerate(components)}
+    for name, reliability in settings.reliability.items():
+        if name in component_named:
+            evidence.given_components[component_named[name]] = reliability
+        else:
+            evidence.given[names.one(name, "The setting 'reliability'")] = reliability
+    return evidence

@@ -1,0 +1,40 @@
+"""All that the steps of an analysis have found, before it is put into the result's form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from archextract.components.recover import Component
+from archextract.program import Program
+from archrel.analysis.evidence import Evidence
+from archrel.analysis.hazards import Assessment
+from archrel.analysis.runs import Runs
+from archrel.settings.schema import Settings
+from reliability.prediction.predict import Prediction
+
+
+@dataclass(frozen=True)
+class Findings:
+    program: Program
+    components: Sequence[Component]
+    settings: Settings
+    evidence: Evidence
+    runs: Runs
+    assessments: Sequence[Assessment]
+    prediction: Prediction
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return [function.id for function in self.program.functions]
+
+    @cached_property
+    def failure_shares(self) -> list[float]:
+        masses = self.prediction.masses
+        return list((masses / (masses.sum() or 1.0)).tolist())
+
+    @cached_property
+    def module_shares(self) -> list[float]:
+        shares = [0.0] * len(self.program.project.modules)
+        for function, share in zip(self.program.functions, self.failure_shares, strict=True):
+            shares[function.module] += share
+        return shares

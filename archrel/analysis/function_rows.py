@@ -1,0 +1,131 @@
+"""The result's functions, calls and entry points."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from archextract.facts import FunctionFacts
+from archrel.analysis.findings import Findings
+from reports.analysis.result import (
+    CallResult,
+    EntryResult,
+    FunctionResult,
+    HandlerResult,
+    Reached,
+    RiskResult,
+)
+
+
+def function_rows(found: Findings) -> Iterator[FunctionResult]:
+    program, evidence, prediction = found.program, found.evidence, found.prediction
+    estimates, scale = prediction.estimates, prediction.scale.value
+    operational, logical = (np.exp(-hazard).tolist() for hazard in estimates.hazards(scale))
+    usage, escape = estimates.usage.tolist(), estimates.escape(scale).tolist()
+    exposure, reached = estimates.exposure.tolist(), _how_reached(found)
+    reached_from = found.runs.usage.reached_from.tolist()
+    composite = {call.caller for call in program.calls if call.callee != call.caller}
+    for i, function in enumerate(program.functions):
+        facts, module = function.facts, program.project.modules[function.module]
+        assessment = found.assessments[i]
+        changes, paths = evidence.changes.get(i), evidence.coverage.get(i)
+        yield FunctionResult(
+            id=function.id,
+            path=module.path,
+            line=facts.line,
+            end_line=facts.end_line,
+            qualname=facts.qualname,
+            kind=facts.kind,
+            module=module.name,
+            digest=facts.digest,
+            elementary=i not in composite,
+            reached=reached[i],
+            usage=usage[i],
+            escape=escape[i],
+            exposure=exposure[i],
+            expected_faults=assessment.expected_faults,
+            operational=operational[i],
+            logical=logical[i],
+            reliability=operational[i] * logical[i],
+            failure_share=found.failure_shares[i],
+            complexity=facts.metrics.complexity,
+            halstead_volume=facts.metrics.halstead_volume,
+            maintainability=facts.metrics.maintainability,
+            lines=facts.metrics.lines,
+            reached_from=found.ids[reached_from[i]] if reached_from[i] >= 0 else None,
+            escapes=dict(prediction.escapes.get(i, {})),
+            risks=_risks(facts, assessment.risk_failures),
+            handlers=_handlers(facts),
+            source=_source(found, i),
+            covered_paths=None if paths is None else (paths.covered, paths.total),
+            history=None if changes is None else (changes.commits, changes.fixes),
+        )
+
+
+def _how_reached(found: Findings) -> list[Reached]:
+    usage = found.runs.usage
+    missed: Reached = "untested" if found.evidence.traced else "unreached"
+    return [
+        missed if unreached else "run" if running else "import"
+        for unreached, running in zip(usage.unreached.tolist(), usage.running.tolist(), strict=True)
+    ]
+
+
+def _source(found: Findings, function: int) -> Literal["estimated", "measured", "given"]:
+    if function in found.evidence.given:
+        return "given"
+    return "measured" if function in found.evidence.measured else "estimated"
+
+
+def _risks(facts: FunctionFacts, failures: tuple[float, ...]) -> tuple[RiskResult, ...]:
+    blocks = facts.control.blocks
+    return tuple(
+        [
+            RiskResult(
+                risk.kind, risk.line, risk.text, risk.raises, blocks[risk.block].chance, failure
+            )
+            for risk, failure in zip(facts.risks, failures, strict=True)
+        ]
+    )
+
+
+def _handlers(facts: FunctionFacts) -> tuple[HandlerResult, ...]:
+    return tuple(
+        [
+            HandlerResult(handler.line, handler.catches, handler.action, protection.attempts)
+            for protection in (*facts.protections, facts.decorator_retry)
+            if protection
+            for handler in protection.handlers
+        ]
+    )
+
+
+def call_rows(found: Findings) -> Iterator[CallResult]:
+    ids, graph = found.ids, found.runs.graph
+    for link, origin in zip(graph.system.links, graph.origins, strict=True):
+        yield CallResult(
+            ids[link.caller],
+            ids[link.callee],
+            origin.indirect,
+            origin.line,
+            origin.resolution,
+            link.chance,
+            link.weight,
+            link.sites,
+            dict(link.passes) if link.passes else None,
+            link.script_only,
+        )
+
+
+def entry_rows(found: Findings) -> Iterator[EntryResult]:
+    entries = sorted(found.runs.entries, key=lambda entry: -entry.weight)
+    solved = found.prediction.with_callees.solve([entry.function for entry in entries])
+    for entry, call in zip(entries, solved, strict=True):
+        yield EntryResult(
+            found.ids[entry.function],
+            entry.kind,
+            entry.reason,
+            entry.weight,
+            call.value,
+            call.exact,
+        )

@@ -1,0 +1,127 @@
+"""From the program's call sites to the prediction's links, one for each caller and callee."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from msgspec import Struct
+
+from archextract.facts import NOWHERE
+from archextract.program import Call, Program, Resolution
+from archrel.analysis.handlers import HandlerRules, in_series
+from reliability.prediction.escape import Escapes, combine_escapes
+from reliability.prediction.system import Link, System
+
+
+class Origin(Struct, frozen=True, gc=False):
+    """Where a link is written in the source, and how it was found."""
+
+    line: int
+    resolution: Resolution | Literal["traced"]
+    indirect: bool
+
+
+@dataclass(frozen=True)
+class CallGraph:
+    system: System
+    origins: Sequence[Origin]
+    """For each of the system's links."""
+
+
+def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
+    protection = _Protection(program, rules)
+    by_pair: dict[tuple[int, int, bool], list[Call]] = {}
+    blocks_of = [function.facts.control.blocks for function in program.functions]
+    for call in program.calls:
+        script_only = blocks_of[call.caller][call.block].main_only
+        by_pair.setdefault((call.caller, call.callee, script_only), []).append(call)
+
+    links, origins = [], []
+    for (caller, callee, script_only), calls in by_pair.items():
+        # A wrapper may be shared, so usage reaches what it wraps by the "decorated" call alone.
+        used = [call for call in calls if call.resolution != "wrapped"]
+        chances = [blocks_of[caller][call.block].chance * call.share for call in used]
+        chance = chances[0] if len(used) == 1 else _at_least_one(used, chances)
+        passes = protection.of_calls(used, chances, chance) if used else protection.of(calls[0])
+        sites = sum([call.share for call in used])
+        links.append(Link(caller, callee, chance, sum(chances), sites, passes or None, script_only))
+        first = calls[0] if len(calls) == 1 else min(calls, key=_plainest)
+        origins.append(Origin(first.line, first.resolution, first.indirect))
+    for module, package in _packages_above(program):
+        if (module, package, False) not in by_pair:
+            links.append(Link(module, package, 1.0, 1.0, 0.0))
+            origins.append(Origin(1, "import", False))
+    top_level = [program.top_level[function.module] for function in program.functions]
+    return CallGraph(System(top_level, links, protection.of_entries()), origins)
+
+
+def _plainest(call: Call) -> tuple[bool, bool, int]:
+    return call.indirect, call.resolution == "guess", call.line
+
+
+def _at_least_one(calls: Sequence[Call], chances: Sequence[float]) -> float:
+    """Sites in one block run together; blocks are taken to run independently."""
+    by_block: dict[int, float] = {}
+    for call, chance in zip(calls, chances, strict=True):
+        by_block[call.block] = max(chance, by_block.get(call.block, 0.0))
+    return 1 - math.prod([1 - chance for chance in by_block.values()])
+
+
+def _packages_above(program: Program) -> Iterator[tuple[int, int]]:
+    """Python runs a package's `__init__` before any module in it."""
+    modules = list(zip(program.project.modules, program.top_level, strict=True))
+    packages = {(m.root, m.import_name): top_level for m, top_level in modules if m.is_package}
+    for module, top_level in modules:
+        name = module.import_name
+        while name := name.rpartition(".")[0]:
+            if (module.root, name) in packages:
+                yield top_level, packages[module.root, name]
+                break
+
+
+class _Protection:
+    """The handlers between a caller and its callee: its own, and those of decorators."""
+
+    def __init__(self, program: Program, rules: HandlerRules) -> None:
+        self._facts = [function.facts for function in program.functions]
+        self._rules = rules
+        self._regions: dict[tuple[int, int], Escapes] = {}
+        self._retried = {
+            index: rules.through([facts.decorator_retry])
+            for index, facts in enumerate(self._facts)
+            if facts.decorator_retry
+        }
+        self._wrapped = [call for call in program.calls if call.resolution == "wrapped"]
+        self._wrappers: dict[int, Escapes] = {}
+        for call in self._wrapped:
+            # A wrapper may call twice, as in a last attempt after a retry loop.
+            if passes := self._at(call.caller, call.block):
+                self._wrappers.setdefault(call.caller, passes)
+
+    def of_calls(self, calls: Sequence[Call], chances: Sequence[float], chance: float) -> Escapes:
+        each = [self.of(call) for call in calls]
+        return combine_escapes(list(zip(chances, each, strict=True)), chance) if any(each) else {}
+
+    def of_entries(self) -> dict[int, Escapes]:
+        passes = dict(self._retried)
+        for wrapper, function in sorted({(call.caller, call.callee) for call in self._wrapped}):
+            passes[function] = in_series(passes.get(function, {}), self._wrappers.get(wrapper, {}))
+        return {function: through for function, through in passes.items() if through}
+
+    def of(self, call: Call) -> Escapes:
+        passes = self._at(call.caller, call.block)
+        for wrapper in call.through:
+            passes = in_series(self._wrappers.get(wrapper, {}), passes)
+        if call.callee in self._retried:
+            passes = in_series(self._retried[call.callee], passes)
+        return passes
+
+    def _at(self, function: int, block: int) -> Escapes:
+        facts = self._facts[function]
+        region = function, facts.control.blocks[block].protection
+        if region[1] == NOWHERE:
+            return {}
+        if region not in self._regions:
+            self._regions[region] = self._rules.at_block(facts, block)
+        return self._regions[region]

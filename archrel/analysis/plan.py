@@ -1,0 +1,115 @@
+"""What to do next: the changes that take most failure mass away, each with its gain."""
+
+from collections.abc import Iterator
+
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from archrel.analysis.findings import Findings
+from reliability.faults import expected_faults
+from reliability.prediction.escape import handler_passes
+from reports.analysis.result import Action, Plan, Step
+from reports.analysis.wording import RISK_ADVICE
+from reports.figures import counted
+
+STEPS_SHOWN = 10
+_SPLIT_FROM = 15
+"""The cyclomatic complexity from which splitting a function is advised."""
+_ATTEMPTS = 3
+
+
+class _Change(Struct, frozen=True, gc=False):
+    mass: float
+    action: Action
+    function: int
+    line: int
+    advice: str
+
+
+class Planner:
+    def __init__(self, found: Findings) -> None:
+        self._program, self._assessments = found.program, found.assessments
+        self._evidence, self._assumptions = found.evidence, found.settings.assumptions
+        self._prediction = prediction = found.prediction
+        estimates = prediction.estimates
+        operational, logical = estimates.hazards(prediction.scale.value)
+        escaping = operational * estimates.operational_escape, logical * estimates.logical_escape
+        per_hazard = prediction.masses / (sum(escaping) + 1e-300)
+        self._operational_mass = (per_hazard * escaping[0]).tolist()
+        self._logical_mass = (per_hazard * escaping[1]).tolist()
+
+    def plan(self, target: float | None) -> Plan:
+        """Masses add up, so the largest first are also the fewest that reach a target."""
+        changes = [c for f in range(len(self._assessments)) for c in self._changes(f) if c.mass > 0]
+        changes.sort(key=lambda change: -change.mass)
+        whole, reliability = float(self._prediction.masses.sum()), self._prediction.reliability
+        left, after = whole, [reliability]
+        for change in changes:
+            left -= change.mass
+            after.append(reliability ** (max(left, 0.0) / whole))
+        needed = (
+            None if target is None else next((n for n, r in enumerate(after) if r >= target), None)
+        )
+        shown = changes[: max(STEPS_SHOWN, needed or 0)]
+        steps = tuple(self._step(c, after[n], after[n + 1]) for n, c in enumerate(shown))
+        return Plan(steps, target, needed, after[-1])
+
+    def _step(self, change: _Change, before: float, after: float) -> Step:
+        function = self._program.functions[change.function]
+        path = self._program.project.modules[function.module].path
+        return Step(
+            change.action, function.id, path, change.line, change.advice, after - before, after
+        )
+
+    def _changes(self, index: int) -> Iterator[_Change]:
+        facts, hazard = self._program.functions[index].facts, self._assessments[index].hazard
+        known = self._operational_mass[index] * hazard.operational_known
+        known += self._logical_mass[index] * hazard.logical_known
+        if known:
+            how = "give it" if index in self._evidence.given else "measured"
+            advice = f"Repair {facts.qualname}: the reliability that you {how} is below 1"
+            yield _Change(known, "fix", index, facts.line, advice)
+        if facts.risks and not hazard.operational_known:
+            yield from self._guards(index)
+        if not hazard.logical_known:
+            yield from self._tests_and_splits(index)
+
+    def _guards(self, index: int) -> Iterator[_Change]:
+        """One change for each line, named after its riskiest operation."""
+        risks = self._program.functions[index].facts.risks
+        escapes = self._prediction.escapes.get(index, {})
+        escaping = [
+            failure * escapes.get(risk.raises, 1.0)
+            for risk, failure in zip(risks, self._assessments[index].risk_failures, strict=True)
+        ]
+        per_failure = self._operational_mass[index] / (sum(escaping) or 1.0)
+        by_line: dict[tuple[int, bool], list[int]] = {}
+        for number, risk in enumerate(risks):
+            by_line.setdefault((risk.line, risk.kind == "io"), []).append(number)
+        for (line, is_io), numbers in by_line.items():
+            mass = per_failure * sum([escaping[number] for number in numbers])
+            risk = risks[max(numbers, key=escaping.__getitem__)]
+            advice = RISK_ADVICE[risk.kind].format(risk.text)
+            if is_io:
+                mass *= 1 - handler_passes(False, _ATTEMPTS, 0.0, self._assumptions.repeat)
+            yield _Change(mass, "retry" if is_io else "guard", index, line, advice)
+
+    def _tests_and_splits(self, index: int) -> Iterator[_Change]:
+        facts, mass = self._program.functions[index].facts, self._logical_mass[index]
+        effect, covered = self._assumptions.coverage_effect, self._evidence.covered_share(index)
+        tested = mass if covered == 1 else mass * (1 - effect) / (1 - effect * covered)
+        line, advice = facts.line, f"Make sure that tests cover every path of {facts.qualname}"
+        if paths := self._evidence.coverage.get(index):
+            uncovered = counted(paths.total - paths.covered, "uncovered path")
+            line, advice = (
+                paths.first_uncovered_line or line,
+                f"Test {uncovered} of {facts.qualname}",
+            )
+        yield _Change(mass - tested, "test", index, line, advice)
+        if facts.metrics.complexity >= _SPLIT_FROM and facts.kind == "function":
+            whole = asdict(facts.metrics)
+            halves = 2 * expected_faults({name: size / 2 for name, size in whole.items()})
+            advice = f"Split {facts.qualname} in two: its complexity is {facts.metrics.complexity}"
+            yield _Change(
+                tested * (1 - halves / expected_faults(whole)), "split", index, facts.line, advice
+            )

@@ -1,0 +1,112 @@
+"""The steps of an analysis: read, link, group, predict."""
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from archextract.components.recover import Component, recover_components
+from archextract.linking.link import link
+from archextract.program import Program
+from archextract.progress import Progress, silent
+from archextract.sources.cache import cache_outside, default_cache_folder
+from archextract.sources.read import read_project
+from archrel.analysis.document import build_analysis
+from archrel.analysis.evidence import gather_evidence
+from archrel.analysis.findings import Findings
+from archrel.analysis.handlers import HandlerRules
+from archrel.analysis.hazards import assess_functions, raised_exceptions
+from archrel.analysis.links import call_graph
+from archrel.analysis.runs import estimated_runs, traced_runs
+from archrel.settings.schema import Settings
+from reliability.prediction.chain import Grouping
+from reliability.prediction.predict import Inputs, predict
+from reports.analysis.study import Study
+
+
+def study_project(path: Path, settings: Settings, progress: Progress = silent) -> Study:
+    with _without_collector():
+        program = read_program(path, settings, progress)
+        progress("Finding components", 0, 0)
+        components = components_of(program, settings)
+        return study_program(program, components, settings, progress)
+
+
+def read_program(path: Path, settings: Settings, progress: Progress = silent) -> Program:
+    with _without_collector():
+        project = read_project(
+            path,
+            exclude=settings.exclude,
+            jobs=settings.jobs,
+            cache_folder=_cache_folder(path, settings),
+            progress=progress,
+        )
+        return link(project, progress)
+
+
+def components_of(program: Program, settings: Settings) -> tuple[Component, ...]:
+    return recover_components(
+        program,
+        settings.components,
+        fixed=settings.fixed_components,
+        set_aside_omnipresent=settings.set_aside_omnipresent,
+    )
+
+
+def study_program(
+    program: Program,
+    components: Sequence[Component],
+    settings: Settings,
+    progress: Progress = silent,
+) -> Study:
+    assumptions = settings.assumptions
+    cache_folder = _cache_folder(program.project.folder, settings)
+    evidence = gather_evidence(program, components, settings, cache_folder, progress)
+    progress("Predicting", 0, 0)
+    rules = HandlerRules(raised_exceptions(program), assumptions)
+    graph = call_graph(program, rules)
+    if evidence.traced:
+        runs = traced_runs(graph, evidence.traced, assumptions.faint_usage)
+    else:
+        runs = estimated_runs(program, graph, settings)
+    assessments = assess_functions(program, evidence, rules, assumptions)
+    inputs = Inputs(
+        system=runs.graph.system,
+        entries=runs.weights,
+        usage=runs.usage,
+        own=[assessment.hazard for assessment in assessments],
+        grouping=_grouping(program, components),
+        assumptions=assumptions,
+        given=evidence.given_components,
+        runs=evidence.runs,
+        failures=evidence.failures,
+    )
+    prediction = predict(inputs, settings.model)
+    findings = Findings(program, components, settings, evidence, runs, assessments, prediction)
+    return Study(build_analysis(findings), program, prediction.with_callees)
+
+
+def _grouping(program: Program, components: Sequence[Component]) -> Grouping:
+    home = {module: i for i, component in enumerate(components) for module in component.modules}
+    return Grouping(
+        [component.name for component in components],
+        np.array([home[function.module] for function in program.functions], dtype=np.intp),
+    )
+
+
+def _cache_folder(path: Path, settings: Settings) -> Path | None:
+    return cache_outside(default_cache_folder(), path) if settings.cache else None
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """An analysis makes millions of objects and little garbage, so collecting only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

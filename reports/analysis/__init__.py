@@ -1,0 +1,1 @@
+"""The result of `analyze`, and its forms as text."""

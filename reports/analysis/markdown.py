@@ -1,0 +1,98 @@
+"""An analysis as a Markdown page."""
+
+from collections.abc import Iterable, Sequence
+
+from reports.analysis import wording
+from reports.analysis.result import Analysis
+from reports.figures import percent_text, reliability_text
+from reports.text import markdown_code, markdown_text
+
+_ROWS_SHOWN = 10
+
+
+def analysis_as_markdown(analysis: Analysis, title: str) -> str:
+    system = analysis.system
+    sections = [
+        f"# Reliability of {markdown_text(title)}",
+        f"**{reliability_text(system.reliability)}** (interval {wording.interval_text(system)}; "
+        f"{system.basis}, {system.model} model). {wording.headline(system)}. "
+        f"{wording.BASIS_MEANING[system.basis]}",
+        _functions(analysis),
+        _components(analysis),
+        _entries(analysis),
+        _notes(analysis),
+        _plan(analysis),
+        markdown_text(wording.target_text(analysis.plan) or ""),
+    ]
+    return "\n\n".join(filter(None, sections)) + "\n"
+
+
+def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *rows)]
+    return "\n".join([f"## {title}", "", *lines]) if len(lines) > 2 else ""
+
+
+def _functions(analysis: Analysis) -> str:
+    rows = (
+        (
+            percent_text(function.failure_share),
+            markdown_code(f"{function.path}:{function.line}"),
+            markdown_code(function.qualname),
+            markdown_text(wording.reason(function)),
+        )
+        for function in wording.first_to_look_at(analysis)
+    )
+    return _table("Look at these first", ("Share of failure", "Place", "Function", "Why"), rows)
+
+
+def _components(analysis: Analysis) -> str:
+    rows = (
+        (
+            markdown_code(component.name),
+            str(len(component.members)),
+            percent_text(component.failure_share),
+            f"{component.visits:.3g}",
+            reliability_text(component.reliability),
+        )
+        for component in sorted(analysis.components, key=lambda c: -c.failure_share)
+    )
+    return _table(
+        "Components", ("Name", "Modules", "Share of failure", "Visits", "Per visit"), rows
+    )
+
+
+def _entries(analysis: Analysis) -> str:
+    rows = (
+        (
+            markdown_code(entry.function),
+            markdown_text(entry.reason),
+            percent_text(entry.weight),
+            ("" if entry.exact else "at least ") + reliability_text(entry.reliability),
+        )
+        for entry in analysis.entries[:_ROWS_SHOWN]
+    )
+    return _table("Heaviest entry points", ("Function", "Kind", "Runs", "With its callees"), rows)
+
+
+def _plan(analysis: Analysis) -> str:
+    rows = (
+        (
+            markdown_code(f"{step.path}:{step.line}"),
+            markdown_text(step.advice),
+            f"+{step.gain:.2g}",
+            reliability_text(step.reliability),
+        )
+        for step in analysis.plan.steps
+    )
+    return _table("Do next", ("Place", "Change", "Gain", "Reliability after it"), rows)
+
+
+def _notes(analysis: Analysis) -> str:
+    notes = [
+        f"{note}." for note in (*wording.structure_notes(analysis), wording.reach_text(analysis))
+    ]
+    notes += [f"Skipped {skipped.path}: {skipped.reason}" for skipped in analysis.skipped]
+    notes += analysis.warnings
+    if analysis.system.sharpen:
+        notes.append(f"To sharpen the figure, add {'; '.join(analysis.system.sharpen)}.")
+    return "\n".join(["## Notes", "", *(f"- {markdown_text(note)}" for note in notes)])

@@ -1,0 +1,256 @@
+"""The result of an analysis. Its JSON has the same names; docs/result.md explains them."""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from archextract.entries.entry import EntryKind
+from archextract.facts import FunctionKind, HandlerAction, RiskKind
+from archextract.program import Resolution
+from archextract.project import Skipped
+from reliability.prediction.assumptions import Assumptions
+
+FORMAT_VERSION = 1
+
+Basis = Literal["assumed", "traced", "calibrated"]
+Reached = Literal["run", "import", "unreached", "untested"]
+Action = Literal["guard", "retry", "test", "split", "fix"]
+
+
+class SystemResult(Struct, frozen=True):
+    reliability: float
+    failure: float
+    """Solved for directly: `1 - reliability` loses digits."""
+    interval: tuple[float, float]
+    basis: Basis
+    model: Literal["usage", "classic"]
+    by_model: dict[str, float]
+    """The reliability under each model."""
+    mass: float
+    """The sum of the functions' failure masses."""
+    scale: float
+    """The multiple of the assumed hazards that the observations support; 1 without any."""
+    observed_runs: int
+    observed_failures: int
+    sharpen: tuple[str, ...]
+    """What would make the figure surer."""
+
+
+class MethodResult(Struct, frozen=True):
+    id: str
+    name: str
+    value: float
+
+
+class ComponentResult(Struct, frozen=True):
+    name: str
+    members: tuple[str, ...]
+    reliability: float
+    """Of one visit."""
+    visits: float
+    sensitivity: float
+    failure_share: float
+    interface: tuple[str, ...]
+    fan_in: int
+    fan_out: int
+    cohesion: float
+    instability: float
+    layer: int
+    given: bool
+    """The reliability is the user's own."""
+
+
+class ModuleResult(Struct, frozen=True):
+    name: str
+    path: str
+    component: str
+    lines: int
+    failure_share: float
+
+
+class RiskResult(Struct, frozen=True):
+    kind: RiskKind
+    line: int
+    text: str
+    raises: str
+    chance: float
+    """That one call of the function runs the operation."""
+    failure: float
+    """That it fails there, before `exposure` and `scale`."""
+
+
+class HandlerResult(Struct, frozen=True):
+    line: int
+    catches: tuple[str, ...]
+    action: HandlerAction
+    attempts: int
+
+
+class FunctionResult(Struct, frozen=True, gc=False, omit_defaults=True):
+    """A field at its default is left out of the JSON, here and in a call."""
+
+    id: str
+    path: str
+    line: int
+    end_line: int
+    qualname: str
+    kind: FunctionKind
+    module: str
+    digest: str
+    elementary: bool
+    reached: Reached
+    usage: float
+    escape: float
+    exposure: float
+    """1, or less as far as the function only runs on import."""
+    expected_faults: float
+    operational: float
+    logical: float
+    reliability: float
+    failure_share: float
+    complexity: int
+    halstead_volume: float
+    maintainability: float
+    lines: int
+    reached_from: str | None = None
+    """The caller on the likeliest path from an entry point."""
+    escapes: dict[str, float] = {}
+    """By exception, where handlers hold it below 1."""
+    risks: tuple[RiskResult, ...] = ()
+    handlers: tuple[HandlerResult, ...] = ()
+    source: Literal["estimated", "measured", "given"] = "estimated"
+    covered_paths: tuple[int, int] | None = None
+    """The basis paths that tests cover, and all of them."""
+    history: tuple[int, int] | None = None
+    """Past commits and past fixes."""
+
+
+class CallResult(Struct, frozen=True, gc=False, omit_defaults=True):
+    """All the sites by which one function calls another."""
+
+    caller: str
+    callee: str
+    indirect: bool
+    line: int
+    resolution: Resolution | Literal["traced"]
+    chance: float
+    """That one call of the caller makes this call."""
+    weight: float
+    """The sites, each counted with its chance."""
+    sites: float = 1.0
+    passes: dict[str, float] | None = None
+    """By exception, the chance that it gets past the caller's handlers, where that is below 1."""
+    script_only: bool = False
+
+
+class EntryResult(Struct, frozen=True):
+    function: str
+    kind: EntryKind
+    reason: str
+    weight: float
+    reliability: float
+    """Of one call, callees included."""
+    exact: bool
+    """Otherwise the handlers below it got no credit, and `reliability` is a lower bound."""
+
+
+class DependencyResult(Struct, frozen=True):
+    source: str
+    target: str
+    calls: int
+    cut: bool
+    """It points up the layers, and its calls are among a cycle's cuts."""
+
+
+class CutResult(Struct, frozen=True):
+    path: str
+    line: int
+    caller: str
+    callee: str
+    source: str
+    target: str
+
+
+class CycleResult(Struct, frozen=True):
+    components: tuple[str, ...]
+    cuts: tuple[CutResult, ...]
+    proven_fewest: bool
+
+
+class MisplacedResult(Struct, frozen=True):
+    module: str
+    package: str
+    belongs_with: str
+    gain: float
+    calls_at_home: int
+    calls_there: int
+
+
+class ArchitectureResult(Struct, frozen=True):
+    method: str
+    mq: float
+    dependencies: tuple[DependencyResult, ...]
+    cycles: tuple[CycleResult, ...]
+    misplaced: tuple[MisplacedResult, ...]
+    omnipresent: tuple[str, ...]
+
+
+class Step(Struct, frozen=True):
+    action: Action
+    function: str
+    path: str
+    line: int
+    advice: str
+    gain: float
+    """In reliability, once the steps before it are done."""
+    reliability: float
+    """After this step and those before it."""
+
+
+class Plan(Struct, frozen=True):
+    steps: tuple[Step, ...]
+    """The first ten, or as many as reach the target."""
+    target: float | None
+    steps_to_target: int | None
+    """None where there is no target, or all known steps together fall short of it."""
+    best: float
+    """The reliability after every known step."""
+
+
+class Swallowed(Struct, frozen=True):
+    """A handler that takes every exception and repairs nothing."""
+
+    function: str
+    path: str
+    line: int
+
+
+class CallSites(Struct, frozen=True):
+    total: int
+    guessed: int
+    unresolved: int
+    unresolved_share: float
+
+
+class Analysis(Struct, frozen=True, kw_only=True):
+    format_version: int = FORMAT_VERSION
+    system: SystemResult
+    methods: tuple[MethodResult, ...]
+    plan: Plan
+    components: tuple[ComponentResult, ...]
+    chain: dict[str, Any]
+    architecture: ArchitectureResult
+    entries: tuple[EntryResult, ...]
+    """The heaviest first."""
+    swallowed: tuple[Swallowed, ...]
+    skipped: tuple[Skipped, ...]
+    left_out: tuple[Skipped, ...]
+    warnings: tuple[str, ...]
+    call_sites: CallSites
+    assumptions: Assumptions
+    modules: tuple[ModuleResult, ...]
+    functions: tuple[FunctionResult, ...]
+    calls: tuple[CallResult, ...]
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {len(self.modules)} modules: reliability {self.system.reliability}>"

@@ -1,0 +1,144 @@
+"""An analysis in plain words, the same in every report."""
+
+import math
+
+from archextract.facts import RiskKind
+from reports.analysis.result import Analysis, Basis, FunctionResult, Plan, SystemResult
+from reports.figures import counted, odds_text, percent_text, reliability_text
+
+RISK_NAMES: dict[RiskKind, str] = {
+    "division": "division",
+    "index": "index",
+    "key": "key lookup",
+    "conversion": "conversion",
+    "unpacking": "unpacking",
+    "next": "next()",
+    "none": "possible None",
+    "io": "I/O call",
+}
+
+RISK_ADVICE: dict[RiskKind, str] = {
+    "division": "Guard {} against a zero divisor",
+    "index": "Guard {} against an index out of range",
+    "key": "Guard {} against a missing key",
+    "conversion": "Guard {} against a value that does not convert",
+    "unpacking": "Guard {} against the wrong number of values",
+    "next": "Guard {} against an exhausted iterator",
+    "none": "Guard {} against None",
+    "io": "Retry or handle {}, which depends on the outside world",
+}
+
+BASIS_MEANING: dict[Basis, str] = {
+    "assumed": "From source alone: trust the ranking more than the figure.",
+    "traced": "Usage was traced. Every traced run passed, which caps the failure rate.",
+    "calibrated": "Scaled to the runs and failures that were observed.",
+}
+
+
+def headline(system: SystemResult) -> str:
+    if system.failure <= 0:
+        return "No run is expected to fail"
+    return f"Expect about {odds_text(system.failure)} runs to fail"
+
+
+def interval_text(system: SystemResult) -> str:
+    return " to ".join(map(reliability_text, system.interval))
+
+
+def first_to_look_at(analysis: Analysis, count: int = 10) -> list[FunctionResult]:
+    ranked = sorted(analysis.functions, key=lambda function: -function.failure_share)
+    return [function for function in ranked[:count] if function.failure_share > 0]
+
+
+def reason(function: FunctionResult) -> str:
+    """Why this function has its share: how much it is used, and what can go wrong in it."""
+    parts = [_usage_words(function), *_hazard_words(function)]
+    if function.escape < 0.9:
+        parts.append(f"handlers stop {percent_text(1 - function.escape)} of its failures")
+    return "; ".join(parts)
+
+
+def _usage_words(function: FunctionResult) -> str:
+    if function.reached == "unreached":
+        return "no run is seen to reach it"
+    if function.reached == "untested":
+        return "no traced run reached it"
+    if function.reached == "import":
+        return "runs on import"
+    if function.usage > 1 - 1e-9:
+        return "in every run"
+    return f"in {percent_text(function.usage)} of runs"
+
+
+def _hazard_words(function: FunctionResult) -> list[str]:
+    if function.source != "estimated":
+        return [f"its {function.source} reliability is {reliability_text(function.reliability)}"]
+    operational, logical = (
+        -math.log(max(r, 1e-300)) for r in (function.operational, function.logical)
+    )
+    words = [(operational, _risk_words(function))] if function.risks else []
+    words.append((logical, _size_words(function)))
+    largest = max(operational, logical)
+    return [text for hazard, text in sorted(words, reverse=True) if hazard >= largest / 3]
+
+
+def _risk_words(function: FunctionResult) -> str:
+    worst = max(function.risks, key=lambda risk: risk.failure)
+    others = f" and {len(function.risks) - 1} more" if len(function.risks) > 1 else ""
+    return f"unguarded {RISK_NAMES[worst.kind]} at line {worst.line}{others}"
+
+
+def _size_words(function: FunctionResult) -> str:
+    size = f"{counted(function.lines, 'line')} with {counted(function.complexity, 'path')}"
+    if function.history and function.history[1]:
+        size += f", fixed {counted(function.history[1], 'time')} in two years"
+    if function.covered_paths:
+        size += f", tests cover {function.covered_paths[0]} of {function.covered_paths[1]}"
+    return size
+
+
+def target_text(plan: Plan) -> str | None:
+    if plan.target is None:
+        return None
+    if plan.steps_to_target is None:
+        return (
+            f"The target {plan.target} is out of reach of these kinds of change: "
+            f"all of them together give {reliability_text(plan.best)}."
+        )
+    if plan.steps_to_target == 0:
+        return f"The target {plan.target} is already met."
+    return f"The target {plan.target} takes the first {counted(plan.steps_to_target, 'step')}."
+
+
+def structure_notes(analysis: Analysis) -> list[str]:
+    """What else the analysis found, each with the place of its first case."""
+    notes, architecture = [], analysis.architecture
+    for cycle in architecture.cycles[:1]:
+        first = cycle.cuts[0]
+        notes.append(
+            f"{counted(len(architecture.cycles), 'dependency cycle')}: cutting "
+            f"{counted(len(cycle.cuts), 'call')} frees {len(cycle.components)} components, "
+            f"starting at {first.path}:{first.line}"
+        )
+    for module in architecture.misplaced[:1]:
+        notes.append(
+            f"{counted(len(architecture.misplaced), 'misplaced module')}: "
+            f"{module.module} belongs with {module.belongs_with}"
+        )
+    for handler in analysis.swallowed[:1]:
+        notes.append(
+            f"{counted(len(analysis.swallowed), 'handler hides', 'handlers hide')} every error "
+            f"instead of repairing it, as at {handler.path}:{handler.line}"
+        )
+    return notes
+
+
+def reach_text(analysis: Analysis) -> str:
+    """How much of the code the figure can speak for."""
+    functions = [f for f in analysis.functions if f.kind == "function"]
+    unreached = sum(f.reached in ("unreached", "untested") for f in functions)
+    return (
+        f"{counted(len(analysis.entries), 'entry point')}; no run reaches {unreached:,} of "
+        f"{counted(len(functions), 'function')}; "
+        f"{percent_text(analysis.call_sites.unresolved_share)} of call sites unresolved"
+    )

@@ -1,0 +1,34 @@
+"""Numbers in words, the same in every report."""
+
+import math
+
+
+def reliability_text(reliability: float) -> str:
+    """With three digits of the failure probability, so that it is never rounded up to 1."""
+    failure = 1 - reliability
+    if failure <= 0:
+        return "1"
+    return f"{reliability:.{min(16, max(3, 2 - math.floor(math.log10(failure))))}f}"
+
+
+def odds_text(failure: float) -> str:
+    """`1 in 340`, with two significant digits."""
+    if failure <= 0:
+        return "none"
+    if failure > 0.2:
+        return f"{min(99, round(failure * 100)) if failure < 1 else 100} in 100"
+    return f"1 in {float(f'{1 / failure:.2g}'):,.0f}"
+
+
+def percent_text(share: float) -> str:
+    """Never 0% for something that happens, nor 100% for something that may not."""
+    if 0 < share < 0.00005:
+        return "<0.01%"
+    if 0.995 <= share < 1 - 1e-9:
+        return ">99%"
+    digits = 0 if share >= 0.0995 or share <= 0 else 1 if share >= 0.00095 else 2
+    return f"{share:.{digits}%}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
