@@ -108,8 +108,8 @@ def _warnings(recording: Recording, too_old: bool) -> Iterator[str]:
         )
     if recording.interruptions:
         yield (
-            f"Recording was cut short in {_count(recording.interruptions, 'run')}, as a "
-            "RecursionError does before Python 3.12. The calls after that are missing."
+            f"Recording was cut short in {_count(recording.interruptions, 'run')}, by a "
+            "RecursionError or a signal, so some calls are missing. Python 3.12 avoids this."
         )
 
 

@@ -89,7 +89,7 @@ class Calls:
         while frame.f_back is not None:
             frame = frame.f_back
             is_worker = frame.f_globals.get("__name__") in _WORKER_MODULES
-            if is_worker and journal.inherited and journal.owns_process_run():
+            if is_worker and journal.inherited and journal.run.startswith("process:"):
                 journal.enter(journal.inherited)
         if self.on_first_call and get_ident() == self._main_thread:
             self.on_first_call(frame)

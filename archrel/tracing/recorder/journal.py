@@ -53,9 +53,6 @@ class Journal:
         self.run = os.environ[RUN_VARIABLE] = run
         self.seen.clear()
 
-    def owns_process_run(self) -> bool:
-        return self.run.startswith(f"process:{self._getpid()}:")
-
     def add_call(self, caller: int, callee: int, indirect: bool, on_import: bool) -> None:
         self._notice_fork()
         self._pending.append((caller, callee, indirect, on_import))
@@ -86,7 +83,7 @@ class Journal:
 
     def end_process(self, outcome: str) -> None:
         self.flush()
-        if self.owns_process_run():
+        if self.run.startswith(f"process:{self._pid}:"):
             self.write(("end", self.run, outcome))
 
     def flush(self) -> None:

@@ -50,7 +50,7 @@ class Scope:
         try:
             path = os.path.realpath(filename)
             changed = os.stat(path).st_mtime
-        except (OSError, ValueError):
+        except Exception:  # of any kind, where a test has replaced these functions
             return False
         installed = installed_parts(path)
         if installed:

@@ -1,0 +1,1 @@
+"""Gayen and Misra's experiment: running functions over their input domains."""
