@@ -1,16 +1,11 @@
 """A project's program, and its functions by name."""
 
-from archextract.program import Function, Program
+from archextract.linking.link import link
 from archextract.sources.read import read_project
 
 
 def program_of(folder):
-    project = read_project(folder, jobs=1)
-    functions, top = [], []
-    for i, m in enumerate(project.modules):
-        top.append(len(functions))
-        functions += [Function(f"{m.path}:{f.qualname}", i, f) for f in m.facts.functions]
-    return Program(project, tuple(functions), tuple(top), (), (), (), (), 0, 0, 0)
+    return link(read_project(folder, jobs=1))
 
 
 def name_of(program, index):

@@ -22,6 +22,6 @@ FILES = ("utils.py", "src/shop/__init__.py", "src/shop/utils.py", "src/shop/web/
 def test_files_match_by_the_ends_of_their_paths(write_project, analysed, expected):
     project = read_project(write_project(dict.fromkeys(FILES, "x = 1\n")) / analysed, jobs=1)
     matches = match_files([NamedFile(path) for path in expected], project)
-    found = {path: None for path in expected}
+    found = dict.fromkeys(expected)
     found |= {list(expected)[n]: project.modules[module].path for n, module in matches.items()}
     assert found == expected
