@@ -58,8 +58,8 @@ def _is_remainder(left: ast.expr, right: ast.expr, values: Values) -> bool:
     named = last_word(last_name(left)), last_word(last_name(right))
     if not words.FORMAT_WORDS.isdisjoint(named):
         return False
-    are_variables = type(left) is ast.Name and type(right) is ast.Name and left.id in values.local
-    return are_variables or shapes[1] == "number" or not words.NUMBER_WORDS.isdisjoint(named)
+    are_letters = all(len(word) == 1 for word in named)
+    return are_letters or shapes[1] == "number" or not words.NUMBER_WORDS.isdisjoint(named)
 
 
 def lookup(container: ast.expr, item: ast.expr, values: Values) -> Hazard | None:

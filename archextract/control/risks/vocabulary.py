@@ -45,7 +45,8 @@ SAME_ITEMS = ("sorted", "list", "tuple", "set", "frozenset", "reversed", "iter")
 PATH_WORDS = _words("""path dir directory folder root home cwd parent file filename name dest
     destination url uri""")
 NUMBER_WORDS = _words("""i j n idx index pos position offset size count length len width height step
-    number num mod modulus total divisor period interval start end lineno col level depth""")
+    number num mod modulus total divisor period interval start end lineno col level depth amount
+    base buckets groups parts""")
 FORMAT_WORDS = _words("""fmt format template msg message text string s pattern sql query args params
     kwargs context values variables data""")
 PATTERN_WORDS = _words("re regex regexp pattern rx")

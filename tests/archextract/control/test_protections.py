@@ -1,0 +1,137 @@
+import pytest
+
+from archextract.control.exceptions import catches
+from archextract.facts import NOWHERE, Handler
+from tests.archextract.control.snippets import body, function, marked_blocks
+
+
+@pytest.mark.parametrize(
+    ("clause", "action"),
+    [
+        ("except KeyError: pass", "recovers"),
+        ("except Exception: return fallback()", "recovers"),
+        ("except Exception: x = cache[k]", "recovers"),
+        ("except Exception:\n try: g()\n except E: raise", "recovers"),
+        ("except Exception: pass", "swallows"),
+        ("except: return None", "swallows"),
+        ("except (E, Exception): return []", "swallows"),
+        ("except BaseException as e:\n log.exception(e)\n return -1", "swallows"),
+        ("except Exception: sys.exit(0)", "swallows"),
+        ("except KeyError: raise", "reraises"),
+        ("except KeyError as e: raise Other from e", "reraises"),
+        ("except OSError:\n if a: raise", "reraises"),
+        ("except OSError:\n print(a)\n sys.exit(1)", "reraises"),
+        ("except OSError: raise SystemExit('no file')", "reraises"),
+    ],
+)
+def test_what_a_handler_does(clause, action):
+    assert body(f"try: g()\n{clause}").protections[0].handlers[0].action == action
+
+
+def test_names_are_resolved_through_imports_and_constants():
+    before = "import json as j\nfrom .errors import Mine\nBAD = (KeyError, j.JSONDecodeError)"
+    (protection,) = body("try: g()\nexcept (*BAD, Mine): pass", before=before).protections
+    assert protection.handlers[0].catches == ("KeyError", "json.JSONDecodeError", ".errors.Mine")
+
+
+def test_only_the_body_of_a_try_is_protected():
+    source = """
+    from contextlib import suppress
+    try:
+        A()
+        with B(), suppress(KeyError), C():
+            D()
+        E()
+    except ValueError: F()
+    else: G()
+    finally: H()
+    I()
+    """
+    found = {name: block.protection for name, block in marked_blocks(source).items()}
+    assert found == dict.fromkeys("ABE", 0) | dict.fromkeys("CD", 1) | dict.fromkeys(
+        "FGHI", NOWHERE
+    )
+    protections = function(source, "<module>").protections
+    assert [(p.kind, p.parent) for p in protections] == [("try", NOWHERE), ("suppress", 0)]
+
+
+@pytest.mark.parametrize(
+    ("code", "attempts", "exhausted"),
+    [
+        ("for _ in range(4):\n try: return g()\n except E: pass\nraise F", 4, "reraises"),
+        ("for i in range(1, TRIES + 1):\n try: g(); break\n except E:\n  if i == TRIES: raise", 5, "reraises"),
+        ("for _ in range(2):\n try: g()\n except E: continue\n else: break\nelse: h()", 2, "recovers"),
+        ("for _ in range(2):\n try: return g()\n except Exception: time.sleep(1)", 2, "swallows"),
+        ("for delay in (1, 2, 4, 8):\n try: return g()\n except E: sleep(delay)\nraise F", 4, "reraises"),
+        ("i = 0\nwhile i < 6:\n try: return g()\n except E: i += 1\nraise F", 6, "reraises"),
+        ("i = 0\nwhile True:\n try: return g()\n except E:\n  i += 1\n  if i >= 7: raise", 7, "reraises"),
+        ("for _ in range(n):\n try: return g()\n except E: pass\nraise F", 3, "reraises"),
+        ("for attempt in stamina.retry_context(on=E, attempts=4):\n with attempt: g()", 4, "reraises"),
+    ],
+)  # fmt: skip
+def test_retry_loops(code, attempts, exhausted):
+    (retry,) = body(code, before="TRIES = 5").protections
+    assert (retry.kind, retry.attempts, retry.exhausted) == ("retry", attempts, exhausted)
+    assert retry.handlers[0].action == "recovers"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "for x in xs:\n try: return g(x)\n except E: pass",
+        "for i in range(3):\n try: return g(i)\n except E: pass",
+        "for _ in range(3):\n try: g()\n except E: pass",
+        "for _ in range(3):\n try: return g()\n except E: raise",
+        "while True:\n try: g()\n except E: break",
+    ],
+)
+def test_other_loops_are_no_retries(code):
+    assert [p.kind for p in body(code).protections] == ["try"]
+
+
+@pytest.mark.parametrize(
+    ("header", "caught", "attempts"),
+    [
+        ("from tenacity import retry\n@retry", ("Exception",), 3),
+        (
+            "import tenacity as t\n"
+            "@t.retry(stop=t.stop_after_attempt(5), retry=t.retry_if_exception_type(OSError))",
+            ("OSError",),
+            5,
+        ),
+        ("import backoff\n@backoff.on_exception(backoff.expo, (A, B), max_tries=8)", ("A", "B"), 8),
+        ("from retry import retry\n@retry(KeyError, tries=2)", ("KeyError",), 2),
+        ("from retry import retry\n@retry(tries=-1)", ("Exception",), 3),
+        ("import stamina\n@stamina.retry(on=OSError)", ("OSError",), 10),
+    ],
+)
+def test_library_decorators(header, caught, attempts):
+    retry = function(f"{header}\ndef f(): g()").decorator_retry
+    assert (retry.handlers[0].catches, retry.attempts) == (caught, attempts)
+
+
+def test_a_decorator_of_the_project_is_not_taken_for_a_librarys():
+    assert function("from .tools import retry\n@retry\ndef f(): g()").decorator_retry is None
+
+
+@pytest.mark.parametrize(
+    ("clause", "raised", "expected"),
+    [
+        ("LookupError", "KeyError", True),
+        ("KeyError", "LookupError", False),
+        ("IOError", "FileNotFoundError", True),
+        ("socket.error", "urllib.error.URLError", True),
+        ("ValueError", "json.JSONDecodeError", True),
+        ("json.decoder.JSONDecodeError", "json.JSONDecodeError", True),
+        ("requests.exceptions.RequestException", "requests.ConnectionError", True),
+        ("OSError", "requests.ConnectionError", True),
+        ("Exception", "KeyboardInterrupt", False),
+        ("BaseException", "Exception", True),
+        ("Exception", "mine.Error", True),
+        ("ValueError", "Exception", False),
+        ("mine.Error", "mine.Error", True),
+        ("antigravity.Error", "KeyError", False),
+    ],
+)
+def test_catches_follows_the_hierarchy(clause, raised, expected):
+    assert catches(Handler(1, (clause,), "recovers"), raised) is expected
