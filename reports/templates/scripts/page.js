@@ -1,0 +1,4 @@
+import { enhance, startPage } from "./shared/start.js";
+
+startPage();
+enhance(document);
