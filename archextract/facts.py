@@ -23,7 +23,7 @@ class Fact(Struct, frozen=True, array_like=True, gc=False):
     """Base of the values that are cached, of which a large project has a million."""
 
 
-class Block(Fact):
+class Block(Fact, frozen=True):
     """Code that runs as one: all of it or none, exceptions aside."""
 
     first_line: int
@@ -36,19 +36,19 @@ class Block(Fact):
     """Under `if __name__ == "__main__"`. Chances take that test, and its opposite, as true."""
 
 
-class Edge(Fact):
+class Edge(Fact, frozen=True):
     source: int
     target: int
     chance: float
     label: str = ""
 
 
-class ControlFlow(Fact):
+class ControlFlow(Fact, frozen=True):
     blocks: tuple[Block, ...]
     edges: tuple[Edge, ...]
 
 
-class Handler(Fact):
+class Handler(Fact, frozen=True):
     """One `except` clause, or the classes that one `suppress` names."""
 
     line: int
@@ -58,7 +58,7 @@ class Handler(Fact):
     """A handler swallows when it takes everything and does nothing about it but log."""
 
 
-class Protection(Fact):
+class Protection(Fact, frozen=True):
     """A region whose exceptions meet handlers."""
 
     line: int
@@ -71,7 +71,7 @@ class Protection(Fact):
     """What a retry does when its last attempt fails. Its handlers that try again "recover"."""
 
 
-class Risk(Fact):
+class Risk(Fact, frozen=True):
     """An operation that can leave its domain, with no guard or local handler to remove it."""
 
     kind: RiskKind
@@ -85,7 +85,7 @@ class Risk(Fact):
     raises: str
 
 
-class Metrics(Fact):
+class Metrics(Fact, frozen=True):
     """Of a function's own code, without the functions nested in it."""
 
     names: int
@@ -96,7 +96,7 @@ class Metrics(Fact):
     lines: int
 
 
-class FunctionFacts(Fact):
+class FunctionFacts(Fact, frozen=True):
     qualname: str
     kind: FunctionKind
     line: int

@@ -51,7 +51,10 @@ class Statements:
         damping = outer * self.odds.damping(body)
         at_most = graph.mass if flows is None else min(1.0, total(flows))
         for statement in body:
-            if flows or (flows is not None and not is_inert(statement)):
+            if flows == [] and is_inert(statement):
+                graph.block_of[statement] = graph.block
+                continue
+            if flows is not None:
                 graph.open(flows, statement.lineno, at_most)
                 flows = None
             graph.block_of[statement] = graph.block

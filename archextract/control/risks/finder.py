@@ -96,8 +96,11 @@ class RiskFinder:
             return true, false
         tested = optional - (true.maybe_none & false.maybe_none)
         self._tested.update(dict.fromkeys(tested, self.graph.mass))
-        unset = [{("checked", k, "unset"): 1 for k in tested & s.maybe_none} for s in (true, false)]
-        return true.adding(unset[0]), false.adding(unset[1])
+        true, false = (
+            side.adding({("checked", k, "unset"): 1 for k in sorted(tested & side.maybe_none)})
+            for side in (true, false)
+        )
+        return true, false
 
     def iterating(self, loop: ast.For | ast.AsyncFor | ast.comprehension) -> Known:
         """What is known as the body starts."""

@@ -59,16 +59,36 @@ def test_only_the_body_of_a_try_is_protected():
     ("code", "attempts", "exhausted"),
     [
         ("for _ in range(4):\n try: return g()\n except E: pass\nraise F", 4, "reraises"),
-        ("for i in range(1, TRIES + 1):\n try: g(); break\n except E:\n  if i == TRIES: raise", 5, "reraises"),
-        ("for _ in range(2):\n try: g()\n except E: continue\n else: break\nelse: h()", 2, "recovers"),
+        (
+            "for i in range(1, TRIES + 1):\n try: g(); break\n except E:\n  if i == TRIES: raise",
+            5,
+            "reraises",
+        ),
+        (
+            "for _ in range(2):\n try: g()\n except E: continue\n else: break\nelse: h()",
+            2,
+            "recovers",
+        ),
         ("for _ in range(2):\n try: return g()\n except Exception: time.sleep(1)", 2, "swallows"),
-        ("for delay in (1, 2, 4, 8):\n try: return g()\n except E: sleep(delay)\nraise F", 4, "reraises"),
+        (
+            "for delay in (1, 2, 4, 8):\n try: return g()\n except E: sleep(delay)\nraise F",
+            4,
+            "reraises",
+        ),
         ("i = 0\nwhile i < 6:\n try: return g()\n except E: i += 1\nraise F", 6, "reraises"),
-        ("i = 0\nwhile True:\n try: return g()\n except E:\n  i += 1\n  if i >= 7: raise", 7, "reraises"),
+        (
+            "i = 0\nwhile True:\n try: return g()\n except E:\n  i += 1\n  if i >= 7: raise",
+            7,
+            "reraises",
+        ),
         ("for _ in range(n):\n try: return g()\n except E: pass\nraise F", 3, "reraises"),
-        ("for attempt in stamina.retry_context(on=E, attempts=4):\n with attempt: g()", 4, "reraises"),
+        (
+            "for attempt in stamina.retry_context(on=E, attempts=4):\n with attempt: g()",
+            4,
+            "reraises",
+        ),
     ],
-)  # fmt: skip
+)
 def test_retry_loops(code, attempts, exhausted):
     (retry,) = body(code, before="TRIES = 5").protections
     assert (retry.kind, retry.attempts, retry.exhausted) == ("retry", attempts, exhausted)

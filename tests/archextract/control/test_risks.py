@@ -179,7 +179,7 @@ def test_a_guarded_operation_is_none(code):
     ],
 )
 def test_a_risk_names_the_class_that_python_raises(code, arguments):
-    with pytest.raises(Exception) as raised:  # noqa: B017
+    with pytest.raises(Exception) as raised:
         exec(code, arguments)
     assert risks(code)[0].raises == raised.type.__name__
 
