@@ -58,9 +58,11 @@ def with_deep_stack(work: Callable[[], T]) -> T:
         try:
             thread.start()
             thread.join()
+        except RuntimeError:
+            errors.append(MemoryError("no room for a thread's stack"))
         finally:
             threading.stack_size(size)
-            if not thread.is_alive():  # else lowering it under a deep thread would abort Python
+            if results or errors:  # after Ctrl-C the thread may still be deep in its work
                 sys.setrecursionlimit(frames)
     if errors:
         raise errors[0]

@@ -93,11 +93,12 @@ def _printable(text: str) -> str:
 
 
 def _main_name(modules: Sequence[Module]) -> str:
-    """The largest package's name. A folder's own would make two copies of a project differ."""
-    packaged = [module for module in modules if not module.is_loose]
-    if not packaged:
-        return modules[0].import_name if len(modules) == 1 else "project"
-    return Counter(module.import_name.partition(".")[0] for module in packaged).most_common(1)[0][0]
+    """That of a dominant package. The folder's own would make two copies of a project differ."""
+    packaged = [module for module in modules if not module.is_loose or len(modules) == 1]
+    sizes = Counter(module.import_name.partition(".")[0] for module in packaged)
+    return next(
+        (name for name, size in sizes.most_common(1) if 3 * size >= len(modules)), "project"
+    )
 
 
 def _nothing_read(

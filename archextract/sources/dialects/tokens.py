@@ -28,7 +28,8 @@ _NAMED_CHARACTER = re.compile(r"\\N\{[\w -]*\}")
 _EQUALS = re.compile(r"=(?:\s|#[^\n]*)*")
 _CONVERSION = re.compile(r"!([rsa])(?:\s|#[^\n]*)*")
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
-_MOST_NESTED_STRINGS = 150  # as in Python
+_MOST_BRACKETS = 200  # both as in Python
+_MOST_NESTED_STRINGS = 150
 
 
 class Untokenizable(Exception):
@@ -110,6 +111,8 @@ def _scan(text: str, position: int, nesting: int) -> tuple[list[Token], int]:
             string = _FormattedString(text, position, token.text, nesting + 1)
             token.parts = string.read("quote")
             token.text, position = text[token.start : string.position], string.position
+        elif len(opened) > _MOST_BRACKETS:
+            raise Untokenizable
         elif token.text in _CLOSER:
             opened.append(token)
         elif opened and token.text == _CLOSER[opened[-1].text]:

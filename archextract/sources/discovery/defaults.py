@@ -37,10 +37,10 @@ class Omission:
     unless_imported: bool = False
 
 
-def folder_omission(folder: Path, names: set[str], in_package: bool) -> str | None:
-    """Why to leave out a folder with these entries. `in_package`: a package is around it."""
-    name, is_package = folder.name, "__init__.py" in names
-    if marks_environment(names) or _is_old_virtualenv(folder, names):
+def folder_omission(folder: Path, path: str, names: set[str], in_package: bool) -> str | None:
+    """Why to leave out the folder at `path`, which holds `names` and may be inside a package."""
+    name, is_package = path.split("/")[-2], "__init__.py" in names
+    if marks_environment(names) or _is_old_virtualenv(folder, path, names):
         return "virtual environment"
     if name in _INSTALLED:
         return "installed packages"
@@ -50,12 +50,16 @@ def folder_omission(folder: Path, names: set[str], in_package: bool) -> str | No
         return "build output"
     if _BUILD_FOLDER.fullmatch(name) and not (is_package or in_package) and _is_output(names):
         return "build output"
-    return TESTS if _holds_tests(folder, is_package, in_package) else None
+    if _TEST_FOLDER.fullmatch(name) or (
+        _MAYBE_TEST_FOLDER.fullmatch(name) and _holds_tests(folder / path, is_package, in_package)
+    ):
+        return TESTS
+    return None
 
 
-def _is_old_virtualenv(folder: Path, names: set[str]) -> bool:
+def _is_old_virtualenv(folder: Path, path: str, names: set[str]) -> bool:
     return any(
-        scripts in names and os.path.lexists(folder / scripts / "activate_this.py")
+        scripts in names and os.path.lexists(folder / path / scripts / "activate_this.py")
         for scripts in ("bin", "Scripts")
     )
 
@@ -65,10 +69,6 @@ def _is_output(names: set[str]) -> bool:
 
 
 def _holds_tests(folder: Path, is_package: bool, in_package: bool) -> bool:
-    if _TEST_FOLDER.fullmatch(folder.name):
-        return True
-    if not _MAYBE_TEST_FOLDER.fullmatch(folder.name):
-        return False
     if folder.name.lower() in ("test", "testing") and not (is_package or in_package):
         return True
     # A `testing` package often ships helpers above a suite, which is then left out by itself.

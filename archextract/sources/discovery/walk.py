@@ -17,6 +17,8 @@ IGNORED = "ignored by git"
 _NEVER_SOURCE = (".git", ".hg", ".svn", ".bzr", "__pycache__")
 _MOST_FOLDERS_SEARCHED = 500
 
+_Listing = list[os.DirEntry[str]] | OSError
+
 
 @dataclass
 class Inventory:
@@ -69,7 +71,8 @@ class _Walk:
         self._exclusions = exclusions
         self._ignores = GitIgnores(folder)
         self._found = Inventory()
-        self._seen: dict[str, str] = {}  # real path -> the path under which it was met
+        # For each real path, what a link to it is said to lead to.
+        self._seen = dict.fromkeys(map(str, folder.parents), "a folder above")
         self._links: deque[tuple[_Place, os.DirEntry[str]]] = deque()
         self._folders: list[tuple[_Place, list[os.DirEntry[str]]]] = []
 
@@ -77,8 +80,7 @@ class _Walk:
         is_package = os.path.lexists(self._folder / "__init__.py")
         if is_package and self._folder.name in ("test", "tests"):
             waived |= {defaults.TESTS}
-        self._seen[str(self._folder)] = "."
-        self._folders.append((_Place(waived=waived), self._list("") or []))
+        self._queue(_Place(waived=waived), str(self._folder), _list(str(self._folder)))
         # Links wait, so that a file with several paths is known by its real one.
         while self._folders or self._links:
             if self._folders:
@@ -88,13 +90,13 @@ class _Walk:
         self._found.sources.sort()
         return self._found
 
-    def _list(self, path: str) -> list[os.DirEntry[str]] | None:
-        try:
-            with os.scandir(os.path.realpath(self._folder / path)) as listing:
-                return sorted(listing, key=lambda entry: entry.name)
-        except OSError as error:
-            self._found.skipped.append(Skipped(path or "./", f"cannot be read: {error.strerror}"))
-            return None
+    def _queue(self, place: _Place, real: str, listing: _Listing) -> None:
+        if isinstance(listing, OSError):
+            reason = f"cannot be read: {listing.strerror}"
+            self._found.skipped.append(Skipped(place.path or "./", reason))
+        else:
+            self._seen[real] = place.path or "."
+            self._folders.append((place, listing))
 
     def _enter(self, place: _Place, entries: list[os.DirEntry[str]]) -> None:
         names = {entry.name for entry in entries}
@@ -124,32 +126,25 @@ class _Walk:
 
     def _visit_folder(self, parent: _Place, path: str, real: str) -> None:
         verdict = self._exclusions.verdict(path)
-        place = replace(parent, path=path, ignored=parent.ignored or self._ignores.matches(path))
-        if real in self._seen or self._folder.is_relative_to(real):
+        if real in self._seen:
             if not verdict:
-                self._leave_out(parent, path, f"link to {self._seen.get(real, 'a folder above')}")
+                self._leave_out(parent, path, f"link to {self._seen[real]}")
             return
-        reason = EXCLUDED if verdict else self._folder_reason(place)
+        place = replace(parent, path=path, ignored=parent.ignored or self._ignores.matches(path))
+        listing = _list(real)
+        reason = EXCLUDED if verdict else self._folder_reason(place, listing)
         if verdict is False:
             place = replace(place, omitted=None, waived=place.waived | {reason or ""})
         elif reason and reason not in place.waived:
             if _may_hold_python(real):
                 self._leave_out(parent, path, reason)
             place = replace(place, omitted=reason)
-        if place.omitted and not self._exclusions.reaches_into(path):
-            return
-        entries = self._list(path)
-        if entries is not None:
-            self._seen[real] = path
-            self._folders.append((place, entries))
+        if not place.omitted or self._exclusions.reaches_into(path):
+            self._queue(place, real, listing)
 
-    def _folder_reason(self, place: _Place) -> str | None:
-        folder = self._folder / place.path
-        try:
-            names = {child.name for child in folder.iterdir()}
-        except OSError:
-            names = set()
-        reason = defaults.folder_omission(folder, names, place.in_package)
+    def _folder_reason(self, place: _Place, listing: _Listing) -> str | None:
+        names = set() if isinstance(listing, OSError) else {entry.name for entry in listing}
+        reason = defaults.folder_omission(self._folder, place.path, names, place.in_package)
         if reason and reason not in place.waived:
             return reason
         return IGNORED if place.ignored and not self._ignores.is_tracked(place.path) else None
@@ -189,6 +184,14 @@ class _Walk:
     def _leave_out(self, parent: _Place, path: str, reason: str) -> None:
         if not parent.omitted:
             self._found.left_out.append(Skipped(path, reason))
+
+
+def _list(folder: str) -> _Listing:
+    try:
+        with os.scandir(folder) as entries:
+            return sorted(entries, key=lambda entry: entry.name)
+    except OSError as error:
+        return error
 
 
 def _may_hold_python(folder: str) -> bool:
