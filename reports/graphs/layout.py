@@ -16,10 +16,15 @@ def printable(text: str) -> str:
 
 
 def quote(text: str) -> str:
-    """A DOT string that shows as `text`, as a label or a tooltip. `\\n` breaks the line."""
+    """A DOT string that shows as `text`, as a label. `\\n` breaks the line."""
     # Graphviz reads entities such as `&lt;`, and escapes such as `\N`, in any label.
     escaped = printable(text).replace("&", "&amp;").replace("\\", "\\\\").replace('"', '\\"')
     return '"' + escaped.replace("\n", "\\n") + '"'
+
+
+def quote_tooltip(text: str) -> str:
+    """As `quote`, for a tooltip, whose backslashes Graphviz reads twice."""
+    return quote(text.replace("\\", "\\\\"))
 
 
 def lay_out(dot: str, output: str = "svg", engine: str = "dot") -> str:
