@@ -9,9 +9,11 @@ from archextract.clustering.partition import Partition
 
 STEPS_PER_NODE = 400
 """In one run of annealing."""
+STEPS_PER_TIE = 20
+"""What a tie adds to the time of a run, counted in steps."""
 FIRST_TEMPERATURES = (0.025, 0.025, 0.025, 0.025, 0.3, 0.1) * 7
 """Of each run. Small graphs, which can afford them all, have the deepest valleys to cross."""
-STEP_BUDGET = 2_000_000
+STEP_BUDGET = 2_800_000
 """For all runs together. A graph too large for it still gets one whole run."""
 
 
@@ -32,7 +34,8 @@ def best_partition(graph: Graph, seed: int = 0) -> list[int]:
         return folded
     annealer = Annealer(core, steps, Random(seed))
     best = annealer.run(FIRST_TEMPERATURES[0])
-    for temperature in FIRST_TEMPERATURES[1 : STEP_BUDGET // steps]:
+    cost = steps + STEPS_PER_TIE * sum(map(len, core.ties))
+    for temperature in FIRST_TEMPERATURES[1 : STEP_BUDGET // cost]:
         best = _combine(core, best, annealer.run(temperature))
     return renumber(best[label] for label in folded)
 

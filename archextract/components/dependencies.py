@@ -2,17 +2,22 @@
 
 Control also flows against the dependencies: a base class calls an override, a utility calls the
 function that it was handed. A maintainer would deny those, so a call counts only if the caller's
-imports lead to the callee.
+module has the callee's in sight, or if it is its site's likely target and the imports between the
+two run that way alone.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 
 from archextract.clustering.graph import Graph, graph_of
 from archextract.components.digraph import reachable
 from archextract.program import Call, Program
 
 UNFOUNDED = frozenset({"guess", "wrapped"})
+_NOT_WRITTEN = UNFOUNDED | {"import", "override"}
+_LIKELY = 0.5
 
 Pair = tuple[int, int]
 
@@ -23,43 +28,46 @@ class ModuleDependencies:
     calls: dict[Pair, list[Call]]
     """From one module to another: one call for each site, imports included."""
 
+    @cached_property
     def graph(self) -> Graph:
         return graph_of(self.size, ((a, b, len(calls)) for (a, b), calls in self.calls.items()))
+
+    def among(self, modules: Sequence[int]) -> "ModuleDependencies":
+        """Those between the given modules, which are numbered anew by their place."""
+        place = {module: index for index, module in enumerate(modules)}
+        pairs = (pair for pair in self.calls if pair[0] in place and pair[1] in place)
+        calls = {(place[a], place[b]): self.calls[a, b] for a, b in pairs}
+        return ModuleDependencies(len(modules), calls)
 
 
 def module_dependencies(program: Program) -> ModuleDependencies:
     module_of = [function.module for function in program.functions]
-    imports: list[Call] = []
-    sites: dict[Pair, dict[Pair, Call]] = {}
-    for call in program.calls:
-        source, target = module_of[call.caller], module_of[call.callee]
-        if source == target or call.resolution in UNFOUNDED:
-            continue
-        if call.resolution == "import":
-            imports.append(call)
-        elif call.resolution != "override":
-            sites.setdefault((source, target), {}).setdefault((call.caller, call.site), call)
-
     imported: list[set[int]] = [set() for _ in program.project.modules]
-    for call in _written_imports(program, imports):
-        source, target = module_of[call.caller], module_of[call.callee]
-        imported[source].add(target)
-        sites.setdefault((source, target), {}).setdefault((call.caller, call.site), call)
-
+    imports = _written_imports(program)
+    for call in imports:
+        imported[module_of[call.caller]].add(module_of[call.callee])
     named, reach = _in_sight(program, imported), reachable(imported)
-    return ModuleDependencies(
-        size=len(imported),
-        calls={
-            (source, target): list(sites[source, target].values())
-            for source, target in sorted(sites)
-            if target in named[source]
-            or (reach[source] >> target & 1 and not reach[target] >> source & 1)
-        },
-    )
+
+    sites: dict[Pair, dict[Pair, Call]] = {}
+    for call in chain(imports, (c for c in program.calls if c.resolution not in _NOT_WRITTEN)):
+        source, target = module_of[call.caller], module_of[call.callee]
+        if source != target and (
+            target in named[source]
+            or (
+                call.share > _LIKELY
+                and reach[source] >> target & 1
+                and not reach[target] >> source & 1
+            )
+        ):
+            sites.setdefault((source, target), {}).setdefault((call.caller, call.site), call)
+    calls = {pair: list(sites[pair].values()) for pair in sorted(sites)}
+    return ModuleDependencies(len(imported), calls)
 
 
-def _written_imports(program: Program, imports: Sequence[Call]) -> list[Call]:
-    """`import a.b` runs package `a` on the way, but depends on `a.b` alone."""
+def _written_imports(program: Program) -> list[Call]:
+    """`import a.b` runs package `a` on the way, but depends on `a.b` alone. And a loader that
+    builds a name does not depend on the plug-ins that fit it."""
+    imports = [c for c in program.calls if c.resolution == "import" and c.share > _LIKELY]
     modules, functions = program.project.modules, program.functions
     names = [modules[functions[call.callee].module].import_name for call in imports]
     on_the_way = set()

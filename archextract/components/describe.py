@@ -87,14 +87,13 @@ def describe_architecture(program: Program, components: Sequence[Component]) -> 
     cycles = tuple(_cycle(program, nodes, calls) for nodes in tangles(len(components), calls))
     cut = {(call.source, call.target) for cycle in cycles for call in cycle.cuts}
     dependencies = tuple(Dependency(*pair, count, pair in cut) for pair, count in weights.items())
-    graph = between_modules.graph()
-    cohesion = cluster_factors(graph, home)
+    cohesion = cluster_factors(between_modules.graph, home)
     omnipresent = omnipresent_nodes(len(modules), between_modules.calls)
     return Architecture(
         components=_profiles(components, _interfaces(program, home), dependencies, cohesion),
         dependencies=dependencies,
         cycles=cycles,
-        misplaced=misplaced_modules(modules, graph, omnipresent),
+        misplaced=misplaced_modules(modules, between_modules),
         omnipresent=tuple(omnipresent),
         mq=math.fsum(cohesion),
     )

@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 
 from archextract.components.folders import Group
+from archextract.components.names import RESERVED_NAME
 from archextract.errors import ExtractionError
 from archextract.project import Module
-
-RESERVED_NAME = "END"
 
 
 def fixed_groups(modules: Sequence[Module], fixed: Mapping[str, Sequence[str]]) -> list[Group]:

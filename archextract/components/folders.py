@@ -30,25 +30,25 @@ def folder_name(module: Module, depth: int) -> str:
     return "/".join(folder[:depth]) or LOOSE_AT_THE_TOP
 
 
-def by_folder(modules: Sequence[Module], chosen: Iterable[int]) -> list[Group]:
+def by_folder(modules: Sequence[Module]) -> list[Group]:
     """One group for each folder, of the modules directly in it."""
     folders: dict[tuple[str, ...], list[int]] = {}
-    for index in chosen:
-        folders.setdefault(folder_of(modules[index]), []).append(index)
+    for index, module in enumerate(modules):
+        folders.setdefault(folder_of(module), []).append(index)
     return [
         Group(folder_name(modules[members[0]], len(folder)), tuple(members))
         for folder, members in folders.items()
     ]
 
 
-def split_packages(modules: Sequence[Module], chosen: Sequence[int], limit: float) -> list[Group]:
+def split_packages(modules: Sequence[Module], limit: float) -> list[Group]:
     """The outermost packages that hold at most `limit` modules.
 
     A larger one falls into its subpackages and its own modules, and those, if still too many,
     into single modules.
     """
     groups = []
-    pending = [(0, list(chosen))]
+    pending = [(0, list(range(len(modules))))]
     while pending:
         depth, members = pending.pop()
         inside: dict[str, list[int]] = {}

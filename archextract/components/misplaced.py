@@ -1,16 +1,19 @@
 """Modules that sit in one package but belong with another."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from msgspec import Struct
 
-from archextract.clustering.graph import Graph, without
+from archextract.clustering.climbing import CLEAR_GAIN
+from archextract.clustering.graph import without
+from archextract.clustering.omnipresent import omnipresent_nodes
 from archextract.clustering.partition import Partition
-from archextract.clustering.stable import CLEAR_GAIN
-from archextract.components.folders import by_folder
+from archextract.components.dependencies import ModuleDependencies
+from archextract.components.folders import Group, by_folder, folder_of
 from archextract.project import Module
 
 FEWEST_CALLS = 3
+CLEAR_MAJORITY = 0.75
 
 
 class Misplaced(Struct, frozen=True):
@@ -19,28 +22,52 @@ class Misplaced(Struct, frozen=True):
     belongs_with: str
     """The name of the other package."""
     gain: float
-    """In the packages' TurboMQ, if this module alone moved."""
+    """In the packages' TurboMQ, omnipresent modules aside, if this module alone moved."""
     calls_at_home: int
     """Call sites between the module and the rest of its package, in both directions."""
     calls_there: int
 
 
 def misplaced_modules(
-    modules: Sequence[Module], graph: Graph, omnipresent: Collection[int]
+    modules: Sequence[Module], dependencies: ModuleDependencies
 ) -> tuple[Misplaced, ...]:
-    """Those with most of their ties in one other package, by falling gain."""
-    packages = by_folder(modules, range(len(modules)))
+    """Those with a clear majority of their ties in one other package, by falling gain."""
+    packages = by_folder(modules)
     home = {index: label for label, group in enumerate(packages) for index in group.modules}
-    partition = Partition(without(graph, omnipresent), [home[i] for i in range(len(modules))])
+    graph = dependencies.graph
+    partition = Partition(
+        without(graph, omnipresent_nodes(len(modules), dependencies.calls)),
+        [home[index] for index in range(len(modules))],
+    )
+    used_from = {(target, home[source]) for source, target in dependencies.calls}
+    plug_ins = [_holds_plug_ins(package, modules, partition) for package in packages]
     found = []
     for index, module in enumerate(modules):
-        pulls = partition.pulls[index]
+        pulls, own = partition.pulls[index], home[index]
         if module.is_package or not pulls:
             continue
-        label, there = max(pulls.items(), key=lambda item: item[1])
-        if label == home[index] or there < FEWEST_CALLS or 2 * there <= sum(pulls.values()):
-            continue
-        if (gain := partition.gain(index, label)) >= CLEAR_GAIN:
-            names = packages[home[index]].name, packages[label].name
-            found.append(Misplaced(index, *names, gain, pulls.get(home[index], 0), there))
+        other, there = max(pulls.items(), key=lambda item: item[1])
+        if (
+            other != own
+            and there >= max(FEWEST_CALLS, CLEAR_MAJORITY * graph.volume[index])
+            # What its own package needs cannot leave it.
+            and (index, own) not in used_from
+            and not _lies_within(module, modules[packages[other].modules[0]])
+            and ((index, other) in used_from or not plug_ins[own])
+            and (gain := partition.gain(index, other)) >= CLEAR_GAIN
+        ):
+            names = packages[own].name, packages[other].name
+            found.append(Misplaced(index, *names, gain, pulls.get(own, 0), there))
     return tuple(sorted(found, key=lambda misplaced: -misplaced.gain))
+
+
+def _lies_within(module: Module, other: Module) -> bool:
+    """It is no fault to work with the package around one's own."""
+    return folder_of(module)[: len(folder_of(other))] == folder_of(other)
+
+
+def _holds_plug_ins(package: Group, modules: Sequence[Module], partition: Partition) -> bool:
+    """Commands, migrations and the like are together for their kind, and hardly call each other."""
+    plain = {index for index in package.modules if not modules[index].is_package}
+    tied = sum(any(other in plain for other, _ in partition.graph.ties[index]) for index in plain)
+    return 2 * tied < len(plain)

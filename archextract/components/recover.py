@@ -1,26 +1,25 @@
 """Groups a program's modules into named components."""
 
-import math
+from bisect import bisect
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Literal
 
 from msgspec import Struct
 
-from archextract.clustering.graph import Graph, clusters_of, graph_of
+from archextract.clustering.graph import Graph, clusters_of
 from archextract.clustering.hierarchy import median_level
 from archextract.clustering.omnipresent import OMNIPRESENT, omnipresent_nodes
 from archextract.clustering.search import best_partition
-from archextract.clustering.stable import climb, merge_smallest
 from archextract.components.dependencies import module_dependencies
-from archextract.components.fixed import RESERVED_NAME, fixed_groups
-from archextract.components.folders import Group, by_folder, folder_of, shared_depth, split_packages
+from archextract.components.fixed import fixed_groups
+from archextract.components.folders import Group, by_folder, folder_of, shared_depth
+from archextract.components.names import name_clusters, with_unique_names
+from archextract.components.stable import stable_groups
 from archextract.program import Program
 from archextract.project import Module
 
 Method = Literal["bunch", "hierarchy", "flat", "packages"]
-
-MOST_COMPONENTS = 30
 
 
 class Component(Struct, frozen=True):
@@ -45,47 +44,33 @@ def recover_components(
         groups += [Group(OMNIPRESENT, tuple(aside))] if aside else []
         taken.update(aside)
     rest = [index for index in range(len(modules)) if index not in taken]
-    place = {index: node for node, index in enumerate(rest)}
-    graph = graph_of(
-        len(rest),
-        (
-            (place[a], place[b], len(calls))
-            for (a, b), calls in dependencies.calls.items()
-            if a in place and b in place
-        ),
-    )
-    found = _search([modules[i] for i in rest], graph, method, MOST_COMPONENTS - len(groups))
-    groups += [Group(group.name, tuple(rest[node] for node in group.modules)) for group in found]
-    names, components = {RESERVED_NAME}, []
-    for group in groups:
-        name = group.name if group.name not in names else modules[group.modules[0]].path
-        names.add(name)
-        components.append(Component(name, group.modules))
-    return tuple(sorted(components, key=lambda component: component.name))
+    left, between = [modules[index] for index in rest], dependencies.among(rest)
+    if method == "bunch":
+        found = stable_groups(left, between, total=len(modules), taken=len(groups))
+    elif method == "packages":
+        found = by_folder(left)
+    else:
+        search = best_partition if method == "flat" else median_level
+        found = name_clusters(left, _with_loners_placed(left, between.graph, search(between.graph)))
+    found = [Group(group.name, tuple(rest[node] for node in group.modules)) for group in found]
+    named = with_unique_names(modules, groups, found)
+    return tuple(Component(g.name, g.modules) for g in sorted(named, key=lambda g: g.name))
 
 
-def _search(modules: Sequence[Module], graph: Graph, method: Method, most: int) -> list[Group]:
-    size = len(modules)
-    if method == "packages":
-        return by_folder(modules, range(size))
-    bulk = [1.0 + module.facts.lines for module in modules]
-    if method != "bunch":
-        labels = best_partition(graph) if method == "flat" else median_level(graph)
-        return [
-            Group(modules[max(nodes, key=bulk.__getitem__)].name, tuple(nodes))
-            for nodes in clusters_of(labels)
-        ]
-    start = split_packages(modules, range(size), size / 4)
-    home = {node: label for label, group in enumerate(start) for node in group.modules}
-    folders = [folder_of(modules[group.modules[0]]) for group in start]
-    capacity = max(1, int(0.3 * size))
-    labels = merge_smallest(
-        graph,
-        [home[node] for node in range(size)],
-        bulk,
-        lambda a, b: shared_depth((folders[a], folders[b])),
-        count=max(1, min(most, max(5, round(math.sqrt(size))))),
-        capacity=capacity,
-    )
-    labels = climb(graph, labels, {start[label].modules[0] for label in labels}, capacity)
-    return [Group(start[labels[nodes[0]]].name, tuple(nodes)) for nodes in clusters_of(labels)]
+def _with_loners_placed(
+    modules: Sequence[Module], graph: Graph, labels: Sequence[int]
+) -> list[list[int]]:
+    """A module without ties scores the same anywhere, so it joins the nearest in the folders."""
+    tied = [node for node, ties in enumerate(graph.ties) if ties]
+    if not tied:
+        return [list(group.modules) for group in by_folder(modules)]
+    placed = list(labels)
+    for node, module in enumerate(modules):
+        if not graph.ties[node]:
+            after = bisect(tied, node)
+            nearest = max(
+                tied[max(0, after - 1) : after + 1],
+                key=lambda other: shared_depth((folder_of(module), folder_of(modules[other]))),
+            )
+            placed[node] = labels[nearest]
+    return clusters_of(placed)

@@ -1,11 +1,11 @@
-"""The clustering of a dependency file, as JSON, as Bunch's SIL and for the terminal."""
+"""The clustering of a dependency file, as Bunch's SIL and for the terminal."""
 
 import textwrap
 
-import msgspec
 from msgspec import Struct
 
-from reports.graphs.layout import printable
+from reports.figures import counted
+from reports.text import printable
 
 _WIDTH = 100
 
@@ -29,10 +29,6 @@ class Clustering(Struct, frozen=True, kw_only=True):
     omnipresent: tuple[str, ...]
 
 
-def as_json(clustering: Clustering) -> bytes:
-    return msgspec.json.format(msgspec.json.encode(clustering)) + b"\n"
-
-
 def as_sil(clustering: Clustering) -> str:
     return "".join(
         f"SS({cluster.name.replace(' ', '_')}.ss) = {', '.join(cluster.members)}\n"
@@ -43,24 +39,20 @@ def as_sil(clustering: Clustering) -> str:
 def as_text(clustering: Clustering) -> str:
     lines = [
         f"TurboMQ {clustering.mq:.4f} ({clustering.method}): "
-        f"{_count(len(clustering.components), 'cluster')} of "
-        f"{_count(clustering.modules, 'module')}, "
-        f"with {_count(clustering.dependencies, 'dependency', 'dependencies')}"
+        f"{counted(len(clustering.components), 'cluster')} of "
+        f"{counted(clustering.modules, 'module')}, "
+        f"with {counted(clustering.dependencies, 'dependency', 'dependencies')}"
     ]
     if clustering.self_dependencies:
-        loops = _count(clustering.self_dependencies, "dependency", "dependencies")
+        loops = counted(clustering.self_dependencies, "dependency", "dependencies")
         lines.append(f"Not counted: {loops} of a module on itself.")
     for cluster in clustering.components:
-        size = _count(len(cluster.members), "module")
+        size = counted(len(cluster.members), "module")
         lines += ["", f"{cluster.name}  ({size}, cohesion {cluster.cohesion:.2f})"]
         lines += _listed(cluster.members)
     if clustering.omnipresent:
         lines += ["", "Omnipresent modules:", *_listed(clustering.omnipresent)]
-    return printable("\n".join(lines)) + "\n"
-
-
-def _count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    return "".join(f"{printable(line)}\n" for line in lines)
 
 
 def _listed(names: tuple[str, ...]) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from reports.graphs.diagram import Diagram, Value
-from reports.graphs.layout import printable
+from reports.graphs.layout import printable_lines
 
 _TYPES: dict[type, str] = {bool: "boolean", int: "long", float: "double"}
 
@@ -37,4 +37,4 @@ def _add_data(element: Element, data: Mapping[str, Value], keys: dict[str, Eleme
 def _text(value: Value) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    return printable("\n".join(value) if isinstance(value, tuple) else str(value))
+    return printable_lines("\n".join(value) if isinstance(value, tuple) else str(value))

@@ -1,24 +1,24 @@
 """Lays out DOT text with the Graphviz that pygraphviz carries."""
 
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+from reports.text import printable
 
 
-def printable(text: str) -> str:
-    """Spells out the characters that XML cannot hold and a terminal would obey. Keeps `\\n`."""
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+def printable_lines(text: str) -> str:
+    """With all that XML cannot hold written out, but line breaks kept."""
+    lines = "\n".join(map(printable, text.split("\n")))
+    return lines.replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
 
 
 def quote(text: str) -> str:
     """A DOT string that shows as `text`, as a label. `\\n` breaks the line."""
     # Graphviz reads entities such as `&lt;`, and escapes such as `\N`, in any label.
-    escaped = printable(text).replace("&", "&amp;").replace("\\", "\\\\").replace('"', '\\"')
+    escaped = printable_lines(text).replace("&", "&amp;").replace("\\", "\\\\").replace('"', '\\"')
     return '"' + escaped.replace("\n", "\\n") + '"'
 
 

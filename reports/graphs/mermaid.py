@@ -3,7 +3,7 @@
 import re
 
 from reports.graphs.diagram import Diagram, Link
-from reports.graphs.layout import printable
+from reports.graphs.layout import printable_lines
 
 # Mermaid reads a label as Markdown with HTML, so only what is inert in both stays as it is: an
 # underscore within a word, and a space, dot or hyphen after one.
@@ -25,6 +25,6 @@ def _link(link: Link) -> str:
 
 
 def _quote(text: str) -> str:
-    lines = printable(text).split("\n")
+    lines = printable_lines(text).split("\n")
     escaped = (_ACTIVE.sub(lambda found: f"#{ord(found[0])};", line) for line in lines)
     return '"' + "<br>".join(escaped) + '"'

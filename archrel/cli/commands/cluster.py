@@ -38,7 +38,8 @@ def command(
     Each line of FILE is `source target [weight]`.
     """
     from archrel.clustering.cluster import cluster_file
-    from reports.graphs.clusters import as_json, as_sil, as_text
+    from reports.graphs.clusters import as_sil, as_text
+    from reports.json_document import as_json
 
     outputs = [output for output in (json_file, sil_file) if output is not None]
     if len({Path(path).resolve() for path in (str(file), *outputs)}) <= len(outputs):

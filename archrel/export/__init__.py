@@ -1,0 +1,1 @@
+"""`archrel graph`: a project's graphs, for other tools to read."""
