@@ -19,7 +19,7 @@ import glob, markdown
 for name in sorted(glob.glob("docs/**/*.md", recursive=True)) * 3:
     markdown.markdown(open(name, encoding="utf-8").read(), extensions=["extra", "toc"])
 """
-FIBONACCI = "def fib(n):\n    return n if n < 2 else fib(n - 1) + fib(n - 2)\nfib(34)\n"
+FIBONACCI = "def fib(n):\n    return n if n < 2 else fib(n - 1) + fib(n - 2)\nfib(32)\n"
 
 
 def seconds(command: list[str], folder: Path, environment: dict[str, str]) -> float:

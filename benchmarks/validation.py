@@ -73,7 +73,9 @@ def inject(package: Path, faults: Faults) -> None:
         tree = ast.parse((package / path).read_bytes())
         for node in ast.walk(tree):
             if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef) and node.lineno in numbers:
-                site = ast.parse(f"fault_site({numbers.pop(node.lineno)})").body[0]
+                # A test's child process has no plugin.
+                call = f"__builtins__.get('fault_site', id)({numbers.pop(node.lineno)})"
+                site = ast.parse(call).body[0]
                 node.body.insert(ast.get_docstring(node) is not None, site)
         assert not numbers
         (package / path).write_text(ast.unparse(tree), encoding="utf-8")

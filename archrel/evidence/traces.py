@@ -10,7 +10,8 @@ from archextract.program import Program
 from archrel.errors import ArchrelError
 from archrel.evidence.matching import NamedFile, list_names, match_files
 from archrel.evidence.stored import open_document
-from archrel.tracing.document import FORMAT_VERSION, Trace, TracedCall, TracedFunction, renumber
+from archrel.tracing.document import FORMAT_VERSION, Trace, TracedCall, TracedFunction
+from archrel.tracing.narrowing import Narrowing
 from archrel.tracing.recorder.journal import NO_CALLER
 
 _TRACE_AGAIN = "archrel trace -o FILE -- COMMAND"
@@ -70,8 +71,9 @@ class _Tally:
     def add(self, trace: Trace, functions: Mapping[int, int]) -> bool:
         """False if no run reached the project."""
         any_reached = False
+        narrowing = Narrowing(trace.calls, functions)
         for run in trace.runs:
-            calls = renumber(map(trace.calls.__getitem__, run.calls), functions)
+            calls = [narrowing.calls[call] for call in narrowing.narrow(run.calls)]
             # A launcher, such as tox, is a process but no run of the project.
             if calls or run.kind == "test":
                 any_reached |= bool(calls)
@@ -79,8 +81,8 @@ class _Tally:
                 self.runs[frozenset().union(*pairs) - {NO_CALLER}] += run.count
                 self.calls.update(dict.fromkeys(pairs, run.count))
                 self.failures += run.failed * run.count
-                self.made |= calls
-        for call in renumber(map(trace.calls.__getitem__, trace.outside), functions):
+                self.made.update(calls)
+        for call in map(narrowing.calls.__getitem__, narrowing.narrow(trace.outside)):
             self.made.add(call._replace(on_import=True))
             self.calls[call.caller, call.callee] += 0
         return any_reached

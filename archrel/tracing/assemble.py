@@ -9,13 +9,12 @@ from typing import Literal
 from archrel.tracing.document import (
     FORMAT_VERSION,
     Trace,
-    TracedCall,
     TracedFile,
     TracedFunction,
     TracedRun,
-    renumber,
 )
 from archrel.tracing.journals import Recording, SeenFunction
+from archrel.tracing.narrowing import Narrowing
 from archrel.tracing.recorder.journal import OUTSIDE, PASSED, SKIPPED
 from archrel.tracing.recorder.scope import installed_parts
 
@@ -27,36 +26,33 @@ def is_test_file(name: str) -> bool:
 
 
 def assemble(recording: Recording, project: Path) -> Trace:
-    has_tests = any(run.startswith("test:") for run in recording.calls)
+    has_tests = any(run.startswith("test:") for run in recording.runs)
     files, functions, kept = _number_functions(recording, project, has_tests)
-    outside = renumber(recording.calls.get(OUTSIDE, ()), kept)
-    runs: Counter[tuple[Literal["test", "process"], bool, frozenset[TracedCall]]] = Counter()
-    for run, recorded in recording.calls.items():
-        outcome = recording.outcomes.get(run)
-        if run == OUTSIDE:
-            continue
-        made = frozenset(renumber(recorded, kept))
+    narrowing = Narrowing(list(recording.calls), kept)
+    outside = set(narrowing.narrow(recording.runs.get(OUTSIDE, ())))
+    runs: Counter[tuple[Literal["test", "process"], bool, frozenset[int]]] = Counter()
+    for run, recorded in recording.runs.items():
+        outcome, made = recording.outcomes.get(run), narrowing.narrow(recorded)
         if outcome == SKIPPED:
-            outside |= {call for call in made if call.on_import}
+            outside |= {call for call in made if narrowing.calls[call].on_import}
         elif run.startswith("test:"):
             runs["test", outcome != PASSED, made] += 1
-        elif made:
+        elif made and run != OUTSIDE:
             runs["process", outcome != PASSED, made] += 1
-    calls = sorted(outside.union(*(made for _, _, made in runs)))
-    numbers = {call: number for number, call in enumerate(calls)}
+    used = sorted(outside.union(*(made for _, _, made in runs)), key=narrowing.calls.__getitem__)
+    place_of = {call: place for place, call in enumerate(used)}.__getitem__
     distinct = [
-        TracedRun(kind, failed, tuple(sorted(numbers[call] for call in made)), count)
+        TracedRun(kind, failed, tuple(sorted(map(place_of, made))), count)
         for (kind, failed, made), count in runs.items()
     ]
-    between_tests = tuple(sorted(numbers[call] for call in outside))
     return Trace(
-        FORMAT_VERSION,
-        "trace",
-        files,
-        functions,
-        tuple(calls),
-        tuple(sorted(distinct)),
-        between_tests,
+        format_version=FORMAT_VERSION,
+        kind="trace",
+        files=files,
+        functions=functions,
+        calls=tuple(narrowing.calls[call] for call in used),
+        runs=tuple(sorted(distinct)),
+        outside=tuple(sorted(map(place_of, outside))),
     )
 
 

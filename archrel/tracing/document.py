@@ -1,12 +1,8 @@
 """The trace file."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
 from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
-
-from archrel.tracing.recorder.journal import NO_CALLER
 
 FORMAT_VERSION = 1
 
@@ -57,39 +53,3 @@ class Trace(Struct, frozen=True):
     runs: tuple[TracedRun, ...]
     outside: tuple[Index, ...]
     """Calls that a test runner made between tests, as on import and collection."""
-
-
-def renumber(calls: Iterable[TracedCall], kept: Mapping[int, int]) -> set[TracedCall]:
-    """One run's calls among the kept functions, by their new numbers.
-
-    A call that passed through other functions becomes an indirect one, or a call from outside.
-    """
-    callers_of_dropped = defaultdict(list)
-    into_kept = []
-    for call in calls:
-        if call.callee in kept:
-            into_kept.append(call)
-        else:
-            callers_of_dropped[call.callee].append(call.caller)
-
-    def kept_callers(dropped: int) -> set[int]:
-        found, visited, waiting = set(), {dropped}, [dropped]
-        while waiting:
-            for caller in callers_of_dropped.get(waiting.pop(), [NO_CALLER]):
-                if caller in kept or caller == NO_CALLER:
-                    found.add(kept.get(caller, NO_CALLER))
-                elif caller not in visited:
-                    visited.add(caller)
-                    waiting.append(caller)
-        return found or {NO_CALLER}
-
-    result = set()
-    bridges: dict[int, set[int]] = {}
-    for caller, callee, indirect, on_import in into_kept:
-        if caller in kept:
-            result.add(TracedCall(kept[caller], kept[callee], indirect, on_import))
-            continue
-        if caller not in bridges:
-            bridges[caller] = kept_callers(caller)
-        result |= {TracedCall(c, kept[callee], c != NO_CALLER, on_import) for c in bridges[caller]}
-    return result

@@ -27,8 +27,9 @@ class Recording:
     processes: int = 0
     interruptions: int = 0
     functions: dict[SeenFunction, int] = field(default_factory=dict)
-    calls: dict[str, list[TracedCall]] = field(default_factory=lambda: defaultdict(list))
-    """By the name of the run."""
+    calls: dict[TracedCall, int] = field(default_factory=dict)
+    runs: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    """The calls of each, by its name."""
     outcomes: dict[str, str] = field(default_factory=dict)
     """A run that crashed or was killed has none."""
 
@@ -36,20 +37,17 @@ class Recording:
 def read_journals(folder: Path) -> Recording:
     recording = Recording()
     runners = set()
-    shared: dict[TracedCall, TracedCall] = {}  # most calls recur in many runs
     for path in folder.glob("*.journal"):
-        numbers = {NO_CALLER: NO_CALLER}
-        known: dict[tuple[int, int, bool, bool], TracedCall] = {}
+        functions, calls = {NO_CALLER: NO_CALLER}, {}
         for kind, *content in _records(path):
             if kind == "calls":
-                run, functions, calls = content
-                for number, values in functions.items():
-                    table = recording.functions
-                    numbers[number] = table.setdefault(SeenFunction(*values), len(table))
-                for raw in set(calls).difference(known):
-                    call = TracedCall(numbers[raw[0]], numbers[raw[1]], raw[2], raw[3])
-                    known[raw] = shared.setdefault(call, call)
-                recording.calls[run] += map(known.__getitem__, calls)
+                run, new_functions, new_calls, made = content
+                for own, values in new_functions.items():
+                    functions[own] = _number(recording.functions, SeenFunction(*values))
+                for own, (caller, callee, *flags) in new_calls.items():
+                    call = TracedCall(functions[caller], functions[callee], *flags)
+                    calls[own] = _number(recording.calls, call)
+                recording.runs[run] += map(calls.__getitem__, made)
             elif kind == "end":
                 recording.outcomes[content[0]] = content[1]
             elif kind == "runner":
@@ -57,8 +55,12 @@ def read_journals(folder: Path) -> Recording:
             recording.processes += kind == "started"
             recording.interruptions += kind == "interrupted"
     for run in runners:
-        recording.calls[OUTSIDE] += recording.calls.pop(run, [])
+        recording.runs[OUTSIDE] += recording.runs.pop(run, [])
     return recording
+
+
+def _number(table: dict[Any, int], value: object) -> int:
+    return table.setdefault(value, len(table))
 
 
 def _records(path: Path) -> Iterator[Any]:

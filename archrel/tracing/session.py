@@ -93,7 +93,7 @@ def _run(command: Sequence[str], folder: Path) -> tuple[int, int]:
 def _settle_own_run(recording: Recording, pid: int, status: int) -> None:
     """For the command's own process we have the real status, and know if it was told to stop."""
     stopped = -status in (signal.SIGINT, signal.SIGTERM)
-    for run in recording.calls:
+    for run in recording.runs:
         if run.startswith(f"process:{pid}:"):
             recording.outcomes[run] = PASSED if stopped or status == 0 else FAILED
 

@@ -24,6 +24,7 @@ class Calls:
         self.on_first_call: Callable[[FrameType], None] | None = None
         """Is given the outermost frame."""
         self._main_thread = get_ident()
+        self._direct: dict[tuple[int, int], int] = {}
         self._is_first = True
         self._may_be_importing = False
 
@@ -47,13 +48,20 @@ class Calls:
             return NO_CALLER
         return getattr(getattr(threading, "_active", {}).get(get_ident()), ORIGIN, NO_CALLER)
 
-    def enter(self, frame: "FrameType") -> None:
-        """The slow path, for a call that `journal.seen` does not hold as a pair of code ids."""
+    def enter(self, frame: "FrameType", pair: "tuple[int, int]") -> None:
+        """For a pair of code ids, the caller's and the callee's, that `journal.seen` lacks."""
+        known = self._direct.get(pair)
+        if known is None or self._may_be_importing:
+            self._examine(frame, pair)
+        else:
+            self.journal.seen.add(pair)
+            self.journal.add_call(known)
+
+    def _examine(self, frame: "FrameType", pair: "tuple[int, int]") -> None:
         code, back, seen = frame.f_code, frame.f_back, self.journal.seen
         callee = self.scope.owner(code)
         if id(code) in self.scope.parts:
-            if back is not None:
-                seen.add((id(back.f_code), id(code)))
+            seen.add(pair)
             return
         is_module = code.co_name == "<module>"
         direct = back is not None and self.admitted.get(back.f_code.co_filename, False)
@@ -63,12 +71,12 @@ class Calls:
         if self._is_first:
             self._look_at_process(frame)
         on_import = (is_module or self._may_be_importing) and self._is_importing(frame)
-        if back is not None and direct:
-            seen.add((id(back.f_code), id(code)))
-        else:
-            seen.add((caller, callee, True))
         indirect = not (direct or is_module or caller == NO_CALLER)
-        self.journal.add_call(caller, callee, indirect, on_import)
+        number = self.journal.number((caller, callee, indirect, on_import))
+        seen.add(pair if direct else (caller, callee, True))
+        if direct and not (on_import or is_module):
+            self._direct[pair] = number
+        self.journal.add_call(number)
 
     def _is_importing(self, frame: "FrameType | None") -> bool:
         while frame is not None:

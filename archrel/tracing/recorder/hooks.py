@@ -55,17 +55,19 @@ class MonitoringHook(Hook):
         def on_start(code: "CodeType", offset: int) -> object:
             frame = get_frame(1)
             back = frame.f_back
-            if back is not None and (id(back.f_code), id(code)) in seen:
+            pair = (id(back and back.f_code), id(code))
+            if pair in seen:
                 return None
             wanted = admitted.get(code.co_filename)
             if not (calls.admit(frame) if wanted is None else wanted):
                 return disable
-            enter(frame)
+            enter(frame, pair)
             return None
 
         def on_throw(code: "CodeType", offset: int, error: BaseException) -> None:
             if admitted.get(code.co_filename) and not isinstance(error, GeneratorExit):
-                enter(get_frame(1))
+                frame = get_frame(1)
+                enter(frame, (id(frame.f_back and frame.f_back.f_code), id(code)))
 
         def on_unwind(code: "CodeType", offset: int, error: BaseException) -> None:
             is_program = code.co_name in ("<module>", "_run_module_as_main")
@@ -162,7 +164,8 @@ def _call_listener(calls: Calls) -> "Callable[[FrameType, str, Any], None]":
             if not calls.admit(frame):
                 return
         back = frame.f_back
-        if back is None or (id(back.f_code), id(frame.f_code)) not in seen:
-            enter(frame)
+        pair = (id(back and back.f_code), id(frame.f_code))
+        if pair not in seen:
+            enter(frame, pair)
 
     return on_call

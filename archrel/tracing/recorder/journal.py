@@ -2,6 +2,7 @@
 
 import marshal
 import os
+from _thread import RLock
 
 RUN_VARIABLE = "ARCHREL_TRACE_RUN"
 OUTSIDE = "outside"
@@ -25,6 +26,8 @@ class Journal:
         self._functions = functions
         self.seen: set[object] = set()
         """Calls that need no second look in this run."""
+        self._calls: dict[int, tuple[int, int, bool, bool]] = {}
+        self._numbers: dict[tuple[int, int, bool, bool], int] = {}
         self._tests = 0
         self._open()
         self.inherited = os.environ.get(RUN_VARIABLE, "")
@@ -39,8 +42,10 @@ class Journal:
         self._pid = self._getpid()
         self._name = f"{self._pid}:{self._random(6).hex()}"
         self._path = self._folder + os.sep + self._name.replace(":", "-") + ".journal"
-        self._described = {NO_CALLER}
-        self._pending: list[tuple[int, int, bool, bool]] = []
+        self._described_functions = {NO_CALLER}
+        self._described_calls: set[int] = set()
+        self._pending: list[int] = []
+        self._lock = RLock()
         # A process may be killed at any time, so only a test's own calls wait to be written.
         self._buffering = False
 
@@ -53,9 +58,16 @@ class Journal:
         self.run = os.environ[RUN_VARIABLE] = run
         self.seen.clear()
 
-    def add_call(self, caller: int, callee: int, indirect: bool, on_import: bool) -> None:
+    def number(self, call: "tuple[int, int, bool, bool]") -> int:
+        """For a caller, a callee, whether the call is indirect and whether it is on import."""
+        if call not in self._numbers:
+            self._calls[id(call)] = call  # an id is unique without a lock
+            self._numbers[call] = id(call)
+        return self._numbers[call]
+
+    def add_call(self, number: int) -> None:
         self._notice_fork()
-        self._pending.append((caller, callee, indirect, on_import))
+        self._pending.append(number)
         if not self._buffering:
             self.flush()
 
@@ -72,7 +84,7 @@ class Journal:
         self.become_test_runner()
         self._tests += 1
         self.enter(f"test:{self._name}:{self._tests}")
-        self.write(("calls", self.run, {}, []))  # so that a crash leaves a run without an end
+        self.write(("calls", self.run, {}, {}, []))  # so that a crash leaves a run without an end
         self._buffering = True
         return True
 
@@ -88,16 +100,15 @@ class Journal:
 
     def flush(self) -> None:
         self._notice_fork()
-        calls = []
-        while self._pending:  # other threads may be adding to it
-            try:
-                calls.append(self._pending.pop())
-            except IndexError:
-                break
-        if calls:
-            new = {number for call in calls for number in call[:2]} - self._described
-            self.write(("calls", self.run, {n: self._functions[n] for n in new}, calls))
-            self._described |= new
+        with self._lock:
+            made = self._pending[:]
+            del self._pending[: len(made)]  # other threads may be adding to it
+            if made:
+                calls = {n: self._calls[n] for n in set(made) - self._described_calls}
+                new = {n for call in calls.values() for n in call[:2]} - self._described_functions
+                self.write(("calls", self.run, {n: self._functions[n] for n in new}, calls, made))
+                self._described_calls.update(calls)
+                self._described_functions |= new
 
     def write(self, record: "tuple[object, ...]") -> None:
         """The file is never left open: a daemon closes what it inherits, and numbers get reused."""
