@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from archrel.errors import ArchrelError, as_archrel_error
+from archrel.isolation import check_packages
+from archrel.solving.api import solve
 
 if TYPE_CHECKING:
     from reports.analysis.result import Analysis
 
-__all__ = ["ArchrelError", "analyze"]
+__all__ = ["ArchrelError", "analyze", "solve"]
 
 
 def analyze(path: str | os.PathLike[str], **settings: Any) -> "Analysis":
@@ -17,6 +19,7 @@ def analyze(path: str | os.PathLike[str], **settings: Any) -> "Analysis":
 
     Keyword arguments are settings, and win over the project's own. No report is written.
     """
+    check_packages()
     with as_archrel_error():
         from archrel.analysis.study import study_project
         from archrel.settings.loading import load_settings

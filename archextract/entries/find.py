@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from pathlib import PurePosixPath
 
 from msgspec.structs import replace
 
 from archextract.entries.entry import Entry
 from archextract.entries.frameworks import FrameworkRule, framework_entries
 from archextract.entries.programs import declared_entries, main_entries
-from archextract.entries.public_api import api_entries, is_top, public_exports
+from archextract.entries.public_api import Breadth, api_entries, is_top, public_exports
 from archextract.program import Program
 
 _SIDE_FOLDERS = frozenset(
@@ -25,7 +24,9 @@ _LIBRARY_SIZE = 30
 """From this many substantial functions on, a project whose programs reach few is a library."""
 
 
-def find_entries(program: Program, frameworks: Sequence[FrameworkRule] = ()) -> list[Entry]:
+def find_entries(
+    program: Program, breadth: Breadth, frameworks: Sequence[FrameworkRule] = ()
+) -> list[Entry]:
     starts = _weighed(
         program,
         [
@@ -36,7 +37,7 @@ def find_entries(program: Program, frameworks: Sequence[FrameworkRule] = ()) -> 
     )
     if starts and not _is_library(program, starts):
         return normalised(starts)
-    api = _weighed(program, api_entries(program))
+    api = _weighed(program, api_entries(program, breadth))
     if not starts and not api:
         return normalised(_last_resort(program))
     share = _PROGRAM_SHARE * min(1.0, sum(entry.weight for entry in starts))
@@ -59,8 +60,7 @@ def _weighed(program: Program, entries: Iterable[Entry]) -> list[Entry]:
     first: dict[int, Entry] = {}
     for entry in entries:
         module = program.project.modules[program.functions[entry.function].module]
-        folders = PurePosixPath(module.path).parts[:-1]
-        if entry.kind != "script" and _SIDE_FOLDERS.intersection(folders[:1]):
+        if entry.kind != "script" and module.path.partition("/")[0] in _SIDE_FOLDERS:
             entry = replace(entry, weight=entry.weight * _SIDE_WEIGHT)
         first.setdefault(entry.function, entry)
     return list(first.values())

@@ -1,14 +1,15 @@
 """The table of frameworks that call a project's code, and the entries that it finds."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import translate
+from functools import cache
 
 from msgspec import Struct
 
 from archextract.entries.entry import Entry
 from archextract.facts import NOWHERE
-from archextract.program import Program
+from archextract.program import Handoff, Program
 
 
 class FrameworkRule(Struct, frozen=True):
@@ -93,29 +94,33 @@ FRAMEWORKS = (
 
 
 def framework_entries(program: Program, extra: Sequence[FrameworkRule]) -> Iterator[Entry]:
-    for rule in (*extra, *FRAMEWORKS):
-        for function in _handlers(program, rule):
-            yield Entry(function, 1.0, "handler", rule.name)
-
-
-def _handlers(program: Program, rule: FrameworkRule) -> Iterator[int]:
-    receivers, bases, methods = map(_matcher, (rule.receivers, rule.bases, rule.methods))
-    classes = []
+    given: dict[str, list[Handoff]] = {}
     for handoff in program.handoffs:
-        if receivers.match(handoff.receiver):
-            if handoff.cls == NOWHERE:
-                yield handoff.function
-            else:
-                classes.append(program.classes[handoff.cls])
-    if rule.bases:
-        for cls in program.classes:
-            ancestors = (*cls.outside_bases, *(program.classes[base].name for base in cls.bases))
-            if any(map(bases.match, ancestors)):
-                classes.append(cls)
-    for cls in classes:
-        yield from (function for name, function in cls.methods if methods.match(name))
+        given.setdefault(handoff.receiver, []).append(handoff)
+    heirs: dict[str, list[int]] = {}
+    for index, cls in enumerate(program.classes):
+        # Only a user's rule looks at the project's own bases: Django does not run its own views.
+        own_bases = [program.classes[base].name for base in cls.bases] if extra else []
+        for base in (*cls.outside_bases, *own_bases):
+            heirs.setdefault(base, []).append(index)
+    outside = [base for cls in program.classes for base in cls.outside_bases]
+    for rule in (*extra, *FRAMEWORKS):
+        handoffs = [h for receiver in _matching(rule.receivers, given) for h in given[receiver]]
+        bases = _matching(rule.bases, heirs if rule in extra else dict.fromkeys(outside))
+        classes = [h.cls for h in handoffs if h.cls != NOWHERE] + [
+            c for b in bases for c in heirs[b]
+        ]
+        functions = [handoff.function for handoff in handoffs if handoff.cls == NOWHERE]
+        for methods in (dict(program.classes[index].methods) for index in classes):
+            functions += [methods[name] for name in _matching(rule.methods, methods)]
+        yield from (Entry(function, 1.0, "handler", rule.name) for function in functions)
 
 
-def _matcher(patterns: Sequence[str]) -> re.Pattern[str]:
+def _matching(patterns: tuple[str, ...], names: Iterable[str]) -> list[str]:
+    return list(filter(_matcher(patterns).match, names)) if patterns else []
+
+
+@cache
+def _matcher(patterns: tuple[str, ...]) -> re.Pattern[str]:
     """`?` is no wildcard here: it stands for a receiver that is not known."""
-    return re.compile("|".join(translate(p.replace("?", "[?]")) for p in patterns) or "(?!)")
+    return re.compile("|".join(translate(pattern.replace("?", "[?]")) for pattern in patterns))

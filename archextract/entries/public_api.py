@@ -1,17 +1,22 @@
 """A library's entries: its public functions and methods, weighted as people use them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 from archextract.entries.entry import Entry
-from archextract.program import Class, Export, Program
+from archextract.program import Export, Program
 from archextract.project import Module
 
 _TOP_PACKAGE = 1.0
-_SUBPACKAGE = 0.2
-_LISTED = 0.1
-_DEEP = 0.03
-_SPECIAL_METHOD = 0.2
+_SUBPACKAGE = 0.4
+_LISTED = 0.3
+_DEEP = 0.2
+_CONSTRUCTOR = 2.0
+_SPECIAL_METHOD = 0.1
+
+Breadth = Callable[[Sequence[int]], Sequence[float]]
+"""For each function, how many functions one call of it is expected to reach."""
 
 
 def is_top(module: Module) -> bool:
@@ -44,20 +49,29 @@ def _is_defined_there(program: Program, export: Export) -> bool:
     return export.module in homes + [program.classes[cls].module for cls in export.classes]
 
 
-def api_entries(program: Program) -> list[Entry]:
-    prominence: dict[int, float] = defaultdict(float)
-    for export, weight in public_exports(program):
-        offered = [(function, 1.0) for function in export.functions]
-        for cls in export.classes:
-            offered += _public_methods(program.classes[cls])
-        for function, share in offered:
-            prominence[function] = max(prominence[function], weight * share)
-    return [Entry(f, weight, "api", "public API") for f, weight in sorted(prominence.items())]
+def api_entries(program: Program, breadth: Breadth) -> list[Entry]:
+    """People call the functions that set much of a library to work, more than its small helpers."""
+    functions: dict[int, float] = defaultdict(float)
+    classes: dict[int, float] = defaultdict(float)
+    for export, prominence in public_exports(program):
+        for table, members in ((functions, export.functions), (classes, export.classes)):
+            for member in members:
+                table[member] = max(table[member], prominence)
+    for cls, prominence in classes.items():
+        for name, function in program.classes[cls].methods:
+            if (weight := prominence * _method_weight(name)) > functions.get(function, 0.0):
+                functions[function] = weight
+    offered = sorted(functions)
+    return [
+        Entry(function, functions[function] * reached, "api", "public API")
+        for function, reached in zip(offered, breadth(offered), strict=True)
+    ]
 
 
-def _public_methods(cls: Class) -> Iterator[tuple[int, float]]:
-    for name, function in cls.methods:
-        if name in ("__init__", "__new__", "__call__") or not name.startswith("_"):
-            yield function, 1.0
-        elif name.endswith("__"):
-            yield function, _SPECIAL_METHOD
+@cache
+def _method_weight(name: str) -> float:
+    if name in ("__init__", "__new__"):
+        return _CONSTRUCTOR
+    if name == "__call__" or not name.startswith("_"):
+        return 1.0
+    return _SPECIAL_METHOD if name.endswith("__") else 0.0

@@ -58,6 +58,7 @@ def _system(found: Findings) -> SystemResult:
         by_model=prediction.by_model,
         mass=float(prediction.masses.sum()),
         scale=prediction.scale.value,
+        startup=found.runs.startup,
         observed_runs=found.evidence.runs,
         observed_failures=found.evidence.failures,
         sharpen=tuple(_sharpen(found)),

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from archextract.components.recover import Component
+from archextract.history.read import Changes, read_history
 from archextract.program import Program
 from archextract.progress import Progress
 from archrel.analysis.names import FunctionNames
@@ -21,7 +21,7 @@ class Evidence:
     """The tables are by function."""
 
     traced: TracedUsage | None = None
-    changes: Mapping[int, Any] = field(default_factory=dict)
+    changes: Mapping[int, Changes] = field(default_factory=dict)
     coverage: Mapping[int, PathCoverage] = field(default_factory=dict)
     measured: Mapping[int, OwnReliability] = field(default_factory=dict)
     given: dict[int, float] = field(default_factory=dict)
@@ -46,6 +46,15 @@ def gather_evidence(
     if settings.trace:
         evidence.traced = read_traces([Path(path) for path in settings.trace], program)
         evidence.warnings += evidence.traced.warnings
+    if settings.history:
+        history, modules = (
+            read_history(program.project, cache_folder, progress),
+            program.project.modules,
+        )
+        evidence.changes = {
+            index: history.of(modules[function.module].path, function.facts.qualname)
+            for index, function in enumerate(program.functions)
+        }
     if settings.coverage:
         coverage = read_coverage(Path(settings.coverage), program)
         evidence.coverage = coverage.functions

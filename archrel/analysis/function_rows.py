@@ -48,14 +48,16 @@ def function_rows(found: Findings) -> Iterator[FunctionResult]:
             logical=logical[i],
             reliability=operational[i] * logical[i],
             failure_share=found.failure_shares[i],
+            names=facts.metrics.names,
+            nodes=facts.metrics.nodes,
             complexity=facts.metrics.complexity,
             halstead_volume=facts.metrics.halstead_volume,
             maintainability=facts.metrics.maintainability,
             lines=facts.metrics.lines,
             reached_from=found.ids[reached_from[i]] if reached_from[i] >= 0 else None,
             escapes=dict(prediction.escapes.get(i, {})),
-            risks=_risks(facts, assessment.risk_failures),
-            handlers=_handlers(facts),
+            risks=risk_rows(facts, assessment.risk_failures),
+            handlers=handler_rows(facts),
             source=_source(found, i),
             covered_paths=None if paths is None else (paths.covered, paths.total),
             history=None if changes is None else (changes.commits, changes.fixes),
@@ -77,7 +79,7 @@ def _source(found: Findings, function: int) -> Literal["estimated", "measured", 
     return "measured" if function in found.evidence.measured else "estimated"
 
 
-def _risks(facts: FunctionFacts, failures: tuple[float, ...]) -> tuple[RiskResult, ...]:
+def risk_rows(facts: FunctionFacts, failures: tuple[float, ...]) -> tuple[RiskResult, ...]:
     blocks = facts.control.blocks
     return tuple(
         [
@@ -89,7 +91,7 @@ def _risks(facts: FunctionFacts, failures: tuple[float, ...]) -> tuple[RiskResul
     )
 
 
-def _handlers(facts: FunctionFacts) -> tuple[HandlerResult, ...]:
+def handler_rows(facts: FunctionFacts) -> tuple[HandlerResult, ...]:
     return tuple(
         [
             HandlerResult(handler.line, handler.catches, handler.action, protection.attempts)
@@ -128,4 +130,5 @@ def entry_rows(found: Findings) -> Iterator[EntryResult]:
             entry.weight,
             call.value,
             call.exact,
+            dict(found.runs.graph.system.entry_passes.get(entry.function, {})),
         )

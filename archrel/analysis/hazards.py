@@ -37,7 +37,7 @@ def assess_functions(
         facts = function.facts
         failures = tuple([_failure_at(risk, facts, rules, assumptions) for risk in facts.risks])
         changes = evidence.changes.get(index)
-        faults = expected_faults(asdict(facts.metrics), changes and asdict(changes))
+        faults = expected_faults(asdict(facts.metrics), asdict(changes) if changes else None)
         hazard = OwnHazard(
             _by_exception(facts.risks, failures),
             logical_hazard(faults, evidence.covered_share(index), assumptions),

@@ -39,14 +39,21 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
 
     links, origins = [], []
     for (caller, callee, script_only), calls in by_pair.items():
-        # A wrapper may be shared, so usage reaches what it wraps by the "decorated" call alone.
-        used = [call for call in calls if call.resolution != "wrapped"]
-        chances = [blocks_of[caller][call.block].chance * call.share for call in used]
-        chance = chances[0] if len(used) == 1 else _at_least_one(used, chances)
-        passes = protection.of_calls(used, chances, chance) if used else protection.of(calls[0])
-        sites = sum([call.share for call in used])
-        links.append(Link(caller, callee, chance, sum(chances), sites, passes or None, script_only))
-        first = calls[0] if len(calls) == 1 else min(calls, key=_plainest)
+        blocks, first = blocks_of[caller], calls[0]
+        if len(calls) == 1:
+            sites = _share(first)
+            chance = weight = blocks[first.block].chance * sites
+            passes = protection.of(first)
+        else:
+            first = min(calls, key=_plainest)
+            chances = [blocks[call.block].chance * _share(call) for call in calls]
+            chance, weight, sites = (
+                _at_least_one(calls, chances),
+                sum(chances),
+                sum(map(_share, calls)),
+            )
+            passes = protection.of_calls(calls, chances, chance)
+        links.append(Link(caller, callee, chance, weight, sites, passes or None, script_only))
         origins.append(Origin(first.line, first.resolution, first.indirect))
     for module, package in _packages_above(program):
         if (module, package, False) not in by_pair:
@@ -54,6 +61,11 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
             origins.append(Origin(1, "import", False))
     top_level = [program.top_level[function.module] for function in program.functions]
     return CallGraph(System(top_level, links, protection.of_entries()), origins)
+
+
+def _share(call: Call) -> float:
+    """A wrapper may be shared, so usage reaches what it wraps by the "decorated" call alone."""
+    return 0.0 if call.resolution == "wrapped" else call.share
 
 
 def _plainest(call: Call) -> tuple[bool, bool, int]:
@@ -101,7 +113,11 @@ class _Protection:
 
     def of_calls(self, calls: Sequence[Call], chances: Sequence[float], chance: float) -> Escapes:
         each = [self.of(call) for call in calls]
-        return combine_escapes(list(zip(chances, each, strict=True)), chance) if any(each) else {}
+        if not chance or not any(each):
+            return each[0]
+        return combine_escapes(
+            [flow for flow in zip(chances, each, strict=True) if flow[0]], chance
+        )
 
     def of_entries(self) -> dict[int, Escapes]:
         passes = dict(self._retried)
@@ -110,7 +126,7 @@ class _Protection:
         return {function: through for function, through in passes.items() if through}
 
     def of(self, call: Call) -> Escapes:
-        passes = self._at(call.caller, call.block)
+        passes = self._at(call.caller, call.block) if self._facts[call.caller].protections else {}
         for wrapper in call.through:
             passes = in_series(self._wrappers.get(wrapper, {}), passes)
         if call.callee in self._retried:

@@ -44,10 +44,13 @@ class FunctionNames:
 
     @cached_property
     def _exact(self) -> dict[str, list[int]]:
-        # Of several definitions of one name, such as overloads, the last one is the one that runs.
+        # Of several definitions of one name the last one wins, but an id means its own function,
+        # unless that is an overload's stub, which nothing ever calls.
         names = {name: [index] for index, forms in self._full_names() for name in forms}
+        called = {call.callee for call in self._program.calls}
         for index, function in enumerate(self._program.functions):
-            names.setdefault(function.id, [index])
+            if function.id not in names or index in called or function.facts.metrics.names:
+                names[function.id] = [index]
         return names
 
     @cached_property

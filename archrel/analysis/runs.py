@@ -13,8 +13,8 @@ from archrel.analysis.names import FunctionNames
 from archrel.evidence.traces import TracedUsage
 from archrel.settings.schema import Settings
 from reliability.prediction.paths import PathGraph
-from reliability.prediction.system import Link
-from reliability.prediction.usage import Usage, estimate_usage, with_faint_usage
+from reliability.prediction.system import Link, System
+from reliability.prediction.usage import Usage, breadth_of, estimate_usage, with_faint_usage
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Runs:
     graph: CallGraph
     entries: Sequence[Entry]
     usage: Usage
+    startup: float = 1.0
 
     @property
     def weights(self) -> dict[int, float]:
@@ -29,13 +30,21 @@ class Runs:
 
 
 def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Runs:
-    entries = _named_entries(program, settings) or find_entries(program, settings.frameworks)
+    entries = entries_of(program, graph.system, settings)
+    is_library = any(entry.kind == "api" for entry in entries)
+    startup = settings.assumptions.library_startup if is_library else 1.0
     weights = {entry.function: entry.weight for entry in entries}
-    usage = estimate_usage(graph.system, weights, settings.assumptions.faint_usage)
-    return Runs(graph, entries, usage)
+    usage = estimate_usage(graph.system, weights, settings.assumptions.faint_usage, startup=startup)
+    return Runs(graph, entries, usage, startup)
 
 
-def _named_entries(program: Program, settings: Settings) -> list[Entry]:
+def entries_of(program: Program, system: System, settings: Settings) -> list[Entry]:
+    return named_entries(program, settings) or find_entries(
+        program, lambda functions: breadth_of(system, functions).tolist(), settings.frameworks
+    )
+
+
+def named_entries(program: Program, settings: Settings) -> list[Entry]:
     named = settings.entry
     weights = named if isinstance(named, Mapping) else dict.fromkeys(named, 1.0)
     names = FunctionNames(program)

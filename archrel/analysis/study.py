@@ -27,7 +27,7 @@ from reports.analysis.study import Study
 
 
 def study_project(path: Path, settings: Settings, progress: Progress = silent) -> Study:
-    with _without_collector():
+    with without_collector():
         program = read_program(path, settings, progress)
         progress("Finding components", 0, 0)
         components = components_of(program, settings)
@@ -35,12 +35,12 @@ def study_project(path: Path, settings: Settings, progress: Progress = silent) -
 
 
 def read_program(path: Path, settings: Settings, progress: Progress = silent) -> Program:
-    with _without_collector():
+    with without_collector():
         project = read_project(
             path,
             exclude=settings.exclude,
             jobs=settings.jobs,
-            cache_folder=_cache_folder(path, settings),
+            cache_folder=cache_folder_for(path, settings),
             progress=progress,
         )
         return link(project, progress)
@@ -62,7 +62,7 @@ def study_program(
     progress: Progress = silent,
 ) -> Study:
     assumptions = settings.assumptions
-    cache_folder = _cache_folder(program.project.folder, settings)
+    cache_folder = cache_folder_for(program.project.folder, settings)
     evidence = gather_evidence(program, components, settings, cache_folder, progress)
     progress("Predicting", 0, 0)
     rules = HandlerRules(raised_exceptions(program), assumptions)
@@ -96,12 +96,12 @@ def _grouping(program: Program, components: Sequence[Component]) -> Grouping:
     )
 
 
-def _cache_folder(path: Path, settings: Settings) -> Path | None:
+def cache_folder_for(path: Path, settings: Settings) -> Path | None:
     return cache_outside(default_cache_folder(), path) if settings.cache else None
 
 
 @contextmanager
-def _without_collector() -> Iterator[None]:
+def without_collector() -> Iterator[None]:
     """An analysis makes millions of objects and little garbage, so collecting only costs time."""
     was_on = gc.isenabled()
     gc.disable()

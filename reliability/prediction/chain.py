@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from reliability.prediction.system import Floats, Indices, System
+from reliability.prediction.arrays import Floats, Indices
+from reliability.prediction.system import System
 from reliability.prediction.usage import Entries, Usage
 
 END = "END"

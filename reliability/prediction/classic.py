@@ -10,11 +10,12 @@ from dataclasses import fields
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from reliability.prediction.arrays import Floats
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.chain import Grouping, Traffic, entry_weights
 from reliability.prediction.escape import EscapeAnalysis
 from reliability.prediction.estimate import Estimates, OwnHazard, estimate_functions
-from reliability.prediction.system import Floats, System
+from reliability.prediction.system import System
 from reliability.prediction.usage import Entries, Usage, estimate_usage
 
 
@@ -50,7 +51,7 @@ def estimates_per_visit(
         whole = (fan_in[members].sum() + imports[members].sum()) or 1.0
         called, imported = _nonzero(fan_in[members] / whole), _nonzero(imports[members] / whole)
         inside = system.part(members.tolist())
-        usage = estimate_usage(inside, called, assumptions.faint_usage, imported)
+        usage = estimate_usage(inside, called, assumptions.faint_usage, imported=imported)
         escapes = EscapeAnalysis(inside).escapes(usage.of_reached(), called)
         parts.append(
             estimate_functions([own[f] for f in members.tolist()], usage, escapes, assumptions)

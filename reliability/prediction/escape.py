@@ -9,7 +9,6 @@ So a second, protected call never hides an unprotected one.
 """
 
 from collections.abc import Mapping, Sequence
-from graphlib import TopologicalSorter
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -72,12 +71,18 @@ def _callers_first(system: System) -> list[int]:
     tails, heads = system.callers[live], system.callees[live]
     matrix = csr_array((np.ones(len(tails)), (tails, heads)), shape=(system.size, system.size))
     count, cycle_of = connected_components(matrix, connection="strong")
-    callers: dict[int, set[int]] = {cycle: set() for cycle in range(count)}
-    for tail, head in zip(cycle_of[tails].tolist(), cycle_of[heads].tolist(), strict=True):
-        if tail != head:
-            callers[head].add(tail)
-    place = {cycle: i for i, cycle in enumerate(TopologicalSorter(callers).static_order())}
-    return [place[cycle] for cycle in cycle_of.tolist()]
+    between = cycle_of[tails] != cycle_of[heads]
+    places = cycle_of[tails[between]], cycle_of[heads[between]]
+    below = csr_array((np.ones(between.sum()), places), shape=(count, count))
+    starts, callees = below.indptr.tolist(), below.indices.tolist()
+    waiting = np.bincount(below.indices, minlength=count).tolist()
+    order = [cycle for cycle in range(count) if not waiting[cycle]]
+    for cycle in order:
+        for callee in callees[starts[cycle] : starts[cycle + 1]]:
+            waiting[callee] -= 1
+            if not waiting[callee]:
+                order.append(callee)
+    return list(np.argsort(order)[cycle_of].tolist())
 
 
 def _through(link: Link, escape: Escapes) -> Escapes:
@@ -90,6 +95,8 @@ def combine_escapes(inflows: Sequence[tuple[float, Escapes]], usage: float) -> E
     if len(inflows) == 1:
         return inflows[0][1]
     guarded = [inflow for inflow in inflows if inflow[1]]
+    if not guarded:
+        return _NOTHING_CAUGHT
     bare = sum(flow for flow, escape in inflows if not escape)
     whole = min(usage, bare + sum(flow for flow, _ in guarded))
     if bare >= whole:

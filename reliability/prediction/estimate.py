@@ -13,9 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec import Struct
 
+from reliability.prediction.arrays import Flags, Floats
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.escape import Escapes
-from reliability.prediction.system import ANY_EXCEPTION, Flags, Floats
+from reliability.prediction.system import ANY_EXCEPTION
 from reliability.prediction.usage import Usage
 
 _ALMOST_CERTAIN = 1 - 1e-15  # a certain failure must still have a finite hazard

@@ -6,18 +6,21 @@ it, and a cycle cannot feed itself.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress, pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from reliability.prediction.system import Floats, Indices
+from reliability.prediction.arrays import Floats, Indices
 
 NEGLIGIBLE = 1e-3
 """`from_each` follows no path less likely than this, which keeps it fast on large graphs."""
 
 _STEP = 2.0**-50  # a sparse matrix cannot hold a length of 0
-_CELLS_AT_ONCE = 500_000
+_SOURCES_AT_ONCE = 512
+_CELLS_AT_ONCE = 1_000_000  # SciPy answers with a dense row for each source
+_PAIRS_KEPT = 15_000_000  # the same sources are asked for several times; this is 240 MB
 
 
 @dataclass(frozen=True)
@@ -38,17 +41,36 @@ class PathGraph:
         self.size = size
         self._tails, self._heads = tails[kept], heads[kept]
         self._lengths = _length(chances[kept])
+        self._matrix = _matrix(size, self._tails, self._heads, self._lengths)
+        self._known: dict[int, tuple[Indices, Floats]] = {}
+        self._pairs_known = 0
 
     def from_each(self, sources: Indices) -> Iterator[Reach]:
         """The likeliest paths from each source on its own, some sources at a time."""
-        matrix = _matrix(self.size, self._tails, self._heads, self._lengths)
+        for first in range(0, len(sources), _SOURCES_AT_ONCE):
+            some = sources[first : first + _SOURCES_AT_ONCE].tolist()
+            fresh = dict(self._search([source for source in some if source not in self._known]))
+            found = [self._known.get(source) or fresh[source] for source in some]
+            if self._pairs_known < _PAIRS_KEPT:
+                self._known |= fresh
+                self._pairs_known += sum(len(nodes) for nodes, _ in fresh.values())
+            rows = np.repeat(np.arange(first, first + len(some)), [len(n) for n, _ in found])
+            yield Reach(rows, *map(np.concatenate, zip(*found, strict=True)))
+
+    def _search(self, sources: list[int]) -> Iterator[tuple[int, tuple[Indices, Floats]]]:
+        calling = np.diff(self._matrix.indptr)[sources] > 0
+        for source in compress(sources, ~calling):
+            yield source, (np.array([source]), np.ones(1))
+        sources = list(compress(sources, calling))
         at_once = max(1, _CELLS_AT_ONCE // self.size)
         for first in range(0, len(sources), at_once):
             some = sources[first : first + at_once]
-            lengths = dijkstra(matrix, indices=some, limit=-np.log(NEGLIGIBLE)).ravel()
+            lengths = dijkstra(self._matrix, indices=some, limit=-np.log(NEGLIGIBLE)).ravel()
             found = np.flatnonzero(lengths < np.inf)
-            row, node = np.divmod(found, self.size)
-            yield Reach(row + first, node, _chance(lengths[found]))
+            nodes, chances = found % self.size, _chance(lengths[found])
+            bounds = np.searchsorted(found, np.arange(len(some) + 1) * self.size).tolist()
+            for source, (start, end) in zip(some, pairwise(bounds), strict=True):
+                yield source, (nodes[start:end], chances[start:end])
 
     def from_any(self, weights: Floats) -> tuple[Floats, Indices]:
         """The best `weight x path` to each node, and the node before it there (-1 for none)."""

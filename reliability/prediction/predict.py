@@ -8,13 +8,14 @@ import numpy as np
 
 from reliability.chain.read import read_chain
 from reliability.chain.solve import solve_chain
+from reliability.prediction.arrays import Floats
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.calibration import Scale, calibrate
 from reliability.prediction.chain import Grouping, Traffic, chain_model, usage_traffic
 from reliability.prediction.classic import classic_traffic, estimates_per_visit
 from reliability.prediction.escape import EscapeAnalysis, Escapes
 from reliability.prediction.estimate import Estimates, OwnHazard, estimate_functions, hazard_of
-from reliability.prediction.system import Floats, System
+from reliability.prediction.system import System
 from reliability.prediction.usage import Entries, Usage
 from reliability.prediction.with_callees import CallSolver
 from reliability.solution import Solution

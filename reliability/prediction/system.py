@@ -6,11 +6,9 @@ from functools import cached_property
 
 import numpy as np
 from msgspec import Struct
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from reliability.prediction.arrays import Flags, Floats, Indices
+from reliability.prediction.paths import PathGraph
 
 ANY_EXCEPTION = "Exception"
 """What a logical fault raises: its class is not known."""
@@ -68,6 +66,10 @@ class System:
             outgoing[link.caller].append(link)
         return outgoing
 
+    @cached_property
+    def run_graph(self) -> "RunGraph":
+        return RunGraph(self)
+
     def part(self, members: Sequence[int]) -> "System":
         """These functions alone, renumbered in the given order. It must hold whole modules."""
         number = {function: new for new, function in enumerate(members)}
@@ -79,3 +81,17 @@ class System:
         ]
         passes = {number[f]: through for f, through in self.entry_passes.items() if f in number}
         return System([number[self.top_level[function]] for function in members], links, passes)
+
+
+class RunGraph:
+    """The calls of a run. An import ends at the imported module; a script starts at a copy."""
+
+    def __init__(self, system: System) -> None:
+        self.size = system.size
+        top_levels = np.flatnonzero(system.is_top_level)
+        self.start_of = np.arange(system.size)
+        self.start_of[top_levels] = system.size + np.arange(len(top_levels))
+        self.function_of = np.concatenate([np.arange(system.size), top_levels])
+        self.paths = PathGraph(
+            len(self.function_of), self.start_of[system.callers], system.callees, system.chances
+        )

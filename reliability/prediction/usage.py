@@ -7,13 +7,14 @@ A run starts at one entry e, of weight w(e), so
 What a module's top-level code does on import is followed apart, since it takes no input.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from reliability.prediction.arrays import Flags, Floats, Indices
 from reliability.prediction.paths import PathGraph
-from reliability.prediction.system import Flags, Floats, Indices, System
+from reliability.prediction.system import RunGraph, System
 
 Entries = Mapping[int, float]
 """Weights by function. An entry that is top-level code is run as a script."""
@@ -34,34 +35,37 @@ class Usage:
         return dict(zip(reached.tolist(), self.total[reached].tolist(), strict=True))
 
 
-class RunGraph:
-    """The calls of a run. An import ends at the imported module; a script starts at a copy."""
-
-    def __init__(self, system: System) -> None:
-        self.size = system.size
-        top_levels = np.flatnonzero(system.is_top_level)
-        self.start_of = np.arange(system.size)
-        self.start_of[top_levels] = system.size + np.arange(len(top_levels))
-        self.function_of = np.concatenate([np.arange(system.size), top_levels])
-        self.paths = PathGraph(
-            len(self.function_of), self.start_of[system.callers], system.callees, system.chances
-        )
-
-
 def estimate_usage(
-    system: System, entries: Entries, faint: float, imported: Entries | None = None
+    system: System,
+    entries: Entries,
+    faint: float,
+    *,
+    startup: float = 1.0,
+    imported: Entries | None = None,
 ) -> Usage:
-    """`imported` adds runs that only import a module, by its top-level code."""
+    """`startup` is the share of runs that are the first of their process, and so pay for imports.
+
+    `imported` adds runs that only import a module, by its top-level code.
+    """
     weights, loaded = _as_array(system, entries), _as_array(system, imported or {})
-    called, caller = _usage_by_calls(RunGraph(system), weights)
+    called, caller = _usage_by_calls(system.run_graph, weights)
     np.add.at(loaded, np.asarray(system.top_level), weights)
     on_import, importer = _usage_by_imports(system, loaded, called * system.is_top_level)
 
     running = np.minimum(np.where(system.is_top_level, weights, called), 1.0)
-    total = np.minimum(np.maximum(running, on_import), 1.0)
+    total = np.minimum(np.maximum(running, startup * on_import), 1.0)
     reached_from = np.where((running > 0) | (caller >= 0), caller, importer)
     reached_from[system.is_top_level & (weights > 0)] = -1
     return with_faint_usage(system, total, running, reached_from, faint)
+
+
+def breadth_of(system: System, functions: Sequence[int]) -> Floats:
+    """For each, how many functions one call of it is expected to reach, itself included."""
+    graph = system.run_graph
+    breadth = np.zeros(len(functions))
+    for reach in graph.paths.from_each(graph.start_of[list(functions)]):
+        breadth += np.bincount(reach.row, reach.chance, len(functions))
+    return breadth
 
 
 def with_faint_usage(

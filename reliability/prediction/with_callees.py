@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reliability.prediction.arrays import Floats, Indices
 from reliability.prediction.escape import EscapeAnalysis
 from reliability.prediction.estimate import OwnHazard, escape_by_factor, failure_mass
-from reliability.prediction.system import Floats, Indices, System
-from reliability.prediction.usage import RunGraph
+from reliability.prediction.system import System
 
-HANDLER_BUDGET = 15_000
-"""Handlers are followed through this many functions in all, for one request."""
+HANDLER_BUDGET = 60_000
+"""Handlers are followed through this many calls in all, for one request."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,12 @@ class CallSolver:
 
     def solve(self, functions: Sequence[int]) -> list[CallReliability]:
         """Put the functions that matter most first: the first one is always exact."""
-        graph = RunGraph(self.system)
+        graph = self.system.run_graph
         hazard = self.operational + self.logical
         has_handler = np.zeros(self.system.size)
         has_handler[[link.caller for link in self.system.links if link.passes]] = 1
         has_handler[list(self.system.entry_passes)] = 1
+        calls_from = np.bincount(self.system.callers, minlength=self.system.size)
         solved: list[CallReliability] = []
         budget = HANDLER_BUDGET
         for reach in graph.paths.from_each(graph.start_of[list(functions)]):
@@ -53,7 +54,7 @@ class CallSolver:
             ):
                 mass, exact = masses[row], not handled[row]
                 if not exact and budget > 0:
-                    budget -= int(end - start)
+                    budget -= int(calls_from[reached[start:end]].sum())
                     mass = self._mass_with_handlers(
                         functions[len(solved)], reached[start:end], reach.chance[start:end]
                     )

@@ -30,6 +30,8 @@ class SystemResult(Struct, frozen=True):
     """The sum of the functions' failure masses."""
     scale: float
     """The multiple of the assumed hazards that the observations support; 1 without any."""
+    startup: float
+    """The share of runs that import the project: 1 for a program, little for a library."""
     observed_runs: int
     observed_failures: int
     sharpen: tuple[str, ...]
@@ -108,6 +110,8 @@ class FunctionResult(Struct, frozen=True, gc=False, omit_defaults=True):
     logical: float
     reliability: float
     failure_share: float
+    names: int
+    nodes: int
     complexity: int
     halstead_volume: float
     maintainability: float
@@ -152,6 +156,8 @@ class EntryResult(Struct, frozen=True):
     """Of one call, callees included."""
     exact: bool
     """Otherwise the handlers below it got no credit, and `reliability` is a lower bound."""
+    passes: dict[str, float]
+    """By exception, what gets past the function's own decorators, where that is below 1."""
 
 
 class DependencyResult(Struct, frozen=True):
