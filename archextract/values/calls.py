@@ -40,7 +40,7 @@ class Calls(Expressions):
             "dict": self._dict_call,
             "super": self._super,
             "type": lambda _, __, given: self.emit(op.TypeOf(given[0])) if len(given) == 1 else 0,
-            "globals": lambda *_: self.emit(op.ModuleRef()),
+            "globals": self._globals,
         }
 
     def invoke(self, callee: int, arguments: list[int], line: int, mode: CallMode) -> int:
@@ -193,6 +193,10 @@ class Calls(Expressions):
             self.invoke(update, given[:1], node.lineno, "callback")
             self.touch("resume", given[0], node)
         return made
+
+    def _globals(self, name: str, node: ast.Call, given: list[int]) -> int:
+        self.name_uses.append(NOTHING)
+        return self.emit(op.ModuleRef())
 
     def _super(self, name: str, node: ast.Call, given: list[int]) -> int:
         return NOTHING if self.scope.cls == NOWHERE else self.emit(op.Super(self.scope.cls))

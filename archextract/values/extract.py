@@ -45,6 +45,7 @@ def extract_values(tree: ast.Module, outline: Outline) -> ValueFacts:
         aliases,
         None if walk.listed is None else tuple(walk.listed),
         tuple(walk.star_imports),
+        bool(walk.name_uses),
         walk.plain_calls,
     )
 
@@ -76,7 +77,7 @@ def _read_function(walk: Statements, body: Body) -> Signature:
     scope = walk.scope = Scope("function", outer, f"{outer.prefix}{name}.", outer.cls)
     walk.loads.clear()
     walk.stored_items.clear()
-    walk.name_uses.clear()
+    earlier_uses = len(walk.name_uses)
     first = len(walk.operations)
     for position, parameter in enumerate(parameters):
         walk.bind(parameter.arg, walk.emit(op.Parameter(walk.function, position)))
@@ -103,7 +104,7 @@ def _read_function(walk: Statements, body: Body) -> Signature:
         outer.cls if outer.kind == "class" else NOWHERE,
         receiver,
         _is_abstract(node),
-        tuple(v - first for v in _origins(walk, walk.name_uses, first) if v in own),
+        tuple(v - first for v in _origins(walk, walk.name_uses[earlier_uses:], first) if v in own),
     )
 
 
@@ -151,7 +152,7 @@ def _is_abstract(node: Definition) -> bool:
         return False
     if type(last) is ast.Raise and last.exc:
         return last_name(last.exc) in ("NotImplementedError", "NotImplemented")
-    return type(last) is ast.Expr and getattr(last.value, "value", None) is Ellipsis
+    return type(last) is ast.Pass or (type(last) is ast.Expr and type(last.value) is ast.Constant)
 
 
 def _shape(walk: Statements, draft: ClassDraft) -> ClassShape:

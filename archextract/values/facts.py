@@ -267,5 +267,7 @@ class ValueFacts(Fact, frozen=True):
     listed: tuple[str, ...] | None
     """`__all__`."""
     star_imports: tuple[int, ...]
+    builds_names: bool
+    """It looks up an attribute or a module by a name that is computed."""
     plain_calls: int
     """Written calls to built-ins, which have no `Invoke`."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from msgspec.structs import replace
+
 from archextract.linking.graph.outside import Handoffs
 from archextract.linking.graph.targets import Option, Target, Targets, resolved
 from archextract.linking.model.values import (
@@ -14,6 +16,7 @@ from archextract.linking.model.values import (
     Unit,
     Value,
 )
+from archextract.linking.solver.invocation import is_other_form
 from archextract.linking.solver.library import DATA_ATTRIBUTES, IMPORTERS
 from archextract.linking.solver.members import Member
 from archextract.linking.solver.wiring import Solver, operator_methods
@@ -45,6 +48,7 @@ class CallGraph:
         self._shares: dict[Cell, list[tuple[Target, float]]] = {}
         self._special = {n for unit in units for cls in unit.classes for n in cls.shape.members}
         self._wrapping = self._wrapped_pairs()
+        self._consumed: set[tuple[int, int]] = set()
         self._imported: set[tuple[int, int, int]] = set()
         self._rules: dict[type, Callable[[Unit, Any], None]] = {
             op.Invoke: self._invoke,
@@ -63,10 +67,15 @@ class CallGraph:
     def read(self, unit: Unit) -> None:
         self.sites += unit.facts.plain_calls
         self._imported.clear()
-        rules = self._rules
+        rules, first = self._rules, len(self.calls)
         for operation in unit.facts.operations:
             if rule := rules.get(type(operation)):
                 rule(unit, operation)
+        for index, call in enumerate(self.calls[first:], first):
+            # A generator's code runs in whoever iterates it, who then stands between the two.
+            is_generator = self._routines[call.callee].signature.yields is not None
+            if is_generator and (call.caller, call.callee) not in self._consumed:
+                self.calls[index] = replace(call, indirect=True)
 
     def _wrapped_pairs(self) -> set[tuple[int, int]]:
         """Each wrapper, with each function that it calls on behalf of that function's callers."""
@@ -126,7 +135,10 @@ class CallGraph:
             return self._add(unit, site, [o for value in classes for o in self.targets.of(value)])
         shares = self._shares.get(callee)
         if shares is None:
-            options = [option for value in callee.values for option in self.targets.of(value)]
+            values = list(callee.values)
+            if site.mode == "decorator":
+                values = [value for value in values if not is_other_form(value, callee)]
+            options = [option for value in values for option in self.targets.of(value)]
             shares = self._shares[callee] = self._share_out(options) if any(options) else []
         if site.mode == "callback":
             shares = [(t._replace(resolution="callback"), share) for t, share in shares]
@@ -149,9 +161,8 @@ class CallGraph:
         options: list[Option] = []
         for owner in unit.cells[source].values:
             member = owner.members.get(name)
-            if type(member) is Member:
-                accessors = [a for a in member.accessors if a.role == role]
-                options += [option for a in accessors for option in self.targets.of(a)] or [()]
+            accessors = member.accessors if type(member) is Member else ()
+            options += [o for a in accessors if a.role == role for o in self.targets.of(a)] or [()]
         self._add(unit, site, resolved(options, "implicit"))
 
     def _set_attribute(self, unit: Unit, site: op.SetAttribute) -> None:
@@ -162,8 +173,7 @@ class CallGraph:
         if self._special.isdisjoint(names):
             return []
         special = self.targets.special
-        owners = [value for value in values if type(value) is Instance or type(value) is ClassValue]
-        return [option for owner in owners for option in special(owner, names) or [()]]
+        return [option for owner in values for option in special(owner, names) or [()]]
 
     def _protocol(self, unit: Unit, site: op.Site, source: int, protocol: str) -> None:
         if values := unit.cells[source].values:
@@ -195,14 +205,18 @@ class CallGraph:
             given = [value.members.get(f"__{site.protocol}__()") for value in values]
             iterators = [iterator for cell in given if cell for iterator in cell.values]
         self._add(unit, site, self._options(iterators, _FALLBACKS["next"]))
+        caller = unit.first_function + site.function
+        inner = [value.generator for value in iterators if type(value) is Box]
+        self._consumed.update((caller, generator.index) for generator in inner if generator)
         maker = unit.facts.operations[site.source]
         if type(maker) is op.Invoke:  # a generator that is made here is already a call from here
             made = {t.function for t, _ in self._shares.get(unit.cells[maker.callee], ())}
         else:
             made = set()
         generators = [value.generator for value in values if type(value) is Box]
-        resumed = [g.index for g in generators if g and g.index not in made]
-        self._add(unit, site, [(Target(function, "implicit"),) for function in resumed])
+        self._consumed.update((caller, generator.index) for generator in generators if generator)
+        resumed = [(Target(g.index, "implicit"),) if g else () for g in generators]
+        self._add(unit, site, [o for o in resumed if not o or o[0].function not in made])
 
     def _enter(self, unit: Unit, site: op.Enter) -> None:
         for protocol in ("aenter", "aexit") if site.asynchronous else ("enter", "exit"):

@@ -64,6 +64,11 @@ class ClassInfo:
         return frozenset(self.mro)
 
     @cached_property
+    def root(self) -> ClassInfo:
+        """The ancestor with the most descendants."""
+        return max(reversed(self.mro), key=lambda cls: len(cls.family))
+
+    @cached_property
     def outside_bases(self) -> list[str]:
         names = (name for cls in self.mro for name in cls.own_outside_bases)
         return [name for name in dict.fromkeys(names) if name not in _MARKERS]

@@ -31,6 +31,12 @@ class Symbols:
         self.modules = Modules(units, self.values)
         self.opaque = self.outside("")
         """Plain data from the standard library, whose name would tell nothing."""
+        self.code_names = {unit.module.import_name for unit in units} | {
+            function.qualname.rpartition(".")[2]
+            for unit in units
+            for function in unit.module.facts.functions
+        }
+        self.code_names.update(cls.shape.qualname for unit in units for cls in unit.classes)
         self._meanings: dict[tuple[int, int], list[Value]] = {}
         self._starred: dict[Unit, dict[str, Origin]] = {}
 

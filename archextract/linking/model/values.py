@@ -24,13 +24,34 @@ Evidence = Literal["exact", "self", "annotation", "guess"]
 class Cell:
     """The values that one place can hold."""
 
-    __slots__ = ("fixed", "outs", "values", "watchers")
+    __slots__ = ("fixed", "outs", "takes_names", "values", "watchers")
 
     def __init__(self) -> None:
         self.values: dict[Value, None] = {}
         self.outs: list[Cell] = []
         self.watchers: list[Callable[[Value], None]] = []
         self.fixed = False
+        self.takes_names = True
+
+
+class ResultCell(Cell):
+    """What a function returns."""
+
+    __slots__ = ("parameters",)
+
+    def __init__(self, parameters: list[Cell]) -> None:
+        super().__init__()
+        self.parameters, self.takes_names = parameters, False
+
+
+class TextCell(Cell):
+    """A constant string. It is a value only where it could name some of the project's code."""
+
+    __slots__ = ("text",)
+
+    def __init__(self, text: str, values: Iterable[Value]) -> None:
+        super().__init__()
+        self.text, self.values, self.fixed = text, dict.fromkeys(values), True
 
 
 def fixed_cell(values: Iterable[Value]) -> Cell:

@@ -13,6 +13,7 @@ from archextract.linking.model.values import (
     Instance,
     ModuleValue,
     Name,
+    TextCell,
     Value,
 )
 from archextract.linking.solver import library
@@ -33,15 +34,12 @@ class Arguments:
     seen: set[tuple[Value, int]] | None = None
     """Guards against values that lead back to themselves when they are called."""
     made: Box | None = None
+    callees: Cell = EMPTY
 
 
 def constant(cell: Cell) -> str | None:
     """The string that a cell is, if it is a constant one."""
-    if cell.fixed and len(cell.values) == 1:
-        (value,) = cell.values
-        if type(value) is Name and value.suffix is None:
-            return value.text
-    return None
+    return cell.text if type(cell) is TextCell else None
 
 
 class Containers(Members):

@@ -7,12 +7,11 @@ files or functions.
 
 from collections.abc import Callable, Iterable
 
-from archextract.linking.model.values import Box, Cell, ClassValue, Instance, Name, Outside, Value
+from archextract.linking.model.values import Cell, Name, Value
+from archextract.linking.solver.bounds import admitted
 
-FEW = 12
+_FEW = 2
 """Up to this many values, a cell takes anything."""
-_MOST = {Instance: 48, ClassValue: 64, Box: 16, Outside: 6, Name: 48}
-_MOST_FUNCTIONS = 400
 
 Watcher = Callable[[Value], None]
 
@@ -58,9 +57,12 @@ class Flow:
         arriving = self._arriving
         for cell, values in arrived.items():
             held = cell.values
-            new = {value: None for value in values if value not in held}
-            if len(held) + len(new) > FEW and new:
-                new = _admitted(held, new)
+            if cell.takes_names:
+                new = {value: None for value in values if value not in held}
+            else:
+                new = {v: None for v in values if v not in held and type(v) is not Name}
+            if new and len(held) + len(new) > _FEW:
+                new = admitted(cell, new)
             if not new:
                 continue
             held.update(new)
@@ -71,10 +73,3 @@ class Flow:
                     arriving[out] = list(new)
             for watcher in cell.watchers:
                 self._tasks.append((watcher, new))
-
-
-def _admitted(held: dict[Value, None], new: dict[Value, None]) -> dict[Value, None]:
-    """The new values of each kind that the cell still has room for."""
-    kinds = [*map(type, held), *map(type, new)]
-    full = {k for k in set(map(type, new)) if kinds.count(k) > _MOST.get(k, _MOST_FUNCTIONS)}
-    return {value: None for value in new if type(value) not in full} if full else new

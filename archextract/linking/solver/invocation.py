@@ -19,6 +19,7 @@ from archextract.linking.model.values import (
     Partial,
     Registrar,
     Routine,
+    TextCell,
     Value,
     Wrapped,
     core,
@@ -28,6 +29,8 @@ from archextract.linking.solver import library
 from archextract.linking.solver.containers import Arguments, Containers
 
 _MOST_LAYERS = 8
+_MOST_BOUND = 8
+_FUNCTION_NAMES = ("f", "fn", "fun", "func", "function", "method", "view", "view_func", "wrapped")
 _DECORATING = ("decorator", "rewrap")
 VARIANTS = "<variants>"
 """The member under which a `singledispatch` function keeps what was registered."""
@@ -37,6 +40,17 @@ class Invocation(Containers):
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols)
         self.wrapped: list[Wrapped] = []
+
+    def call_at_site(self, given: Arguments, callee: Value) -> None:
+        if given.mode == "decorator" and is_other_form(callee, given.callees):
+            return
+        if not _is_table(given.callees):
+            self.call(given, given.result, 0, callee)
+            return
+        # Each function of a table gets its own kind of data, so only what is constant is passed.
+        constants = [cell if cell.fixed else EMPTY for cell in given.positional]
+        result = given.result if type(callee) is ClassValue else EMPTY
+        self.call(Arguments(constants, result), result, 0, callee)
 
     def call(self, given: Arguments, result: Cell, shift: int, callee: Value) -> None:
         """`shift` counts the parameters that a receiver or a `partial` has filled."""
@@ -83,7 +97,9 @@ class Invocation(Containers):
         parameters, signature = function.parameters, function.signature
         position = shift
         for cell in given.positional:
-            if cell is EMPTY or (_is_text(cell) and position not in signature.name_parameters):
+            if type(cell) is TextCell and position in signature.name_parameters:
+                self.add(parameters[position], self.one(Name, cell.text, None))
+            elif cell is EMPTY or type(cell) is TextCell:
                 pass
             elif position < signature.positional:
                 self.connect(cell, parameters[position])
@@ -92,9 +108,10 @@ class Invocation(Containers):
             position += 1
         for name, cell in given.keywords:
             index = function.by_name.get(name)
-            if _is_text(cell) and index not in signature.name_parameters:
-                continue
-            if index is not None:
+            if type(cell) is TextCell:
+                if index is not None and index in signature.name_parameters:
+                    self.add(parameters[index], self.one(Name, cell.text, None))
+            elif index is not None:
                 self.connect(cell, parameters[index])
             elif function.kwargs:
                 self.put(function.kwargs, name, cell)
@@ -151,7 +168,7 @@ class Invocation(Containers):
         """Gives each decorated function its own copy of what the decorator returns."""
         if any(made in cell.values for cell in decorator.parameters[shift : shift + 1]):
             self.connect(given.positional[0], result)
-        else:
+        elif not _looks_like_decorator(made):
             self.watch(given.positional[0], partial(self._wrap, result, made))
 
     def _wrap(self, result: Cell, wrapper: Value, inner: Value) -> None:
@@ -244,7 +261,7 @@ class Invocation(Containers):
             self.watch(first, partial(self._allocate, result))
         else:
             self._hand_over(given, last)
-            is_named = not is_standard(name) or name.partition(".")[0] in library.NAMED_RESULTS
+            is_named = not is_standard(name) or name.startswith(library.NAMED_RESULTS)
             self.add(result, self.symbols.outside(name, True) if is_named else self.symbols.opaque)
 
     def _make_accessors(self, given: Arguments, result: Cell, name: str) -> None:
@@ -296,5 +313,21 @@ class Invocation(Containers):
         return [module for name in names if type(name) is Name for module in matching(name)]
 
 
-def _is_text(cell: Cell) -> bool:
-    return cell.fixed and len(cell.values) == 1 and type(next(iter(cell.values))) is Name
+def _looks_like_decorator(value: Value) -> bool:
+    """A decorator with optional arguments returns either a wrapper or one of these."""
+    if type(value) is not Routine:
+        return type(value) is Partial
+    return len(value.signature.names) == 1 and value.signature.names[0] in _FUNCTION_NAMES
+
+
+def is_other_form(callee: Value, callees: Cell) -> bool:
+    """Whether `@decorator(...)` has this value only because `@decorator` would return it."""
+    return not _looks_like_decorator(callee) and any(map(_looks_like_decorator, callees.values))
+
+
+def _is_table(callees: Cell) -> bool:
+    """Whether a site picks among many functions, rather than among the versions of one method."""
+    if len(callees.values) <= _MOST_BOUND:
+        return False
+    methods = sum(type(v) is Bound and v.resolution != "built-name" for v in callees.values)
+    return len(callees.values) - methods > _MOST_BOUND

@@ -42,10 +42,11 @@ GIVES_FIRST_ARGUMENT = (
     | _names("asyncio", "wait_for create_task ensure_future shield run")
     | {"dataclasses.replace", "weakref.proxy", "types.MappingProxyType", "atexit.register"}
 )
-NAMED_RESULTS = _names(
-    "", "argparse optparse functools contextlib concurrent multiprocessing threading asyncio sched"
+NAMED_RESULTS = (
+    *("argparse.", "optparse.", "concurrent.", "multiprocessing.", "threading.Thread", "sched."),
+    *("functools.wraps", "contextlib.ExitStack", "asyncio.get_", "asyncio.TaskGroup"),
 )
-"""The standard modules whose results keep a name, since they are later handed functions."""
+"""The standard calls whose results keep a name, since they are later handed functions."""
 PARTIALS = _names("functools", "partial partialmethod")
 DISPATCHERS = _names("functools", "singledispatch singledispatchmethod")
 IMPORTERS = frozenset({"importlib.import_module", "builtins.__import__"})

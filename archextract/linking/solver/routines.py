@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from archextract.linking.model.annotations import Promise
-from archextract.linking.model.values import EMPTY, Box, Cell, Routine, Value, fixed_cell
+from archextract.linking.model.values import EMPTY, Box, Cell, ResultCell, Routine, Value, fixed_cell
 from archextract.linking.solver.invocation import Invocation
 
 _RECEIVER_NAMES = ("self", "cls", "mcs", "mcls", "metacls", "klass")
@@ -29,6 +29,8 @@ class Routines(Invocation):
                 promise = None
             if position < plain:
                 routine.parameters.append(self._promised(promise))
+                if position in signature.name_parameters:
+                    routine.parameters[-1].takes_names = True
                 continue
             is_kwargs = signature.has_kwargs and position == len(signature.names) - 1
             box = Box((), [self.cell_with(promise.values)] if promise else [], is_kwargs)
@@ -50,6 +52,7 @@ class Routines(Invocation):
         if promise and promise.closed:
             return self.cell_with(promise.values)
         cell = Cell()
+        cell.takes_names = False
         for value in promise.values if promise else ():
             self.add(cell, value)
         return cell
@@ -72,7 +75,9 @@ class Routines(Invocation):
             routine.returns = self.cell_with(promise.values)
         elif signature.returns or promise:
             routine.passes = signature.returned_parameters
-            routine.returns = self._promised(promise and Promise(promise.values))
+            routine.returns = ResultCell(routine.parameters)
+            for value in promise.values if promise else ():
+                self.add(routine.returns, value)
 
     def wire_routine(self, routine: Routine) -> None:
         signature, cells = routine.signature, routine.unit.cells

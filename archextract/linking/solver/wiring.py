@@ -15,6 +15,7 @@ from archextract.linking.model.values import (
     Name,
     Outside,
     SuperValue,
+    TextCell,
     Unit,
     Value,
     fixed_cell,
@@ -33,8 +34,8 @@ class Solver(Routines):
             op.Invoke: self._invoke,
             op.Touch: lambda unit, touch: EMPTY,
             op.Parameter: lambda unit, p: unit.routines[p.function].parameters[p.position],
-            op.Text: lambda unit, text: self.one(Name, text.text, None).cell,
-            op.Pattern: lambda unit, p: self.one(Name, p.prefix, p.suffix).cell,
+            op.Text: self._text,
+            op.Pattern: self._pattern,
             op.Super: lambda unit, s: self.one(SuperValue, unit.classes[s.cls]).cell,
             op.ModuleRef: lambda unit, _: symbols.modules.of(unit).cell,
             op.Collection: self._collection,
@@ -93,6 +94,14 @@ class Solver(Routines):
         self.watch(source, partial(rule, result, *details))
         return result
 
+    def _text(self, unit: Unit, operation: op.Text) -> Cell:
+        is_name = unit.facts.builds_names and operation.text in self.symbols.code_names
+        return TextCell(operation.text, [self.one(Name, operation.text, None)] if is_name else [])
+
+    def _pattern(self, unit: Unit, operation: op.Pattern) -> Cell:
+        pattern = self.one(Name, operation.prefix, operation.suffix)
+        return pattern.cell if unit.facts.builds_names else EMPTY
+
     def _attribute(self, unit: Unit, operation: op.Attribute) -> Cell:
         source = unit.cells[operation.source]
         if source.fixed and len(source.values) == 1:
@@ -119,7 +128,8 @@ class Solver(Routines):
             return EMPTY
         if operation.mode in ("decorator", "rewrap"):
             self.decorations.append((cells[operation.callee], call))
-        self.watch(cells[operation.callee], partial(self.call, call, result, 0))
+        call.callees = cells[operation.callee]
+        self.watch(call.callees, partial(self.call_at_site, call))
         return result
 
     def _collection(self, unit: Unit, operation: op.Collection) -> Cell:
