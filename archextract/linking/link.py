@@ -5,6 +5,7 @@ from collections import Counter
 from archextract.facts import NOWHERE
 from archextract.linking.graph.calls import CallGraph
 from archextract.linking.graph.interface import describe_classes, describe_exports
+from archextract.linking.graph.shares import likely_calls
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import UNSET, Box, Routine, Unit
@@ -32,11 +33,12 @@ def link(project: Project, progress: Progress = silent) -> Program:
     for unit in units:
         graph.read(unit)
     progress(_STEP, 3, 3)
+    functions = tuple(function for unit in units for function in _functions(unit))
     return Program(
         project,
-        tuple(function for unit in units for function in _functions(unit)),
+        functions,
         tuple(unit.first_function for unit in units),
-        tuple(graph.calls),
+        tuple(likely_calls(graph.calls, functions)),
         describe_classes(units),
         tuple(export for unit in units for export in describe_exports(solver, unit)),
         tuple(sorted(graph.handoffs.found, key=lambda h: (h.function, h.cls, h.receiver))),

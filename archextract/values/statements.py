@@ -1,6 +1,7 @@
 """Statements as operations, with the bindings that reach each of them."""
 
 import ast
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +15,16 @@ from archextract.values.scopes import Bindings, ClassDraft, Scope, assigned_name
 
 Ended = bool | None
 """True when control does not pass on to the next statement."""
+
+
+def _always_imports(node: ast.Try | ast.TryStar, handler: ast.ExceptHandler) -> bool:
+    """Whether the handler only stands in for an import from the project or the standard library."""
+    if not handler.type or last_name(handler.type) not in ("ImportError", "ModuleNotFoundError"):
+        return False
+    first = node.body[0]
+    if type(first) is ast.ImportFrom:
+        return first.level > 0 or (first.module or "").partition(".")[0] in sys.stdlib_module_names
+    return type(first) is ast.Import and first.names[0].name in sys.stdlib_module_names
 
 
 class Statements(Calls):
@@ -247,7 +258,7 @@ class Statements(Calls):
             if handler.type and handler.name:
                 caught = op.Narrow(NOTHING, read_hint(handler.type, self.load))
                 self.bind(handler.name, self.emit(caught))
-            if not self.run(handler.body):
+            if not self.run(handler.body) and not (branches and _always_imports(node, handler)):
                 branches.append(scope.bindings)
         self._settle(branches or [interrupted])
         return self.run(node.finalbody) or not branches

@@ -1,11 +1,12 @@
 """The calls of each site, with their shares."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from msgspec.structs import replace
 
 from archextract.linking.graph.outside import Handoffs
+from archextract.linking.graph.shares import Shares, share_out
 from archextract.linking.graph.targets import Option, Target, Targets, resolved
 from archextract.linking.model.values import (
     Box,
@@ -23,11 +24,9 @@ from archextract.linking.solver.wiring import Solver, operator_methods
 from archextract.program import Call
 from archextract.values import facts as op
 
-GUESS_WEIGHT = 0.5
 _FALLBACKS = {
     "bool": ("__bool__", "__nonzero__", "__len__"),
-    "str": ("__str__", "__repr__"),
-    "format": ("__format__", "__str__", "__repr__"),
+        "format": ("__format__", "__str__"),
     "contains": ("__contains__", "__iter__"),
     "ne": ("__ne__", "__eq__"),
     "gt": ("__gt__", "__lt__"),
@@ -45,7 +44,7 @@ class CallGraph:
         self._solver = solver
         self._routines = [routine for unit in units for routine in unit.routines]
         self._site_counts = [0] * len(self._routines)
-        self._shares: dict[Cell, list[tuple[Target, float]]] = {}
+        self._shares: dict[Cell, Shares] = {}
         self._special = {n for unit in units for cls in unit.classes for n in cls.shape.members}
         self._wrapping = self._wrapped_pairs()
         self._consumed: set[tuple[int, int]] = set()
@@ -90,32 +89,11 @@ class CallGraph:
             pairs.update((wrapper, function) for wrapper in outer for function in inner)
         return pairs
 
-    def _share_out(self, options: Iterable[Option]) -> list[tuple[Target, float]]:
-        distinct: dict[tuple[int, ...], Option] = {}
-        for option in sorted(options, key=_firmness):
-            distinct.setdefault(tuple([target.function for target in option]), option)
-        kept = list(distinct.values())
-        if len(kept) > 1:
-            firm = [o for o in kept if o and o[0].resolution != "guess"]
-            kept = [o for o in kept if not o or o[0].resolution != "guess"] if firm else kept
-            working = [o for o in kept if o and not self._is_abstract(o)]
-            kept = [o for o in kept if not o or not self._is_abstract(o)] if working else kept
-        shares: dict[tuple[int, int], tuple[Target, float]] = {}
-        for option in kept:
-            share = (GUESS_WEIGHT if option and option[0].resolution == "guess" else 1) / len(kept)
-            for target in option:
-                first, earlier = shares.get((target.step, target.function), (target, 0.0))
-                shares[target.step, target.function] = first, min(earlier + share, 1.0)
-        return [shares[key] for key in sorted(shares)]
-
-    def _is_abstract(self, option: Option) -> bool:
-        return all(self._routines[target.function].signature.abstract for target in option)
-
     def _add(self, unit: Unit, site: op.Site, options: list[Option]) -> None:
         if any(options):
-            self._emit(unit, site, self._share_out(options))
+            self._emit(unit, site, share_out(options, self._routines))
 
-    def _emit(self, unit: Unit, site: op.Site, shares: list[tuple[Target, float]]) -> None:
+    def _emit(self, unit: Unit, site: op.Site, shares: Shares) -> None:
         caller, step = unit.first_function + site.function, None
         for (callee, resolution, indirect, through, own_step), share in shares:
             if own_step != step:
@@ -139,14 +117,15 @@ class CallGraph:
             if site.mode == "decorator":
                 values = [value for value in values if not is_other_form(value, callee)]
             options = [option for value in values for option in self.targets.of(value)]
-            shares = self._shares[callee] = self._share_out(options) if any(options) else []
+            shares = self._shares[callee] = share_out(options, self._routines) if any(options) else []
         if site.mode == "callback":
             shares = [(t._replace(resolution="callback"), share) for t, share in shares]
         self._emit(unit, site, shares)
         outside = [value for value in callee.values if type(value) is Outside]
         if outside or not shares:
-            for options in self.handoffs.read(unit, site, outside):
-                self._add(unit, site, options)
+            for options, chance in self.handoffs.read(unit, site, outside):
+                called = share_out(options, self._routines)
+                self._emit(unit, site, [(target, chance * share) for target, share in called])
         if any(value.name in IMPORTERS for value in outside) and site.arguments:
             self._import_by_name(unit, site)
         if site.mode in ("written", "rewrap"):
@@ -169,8 +148,8 @@ class CallGraph:
         self._access(unit, site, site.target, site.name, "setter")
         self._protocol(unit, site, site.target, "setattr")
 
-    def _options(self, values: Iterable[Value], names: tuple[str, ...]) -> list[Option]:
-        if self._special.isdisjoint(names):
+    def _options(self, values: Collection[Value], names: tuple[str, ...]) -> list[Option]:
+        if self._special.isdisjoint(names) or _is_mixed(values):
             return []
         special = self.targets.special
         return [option for owner in values for option in special(owner, names) or [()]]
@@ -260,9 +239,11 @@ class CallGraph:
         self._add(unit, site, [(Target(target.first_function, "import"),) for target in loaded])
 
 
-def _firmness(option: Option) -> tuple[bool, bool, Option]:
-    how = option[0].resolution if option else ""
-    return how == "guess", how == "override", option
+def _is_mixed(values: Collection[Value]) -> bool:
+    """Whether the values are of many sorts, so that the place most likely holds plain data."""
+    if len(values) < 3:
+        return False
+    return len({value.cls.root if type(value) is Instance else type(value) for value in values}) > 2
 
 
 def _is_data_method(unit: Unit, site: op.Invoke) -> bool:

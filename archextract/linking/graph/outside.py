@@ -20,14 +20,21 @@ from archextract.program import Handoff
 from archextract.values import facts as op
 
 
+Callback = tuple[list[Option], float]
+"""Its options, and the chance that the outside code calls it."""
+
+_UNKNOWN_CHANCE = 0.25
+_STORING = ("add", "register", "set", "connect", "subscribe", "bind", "remove", "unregister")
+
+
 class Handoffs:
     def __init__(self, solver: Solver, targets: Targets) -> None:
         self.found: dict[Handoff, None] = {}
         self._solver = solver
         self._targets = targets
 
-    def read(self, unit: Unit, site: op.Invoke, callees: list[Outside]) -> Iterator[list[Option]]:
-        """Notes what a call hands out, and yields the options of each callback."""
+    def read(self, unit: Unit, site: op.Invoke, callees: list[Outside]) -> Iterator[Callback]:
+        """Notes what a call hands out, and yields each callback."""
         first_keyword = len(site.arguments) - len(site.keywords)
         for position, argument in enumerate(site.arguments):
             cell = unit.cells[argument]
@@ -41,7 +48,9 @@ class Handoffs:
                 for value in [*given, *viewed]:
                     self._note(receiver, core(value), site.mode != "written", keyword)
             if site.mode == "written":
-                yield self._callbacks(receivers, given, site, keyword)
+                chance = max((_chance_of_call(name, site) for name in receivers), default=0.0)
+                if chance:
+                    yield self._callbacks(receivers, given, keyword), chance
 
     def _note(self, receiver: str, value: Value, as_decorator: bool, keyword: str) -> None:
         function = value.index if type(value) is Routine else NOWHERE
@@ -49,12 +58,7 @@ class Handoffs:
         if not receiver.startswith("builtins."):
             self.found[Handoff(receiver, function, cls, as_decorator, keyword)] = None
 
-    def _callbacks(
-        self, receivers: list[str], given: list[Value], site: op.Invoke, keyword: str
-    ) -> list[Option]:
-        callers = [name for name in receivers if _may_call(name, site)]
-        if not callers:
-            return []
+    def _callbacks(self, callers: list[str], given: list[Value], keyword: str) -> list[Option]:
         makes = any(name.endswith("defaultdict") for name in callers) or "factory" in keyword
         functions = [value for value in given if makes or type(value) is not ClassValue]
         options = [option for value in functions for option in self._targets.of(value)]
@@ -87,16 +91,18 @@ def _viewed_classes(unit: Unit, argument: int) -> list[Value]:
     return [value for value in unit.cells[method.source].values if type(value) is ClassValue]
 
 
-def _may_call(receiver: str, site: op.Invoke) -> bool:
+def _chance_of_call(receiver: str, site: op.Invoke) -> float:
     last = receiver.rpartition(".")[2]
-    if last in library.CALLS_DIRECTLY:
-        return True
+    if last in library.CALLS_DIRECTLY or last in library.STARTERS:
+        return 1.0
     if receiver.startswith(library.NEVER_CALLS) or last in library.DATA_ATTRIBUTES:
-        return False
+        return 0.0
     if last in ("set_defaults", "property") or last in library.BOX_METHODS:
-        return False
-    # On import, another package is handed functions to keep; they are entry points, not calls.
-    return site.function != 0 or is_standard(receiver)
+        return 0.0
+    if is_standard(receiver):
+        return 1.0
+    # What another package is handed to keep is an entry point, and not a call from here.
+    return 0.0 if site.function == 0 or last.startswith(_STORING) else _UNKNOWN_CHANCE
 
 
 def _calls_directly(receiver: str) -> bool:

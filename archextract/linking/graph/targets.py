@@ -33,6 +33,7 @@ Option = tuple[Target, ...]
 
 _DECORATED, _NEW, _METACLASS, _POST_INIT = 1, 2, 4, 6
 _MOST_OVERRIDES = 100
+_INHERITED = ("__iter__", "__contains__", "__ne__")
 
 
 class Targets:
@@ -132,7 +133,9 @@ class Targets:
             return []
         found: dict[tuple[ClassInfo, str] | None, None] = {}
         for cls in [owner] if evidence == "exact" else owner.family:
-            found[next(((cls.lookup[n], n) for n in names if n in cls.lookup), None)] = None
+            # An outside base brings its own version, so that Python needs no fallback.
+            tried = names[:1] if cls.outside_bases and names[0] in _INHERITED else names
+            found[next(((cls.lookup[n], n) for n in tried if n in cls.lookup), None)] = None
         options: list[Option] = []
         for place in list(found)[: 1 if len(found) > _MOST_OVERRIDES else None]:
             is_own = place is not None and place[0] in owner.ancestors

@@ -173,11 +173,9 @@ class Symbols:
         classes = [cls for unit in units for cls in unit.classes]
         for cls in classes:
             for hint in cls.shape.bases:
-                for base in self.classes_in(cls.unit, hint):
-                    if type(base) is ClassValue:
-                        cls.bases.append(base.cls)
-                    elif type(base) is Outside and base.name:
-                        cls.own_outside_bases.append(base.name)
+                named = self.classes_in(cls.unit, hint)
+                cls.bases += [base.cls for base in named if type(base) is ClassValue][:1]
+                cls.own_outside_bases += [b.name for b in named if type(b) is Outside and b.name]
                 given = (v for part in hint.arguments for v in self.named_by(cls.unit, part))
                 variables = [value for value in given if type(value) is TypeVariable]
                 cls.type_parameters = list(dict.fromkeys([*cls.type_parameters, *variables]))

@@ -1,8 +1,10 @@
 """What the standard library and the common decorators do with the values that they are given."""
 
 import collections
+import datetime
 import io
 import re
+import socket
 from typing import Literal
 
 
@@ -87,8 +89,8 @@ DATA_ATTRIBUTES = frozenset(
     name
     for kind in (
         *(str, bytes, int, float, list, dict, set, tuple, type, BaseException, collections.deque),
-        *(io.TextIOWrapper, io.BytesIO, re.Pattern, re.Match),
+        *(io.TextIOWrapper, io.BytesIO, re.Pattern, re.Match, socket.socket, datetime.datetime),
     )
     for name in dir(kind)
-) | _names("", "iteritems itervalues iterkeys has_key next send debug info warning error exception")
+) | _names("", "iteritems itervalues iterkeys has_key next send set reset acquire release exists debug info warning error exception")
 """Names that say nothing about a receiver, since plain data has them too."""
