@@ -1,4 +1,4 @@
-"""Scores the call graph against the calls that ten releases made while their own tests ran.
+"""Scores the call graph against the calls that eleven releases made while their own tests ran.
 
     python -m benchmarks.calls [--verbose] [RELEASE...]
 
@@ -15,7 +15,7 @@ from benchmarks.harness import release, result
 from benchmarks.naming import Names
 
 TRACES = Path(__file__).parent / "data" / "traces"
-HELD_OUT = ("marshmallow", "oauthlib")
+HELD_OUT = ("marshmallow", "oauthlib", "tomlkit")
 """No rule or threshold was chosen by looking at these."""
 
 
@@ -29,11 +29,15 @@ def direct_calls(root: Path) -> set[tuple[str, str]]:
 def score(file: Path, verbose: bool) -> tuple[float, float]:
     trace = json.loads(file.read_text())
     truth = set(map(tuple, trace["calls"]))
-    found = {call for call in direct_calls(release(file.stem)) if call[0] in trace["tests_reaching"]}
+    found = {
+        call for call in direct_calls(release(file.stem)) if call[0] in trace["tests_reaching"]
+    }
     hits = len(found & truth)
     recall, precision = hits / len(truth), hits / len(found)
     note = "  held out" if file.stem.startswith(HELD_OUT) else ""
-    print(f"{file.stem:20} {len(truth):5} calls  recall {recall:.3f}  precision {precision:.3f}{note}")
+    print(
+        f"{file.stem:20} {len(truth):5} calls  recall {recall:.3f}  precision {precision:.3f}{note}"
+    )
     for label, calls in (("missed", truth - found), ("unseen", found - truth)) if verbose else ():
         print(*(f"  {label} {a} -> {b}" for a, b in sorted(calls)), sep="\n")
     return recall, precision

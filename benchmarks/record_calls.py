@@ -39,6 +39,7 @@ SUITES = {
     "boltons-26.2.0": Suite(ignored="tests/test_socketutils.py"),
     "oauthlib-3.3.1": Suite(requires="cryptography pyjwt blinker"),
     "marshmallow-3.26.1": Suite(requires="packaging simplejson tzdata"),
+    "tomlkit-0.13.3": Suite(requires="pyyaml"),
 }
 
 

@@ -59,6 +59,9 @@ class Calls(Expressions):
         if type(function) is ast.Attribute and type(function.value) is ast.Constant:
             return self._text_method(name, node)
         callee = self.value(function)
+        method = self.operations[callee]
+        if type(method) is op.Attribute and type(self.operations[method.source]) is op.Pattern:
+            return self._text_method(name, node) or method.source  # as `lower` or `replace`
         arguments, spread = [], NOTHING
         for index, argument in enumerate(node.args):
             if type(argument) is ast.Starred:
@@ -142,8 +145,8 @@ class Calls(Expressions):
                 self.invoke(keywords["key"], [element], node.lineno, "callback")
             else:
                 self.touch("lt", element, node)
-        if name in ("list", "tuple") and given:
-            self.touch("len", given[0], node)
+        if name in ("list", "tuple", "reversed") and given:
+            self.touch("reversed" if name == "reversed" else "len", given[0], node)
         if name in _COPYING:
             return self.collection(element)
         return NOTHING if name in ("any", "all") else element

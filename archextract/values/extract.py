@@ -152,6 +152,8 @@ def _is_abstract(node: Definition) -> bool:
         return False
     if type(last) is ast.Raise and last.exc:
         return last_name(last.exc) in ("NotImplementedError", "NotImplemented")
+    if type(last) is ast.Return:
+        return last.value is None or getattr(last.value, "value", ...) is None
     return type(last) is ast.Pass or (type(last) is ast.Expr and type(last.value) is ast.Constant)
 
 

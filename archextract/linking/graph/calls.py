@@ -26,8 +26,9 @@ from archextract.values import facts as op
 
 _FALLBACKS = {
     "bool": ("__bool__", "__nonzero__", "__len__"),
-        "format": ("__format__", "__str__"),
+    "format": ("__format__", "__str__"),
     "contains": ("__contains__", "__iter__"),
+    "getitem": ("__getitem__", "__missing__"),
     "ne": ("__ne__", "__eq__"),
     "gt": ("__gt__", "__lt__"),
     "iter": ("__iter__", "__getitem__"),
@@ -117,7 +118,9 @@ class CallGraph:
             if site.mode == "decorator":
                 values = [value for value in values if not is_other_form(value, callee)]
             options = [option for value in values for option in self.targets.of(value)]
-            shares = self._shares[callee] = share_out(options, self._routines) if any(options) else []
+            shares = self._shares[callee] = (
+                share_out(options, self._routines) if any(options) else []
+            )
         if site.mode == "callback":
             shares = [(t._replace(resolution="callback"), share) for t, share in shares]
         self._emit(unit, site, shares)
@@ -169,6 +172,8 @@ class CallGraph:
 
     def _item(self, unit: Unit, site: op.Item) -> None:
         self._protocol(unit, site, site.source, "getitem")
+        if any(type(owner) is Box for owner in unit.cells[site.source].values):
+            self._protocol(unit, site, site.computed_key, "hash")
         if "__class_getitem__" in self._special:
             classes = [v.cls for v in unit.cells[site.source].values if type(v) is ClassValue]
             options = [self.targets.method(cls, "__class_getitem__") for cls in classes]
@@ -178,7 +183,7 @@ class CallGraph:
         values = list(unit.cells[site.source].values)
         if not values or site.position > 0:
             return
-        iterators = values
+        iterators, direct = values, self._options(values, ("__iter__", "__aiter__"))
         if site.protocol != "next":
             self._protocol(unit, site, site.source, site.protocol)
             given = [value.members.get(f"__{site.protocol}__()") for value in values]
@@ -192,7 +197,8 @@ class CallGraph:
             made = {t.function for t, _ in self._shares.get(unit.cells[maker.callee], ())}
         else:
             made = set()
-        generators = [value.generator for value in values if type(value) is Box]
+        generators = [value.generator for value in values if type(value) is Box] or inner
+        made |= {target.function for option in direct for target in option}
         self._consumed.update((caller, generator.index) for generator in generators if generator)
         resumed = [(Target(g.index, "implicit"),) if g else () for g in generators]
         self._add(unit, site, [o for o in resumed if not o or o[0].function not in made])
@@ -232,6 +238,14 @@ class CallGraph:
             if target is not unit and key not in self._imported:
                 self._imported.add(key)
                 self._emit(unit, site, [(Target(target.first_function, "import"), 1.0)])
+        source = chain[-1].unit if chain and site.name.isidentifier() else None
+        if source and "__getattr__" in source.facts.names:
+            # Python asks a module for `__path__`, and for the name, before it tries a submodule.
+            is_missing = site.name not in source.facts.names and source is not unit
+            if is_missing or not source.module.is_package:
+                hooks = source.cells[source.facts.names["__getattr__"]].values
+                options = [option for hook in hooks for option in self.targets.of(hook)]
+                self._add(unit, site, resolved(options, "implicit"))
 
     def _import_by_name(self, unit: Unit, site: op.Invoke) -> None:
         found = self._solver.modules_named(unit.cells[site.arguments[0]].values)

@@ -19,7 +19,6 @@ from archextract.linking.solver.wiring import Solver
 from archextract.program import Handoff
 from archextract.values import facts as op
 
-
 Callback = tuple[list[Option], float]
 """Its options, and the chance that the outside code calls it."""
 

@@ -29,7 +29,7 @@ def share_out(options: Iterable[Option], routines: Sequence[Routine]) -> Shares:
     kept = list(distinct.values())
     if len(kept) > 1:
         kept = _without(kept, [o for o in kept if _resolution(o) == "guess"])
-        kept = _without(kept, [o for o in kept if o and routines[o[-1].function].signature.abstract])
+        kept = _without(kept, [option for option in kept if _is_placeholder(option, routines)])
     overrides = sum(_resolution(option) == "override" for option in kept)
     own = 1.0
     if overrides:
@@ -49,6 +49,13 @@ def share_out(options: Iterable[Option], routines: Sequence[Routine]) -> Shares:
 
 def _resolution(option: Option) -> str:
     return option[0].resolution if option else ""
+
+
+def _is_placeholder(option: Option, routines: Sequence[Routine]) -> bool:
+    """An override that does nothing is meant so, unless others override it in turn."""
+    if not option or not (routine := routines[option[-1].function]).signature.abstract:
+        return False
+    return _resolution(option) != "override" or not routine.owner or len(routine.owner.family) > 1
 
 
 def _firmness(option: Option) -> tuple[bool, bool, Option]:

@@ -2,7 +2,7 @@
 
 import builtins
 
-from archextract.linking.model.hierarchy import order_classes
+from archextract.linking.model.hierarchy import ClassInfo, order_classes
 from archextract.linking.model.modules import STANDARD, Modules
 from archextract.linking.model.values import (
     Alias,
@@ -36,7 +36,10 @@ class Symbols:
             for unit in units
             for function in unit.module.facts.functions
         }
-        self.code_names.update(cls.shape.qualname for unit in units for cls in unit.classes)
+        self.classes_by_name: dict[str, list[ClassInfo]] = {}
+        for cls in (cls for unit in units for cls in unit.classes):
+            self.classes_by_name.setdefault(cls.shape.qualname, []).append(cls)
+        self.code_names.update(self.classes_by_name)
         self._meanings: dict[tuple[int, int], list[Value]] = {}
         self._starred: dict[Unit, dict[str, Origin]] = {}
 

@@ -6,7 +6,16 @@ about one thing.
 """
 
 from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.values import Box, Cell, ClassValue, Instance, Name, Outside, ResultCell, Value
+from archextract.linking.model.values import (
+    Box,
+    Cell,
+    ClassValue,
+    Instance,
+    Name,
+    Outside,
+    ResultCell,
+    Value,
+)
 
 _MOST_DATA = {Box: 6, Outside: 3, Name: 32}
 _MOST_AT_FIRST = 64
@@ -42,7 +51,10 @@ def _not_passed_in(result: ResultCell, functions: list[Value]) -> list[Value]:
 
 
 def _is_code(held: dict[Value, None]) -> bool:
-    return sum(type(value) in (Instance, Box) for value in held) * 2 <= len(held)
+    data = (
+        type(v) is Box or (type(v) is Instance and "__call__" not in v.cls.lookup) for v in held
+    )
+    return sum(data) * 2 <= len(held)
 
 
 def _of_classes(
@@ -50,7 +62,8 @@ def _of_classes(
 ) -> list[Value]:
     if any(value.evidence != "guess" for value in before):
         new = [value for value in new if value.evidence != "guess"]
-    wide = {value.cls for value in before if value.evidence != "exact"}
+    is_full = len(before) + len(new) > _MOST_OF_A_FAMILY
+    wide = {value.cls for value in before if is_full and value.evidence != "exact"}
     families: dict[ClassInfo, list[Instance | ClassValue]] = {}
     for value in new:
         if wide.isdisjoint(value.cls.ancestors):

@@ -257,6 +257,8 @@ class Invocation(Containers):
             self._make_box(given, result, name)
         elif name in library.IMPORTERS:
             self.watch(first, partial(self._import_by_name, result))
+        elif name == "builtins.property.__init__" and type(callee.heir) is Instance:
+            self.connect(first, self.field(callee.heir.cls, "fget"))
         elif last == "__new__" and positional:
             self.watch(first, partial(self._allocate, result))
         else:

@@ -92,5 +92,6 @@ DATA_ATTRIBUTES = frozenset(
         *(io.TextIOWrapper, io.BytesIO, re.Pattern, re.Match, socket.socket, datetime.datetime),
     )
     for name in dir(kind)
-) | _names("", "iteritems itervalues iterkeys has_key next send set reset acquire release exists debug info warning error exception")
+) | _names("", "iteritems itervalues iterkeys has_key next set reset acquire release exists")
+DATA_ATTRIBUTES |= _names("", "debug info warning error exception")
 """Names that say nothing about a receiver, since plain data has them too."""

@@ -1,12 +1,22 @@
 """The cells of a function: its parameters and its result."""
 
+import re
 from collections.abc import Sequence
 
 from archextract.linking.model.annotations import Promise
-from archextract.linking.model.values import EMPTY, Box, Cell, ResultCell, Routine, Value, fixed_cell
+from archextract.linking.model.values import (
+    EMPTY,
+    Box,
+    Cell,
+    ResultCell,
+    Routine,
+    Value,
+    fixed_cell,
+)
 from archextract.linking.solver.invocation import Invocation
 
 _RECEIVER_NAMES = ("self", "cls", "mcs", "mcls", "metacls", "klass")
+_VISITING = re.compile(r"\._?(?:visit|depart|leave|print)_?(\w+)$")
 
 
 class Routines(Invocation):
@@ -27,6 +37,8 @@ class Routines(Invocation):
                 promise = self._receiver(routine)
             elif position in signature.name_parameters:
                 promise = None
+            elif position == 1 and not promise:
+                promise = self._visited(routine)
             if position < plain:
                 routine.parameters.append(self._promised(promise))
                 if position in signature.name_parameters:
@@ -47,6 +59,17 @@ class Routines(Invocation):
         )
         value = owner.value("self") if is_class else owner.instance("self")
         return Promise((value,), name in _RECEIVER_NAMES)
+
+    def _visited(self, routine: Routine) -> Promise | None:
+        """A visitor's `visit_Name` is given instances of `Name`."""
+        if not routine.owner or any(
+            base.startswith("ast.") for base in routine.owner.outside_bases
+        ):
+            return None
+        functions = routine.unit.module.facts.functions
+        match = _VISITING.search(functions[routine.index - routine.unit.first_function].qualname)
+        classes = self.symbols.classes_by_name.get(match[1], []) if match else []
+        return Promise((classes[0].instance("self"),), True) if len(classes) == 1 else None
 
     def _promised(self, promise: Promise | None) -> Cell:
         if promise and promise.closed:
