@@ -13,6 +13,7 @@ from archextract.facts import FunctionFacts
 from archextract.sources.parsing import parse_source
 from archrel.evidence.line_paths import LineData, path_coverage
 from archrel.measuring.child import CodePlace, Findings
+from archrel.tracing.recorder.scope import installed_parts
 from reports.measurement.result import Paths, Place, UnreachedPath
 
 _DECIDING = (ast.If, ast.While, ast.For, ast.AsyncFor, ast.match_case)
@@ -34,7 +35,7 @@ class Sources:
     def relative(self, filename: str) -> str:
         if filename not in self._relative:
             path = os.path.relpath(self._folder / filename, self._folder)
-            self._relative[filename] = Path(path).as_posix()
+            self._relative[filename] = "/".join(installed_parts(filename) or Path(path).parts)
         return self._relative[filename]
 
     def portable(self, text: str) -> str:

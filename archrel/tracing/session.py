@@ -6,6 +6,7 @@ import signal
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,11 +42,12 @@ def trace_command(
     with tempfile.TemporaryDirectory(prefix="archrel-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
         _install_recorder(folder, {*packages, *_own_packages(project)})
-        pid, status = _run(command, folder)
-        recording = read_journals(folder)
-        notes = list(_warnings(recording, too_old=(folder / "too-old").exists()))
-    _settle_own_run(recording, pid, status)
-    notes.append(_save(assemble(recording, project), output))
+        with _outlived(command, folder) as child:
+            status = child.wait()
+            recording = read_journals(folder)
+            _settle_own_run(recording, child.pid, status)
+            notes = list(_warnings(recording, too_old=(folder / "too-old").exists()))
+            notes.append(_save(assemble(recording, project), output))
     return Traced(status if status >= 0 else _KILLED_BY_SIGNAL - status, tuple(notes))
 
 
@@ -70,21 +72,32 @@ def _install_recorder(folder: Path, packages: set[str]) -> None:
     (folder / PACKAGES_FILE).write_bytes(os.fsencode("\n".join(packages)))
 
 
-def _run(command: Sequence[str], folder: Path) -> tuple[int, int]:
+def _start(command: Sequence[str], folder: Path) -> subprocess.Popen[bytes]:
     environment = {name: value for name, value in os.environ.items() if name != RUN_VARIABLE}
     search_path = filter(None, (str(folder), os.environ.get("PYTHONPATH")))
     environment["PYTHONPATH"] = os.pathsep.join(search_path)
     try:
-        child = subprocess.Popen(command, env=environment, close_fds=False)
+        return subprocess.Popen(command, env=environment, close_fds=False)
     except OSError as error:
         raise ArchrelError(f"Cannot run {command[0]}: {error.strerror}.") from error
-    # A terminal sends Ctrl-C to the command too. We outlive it, to save what it recorded.
-    handlers = {signal.SIGINT: signal.signal(signal.SIGINT, signal.SIG_IGN)}
-    for name in ("SIGTERM", "SIGHUP"):
-        if number := getattr(signal, name, None):
-            handlers[number] = signal.signal(number, lambda sent, _: child.send_signal(sent))
+
+
+@contextmanager
+def _outlived(command: Sequence[str], folder: Path) -> Iterator[subprocess.Popen[bytes]]:
+    """Signals stop the command and not us, so that its trace is saved."""
+    children: list[subprocess.Popen[bytes]] = []
+
+    def pass_on(number: int, frame: object) -> None:
+        if number != signal.SIGINT:  # a terminal sends Ctrl-C to the command itself
+            for child in children:
+                child.send_signal(number)
+
+    numbers = [n for n in signal.Signals if n.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
+    handlers = {number: signal.signal(number, pass_on) for number in heeded}
     try:
-        return child.pid, child.wait()
+        children.append(_start(command, folder))
+        yield children[0]
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)

@@ -16,7 +16,7 @@ class Place(Struct, frozen=True):
     """A function, so named that it can be found again after its file has changed."""
 
     path: str
-    """Relative to the spec."""
+    """Relative to the spec, or to site-packages."""
     qualname: str
     line: int
     file_digest: str

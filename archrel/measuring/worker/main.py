@@ -8,6 +8,7 @@ import dis
 import json
 import os
 import random
+import re
 import signal
 import sys
 import time
@@ -20,7 +21,8 @@ from .judging import discrepancy, is_within, show, without_addresses
 from .loading import SpecFault, describe
 from .subject import Subject, finish
 
-_LIBRARIES = (os.path.dirname(os.__file__), os.path.dirname(__file__))  # noqa: PTH120
+_LIBRARIES = tuple(str(Path(file).parent) + os.sep for file in (os.__file__, __file__))
+_INSTALLED = re.compile(r"[/\\](?:site|dist)-packages[/\\]([^/\\]+)")
 _LONGEST_MESSAGE = 200
 _EXIT = -1
 
@@ -106,7 +108,7 @@ class Worker:
 
     def _report_error(self, error: BaseException) -> None:
         steps = [(f.f_code, line) for f, line in traceback.walk_tb(error.__traceback__)]
-        steps = [(code, line) for code, line in steps if _is_own(code.co_filename)]
+        steps = [(code, line) for code, line in steps if self._is_own(code)]
         codes = [code for code, _ in steps]
         # Frames above the target are its decorators.
         below = codes[codes.index(self.code) + 1 :] if self.code in codes else codes
@@ -153,8 +155,14 @@ class Worker:
             return None
 
         self.call(self.subject.found.value, sources, on_call)
-        own = [code for code in reached if _is_own(code.co_filename) and _is_function(code)]
+        own = [code for code in reached if self._is_own(code) and _is_function(code)]
         self.send("outcome", reached=[_place(code) for code in own])
+
+    def _is_own(self, code: CodeType) -> bool:
+        """Of installed packages, only the target's own is part of the project."""
+        if _package(code):
+            return _package(code) == _package(self.code)
+        return not code.co_filename.startswith(("<", *_LIBRARIES))
 
     def _line_listener(self) -> Any:
         previous = 0
@@ -177,12 +185,13 @@ def _place(code: CodeType) -> "tuple[str, int, str]":
     return code.co_filename, code.co_firstlineno, code.co_name
 
 
+def _package(code: CodeType) -> str:
+    found = _INSTALLED.search(code.co_filename)
+    return found.group(1) if found else ""
+
+
 def _is_function(code: CodeType) -> bool:
     return not code.co_name.startswith("<") or code.co_name == "<lambda>"
-
-
-def _is_own(filename: str) -> bool:
-    return not (filename.startswith(("<", *_LIBRARIES)) or "-packages" + os.sep in filename)
 
 
 def _limit_resources(megabytes: int) -> None:

@@ -183,6 +183,17 @@ def test_every_kind_of_function_is_run_to_its_end(measure, name):
     assert result["function"]["qualname"].startswith(name)
 
 
+def test_an_installed_target_has_its_own_package_as_callees(measure, write_project, monkeypatch):
+    files = {
+        "shop/__init__.py": "import other\ndef g(n): 1 / n\ndef outer(n): g(n), other.f(n)\n",
+        "other.py": "def f(n): 1 / (n - 1)\n",
+    }
+    monkeypatch.setenv("PYTHONPATH", str(write_project(files, "site-packages")))
+    result = measure({}, "shop:outer", "domain.n = [0, 1, 2]")
+    assert (result["failures"], result["origins"]) == (2, [{"through": [0], "count": 1}])
+    assert [callee["function"]["path"] for callee in result["callees"]] == ["shop/__init__.py"]
+
+
 def test_an_allowed_exception_is_an_answer(measure):
     settings = """
         domain.text = { values = ["1", "x"], python = ["None", "b'2'"] }

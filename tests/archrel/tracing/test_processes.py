@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 
@@ -159,6 +160,25 @@ def test_output_and_status_pass_through_and_other_sitecustomize_runs(write_proje
     assert done.stderr.startswith("err\narchrel: Traced 1 run (1 failed)")
     assert str(tmp_path) not in file.read_text()
     assert "project/app.py" in [f["path"] for f in json.loads(file.read_text())["files"]]
+
+
+@posix
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_server_that_is_told_to_stop_leaves_a_trace(write_project, stop):
+    folder = write_project({"serve.py": "print('up', flush=True)\ninput()\n"})
+    command = [sys.executable, "-m", "archrel", "trace", "-o", "t", sys.executable, "serve.py"]
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as tracing:
+        tracing.stdout.readline()
+        os.killpg(tracing.pid, stop)
+        assert tracing.wait() == 128 + stop
+    assert [run["failed"] for run in json.loads((folder / "t").read_text())["runs"]] == [False]
 
 
 def test_an_installed_copy_stands_for_the_source(write_project, trace, monkeypatch):
