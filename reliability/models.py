@@ -10,7 +10,7 @@ from reliability.errors import ModelError
 from reliability.grammar.model import Grammar
 from reliability.grammar.read import read_grammar
 from reliability.grammar.solve import solve_grammar
-from reliability.reading.places import quoted
+from reliability.reading.places import is_text, quoted
 from reliability.reading.reader import Reader
 from reliability.services.model import Services
 from reliability.services.read import read_services
@@ -34,7 +34,7 @@ def read_model(document: Document, reader: Reader | None = None) -> Model:
     reader = reader or Reader()
     _check_version(document.get("format_version", MODEL_FORMAT_VERSION))
     for key in ("name", "description"):
-        if not isinstance(document.get(key, ""), str):
+        if not is_text(document.get(key, "")):
             reader.complain((key,), f"expected text, not {quoted(document[key])}.")
     if "kind" not in document:
         reader.complain((), '"kind" is missing. It is "chain", "grammar" or "services".')

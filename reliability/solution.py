@@ -22,7 +22,7 @@ class Method(Struct, frozen=True, omit_defaults=True):
     sensitivities: dict[str, float] | None = None
 
 
-class ComponentResult(Struct, frozen=True, omit_defaults=True):
+class ComponentResult(Struct, frozen=True, gc=False, omit_defaults=True):
     """`gain` is the sensitivity times the component's unreliability: what there is to win."""
 
     name: str

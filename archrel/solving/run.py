@@ -12,8 +12,9 @@ from reliability.errors import ModelError
 from reliability.models import Document, Model
 from reliability.questions.answer import Questions, answer
 from reliability.result import Result
-from reports.solution.data import to_csv, to_json
+from reports.json_document import as_json
 from reports.solution.plot import plot
+from reports.solution.spreadsheet import to_csv
 from reports.solution.terminal import to_text
 
 
@@ -49,11 +50,15 @@ def _check_outputs(path: Path, questions: Questions, outputs: Mapping[str, str])
         taken[target] = f"the output of --{form}"
 
 
-def _render(form: str, title: str, model: Model, result: Result) -> str:
+def _render(form: str, title: str, model: Model, result: Result) -> str | bytes:
+    if form == "html":
+        from reports.solution.page import to_html  # its libraries are slow to import
+
+        return to_html(model, result, title)
     if form == "prism":
         if not isinstance(model, Chain):
             raise ArchrelError(f'--prism exports a model of kind "chain", not "{result.kind}".')
         return to_prism(model)
     if form == "plot" and (curves := result.sweep or result.over_time):
         return plot(curves)
-    return to_csv(result) if form == "csv" else to_json(result)
+    return to_csv(result) if form == "csv" else as_json(result.to_dict())

@@ -117,7 +117,7 @@ def _components(
     known = [
         [None] * count
         if column is None
-        else [value if math.isfinite(value) else None for value in column.tolist()]
+        else np.where(np.isfinite(column), column.astype(object), np.array(None)).tolist()
         for column in columns
     ]
     return tuple(ComponentResult(*row) for row in zip(chain.component_names, *known, strict=True))

@@ -29,12 +29,10 @@ class Round:
     onward: csr_array
 
 
-def eliminate(
-    steps: csr_array, leak: Floats, budget: float
-) -> tuple[Round, csr_array, Floats] | None:
+def eliminate(steps: csr_array, leak: Floats) -> tuple[Round, csr_array, Floats] | None:
     """One round and the smaller system that it leaves, or None if it would not pay."""
     chosen = _cheap_independent_states(steps)
-    if chosen.mean() < _LEAST_PROGRESS or steps.nnz > budget:
+    if chosen.mean() < _LEAST_PROGRESS:
         return None
     gone, kept = np.flatnonzero(chosen), np.flatnonzero(~chosen)
     leaving, staying = steps[gone][:, kept], steps[kept]

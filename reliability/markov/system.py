@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from reliability.arrays import Floats, Indices, Mask, totals
-from reliability.markov.dense import DenseSystem
+from reliability.markov.dense import DenseSystem, fundamental_matrix
 
 # Up to here numpy alone is quicker than importing scipy.sparse.
 SMALL = 300
@@ -66,7 +66,7 @@ def _choose(rows: Indices, columns: Indices, p: Floats, leak: Floats) -> System:
     size = len(leak)
     if size <= SMALL:
         steps = totals(rows * size + columns, p, size * size).reshape(size, size)
-        return DenseSystem(steps, leak)
+        return DenseSystem(fundamental_matrix(steps, leak))
     from scipy.sparse import csr_array
 
     from reliability.markov.sparse import sparse_system

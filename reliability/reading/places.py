@@ -5,11 +5,12 @@ import json
 import re
 from collections.abc import Iterable
 from itertools import islice
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 Place: TypeAlias = tuple[str | int, ...]
 
 _BARE_KEY = re.compile(r"[\w+-]+")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _MOST_CANDIDATES = 2000
 
 
@@ -24,6 +25,11 @@ def format_place(place: Place) -> str:
     return text.removeprefix(".")
 
 
+def is_text(value: object) -> TypeGuard[str]:
+    """JSON can spell half of a surrogate pair, which no output could hold."""
+    return isinstance(value, str) and not _SURROGATE.search(value)
+
+
 def quoted(value: object) -> str:
     """A user's value for a message: on one line, and short."""
     if isinstance(value, dict | list | tuple):
@@ -31,7 +37,8 @@ def quoted(value: object) -> str:
     if isinstance(value, int) and abs(value) > 10**30:
         return "a huge number"
     if isinstance(value, str | bool | None):
-        return json.dumps(value, ensure_ascii=False)
+        text = json.dumps(value, ensure_ascii=False)
+        return text if len(text) <= 200 else text[:200] + '..."'
     return str(value)
 
 

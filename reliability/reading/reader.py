@@ -7,7 +7,7 @@ from typing import Any
 
 from reliability.errors import ModelError
 from reliability.reading.parameters import COUNT, Evidence, Quantity, Range
-from reliability.reading.places import Place, format_place, quoted, suggestion
+from reliability.reading.places import Place, format_place, is_text, quoted, suggestion
 
 COMMON_KEYS = ("kind", "format_version", "name", "description")
 SUM_TOLERANCE = 1.001e-6
@@ -61,6 +61,8 @@ class Reader:
         for key, value in raw.items():
             if not isinstance(key, str):
                 self.complain(place, f"the key {quoted(key)} must be text.")
+            elif not key.isascii() and not is_text(key):
+                self.complain(place, f"the key {key!a} is not valid Unicode.")
             elif keys is None or self.known(key, keys, (*place, key), "key"):
                 table[key] = value
         return table

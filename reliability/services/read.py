@@ -7,7 +7,7 @@ from typing import Any
 
 from reliability.reading.nesting import innermost_first
 from reliability.reading.parameters import PROBABILITY, Quantity
-from reliability.reading.places import Place, quoted
+from reliability.reading.places import Place, is_text, quoted
 from reliability.reading.reader import COMMON_KEYS, Reader
 from reliability.services.model import FailureTypes, Services, Step, User
 from reliability.services.read_activities import ActivityReader, read_types
@@ -63,7 +63,7 @@ def _read_usage(reader: Reader, structures: StructureReader, top: dict[str, Any]
         reader.require(table, "do", place)
         does, uses = structures.read(table.get("do", []), (*place, "do"))
         name = table.get("name", does if isinstance(does, str) else f"usage[{i}]")
-        if not isinstance(name, str):
+        if not is_text(name):
             reader.complain((*place, "name"), f"expected a name, not {quoted(name)}.")
         p = reader.number(table["p"], (*place, "p"), PROBABILITY) if "p" in table else None
         usage.append(_Usage(str(name), place, p, does, uses, table.get("variables", {})))

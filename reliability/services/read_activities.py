@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reliability.reading.parameters import AMOUNT, FAILURE_CHANCE, RELIABILITY
-from reliability.reading.places import Place, quoted
+from reliability.reading.places import Place, is_text, quoted
 from reliability.reading.reader import SUM_TOLERANCE, Reader
 from reliability.services.model import CORRECT, Activity, FailureTypes
 
@@ -24,7 +24,7 @@ def read_types(reader: Reader, top: Mapping[str, Any]) -> FailureTypes:
             reader.complain((key,), f"{len(listed):,} types; the limit is {limit:,}. Merge some.")
             reader.finish()
         for i, name in enumerate(listed):
-            if not isinstance(name, str) or not name.strip() or "+" in name:
+            if not is_text(name) or not name.strip() or "+" in name:
                 reader.complain((key, i), f'expected a name without "+", not {quoted(name)}.')
             elif name == CORRECT or (key == "propagating" and name in _RESERVED):
                 reader.complain((key, i), f"{quoted(name)} is a key of activities; rename it.")
@@ -44,7 +44,7 @@ class ActivityReader:
         reader, place = self._reader, ("activities", name)
         before, table = reader.problem_count, reader.table(raw, place)
         component = table.pop("component", name)
-        if not isinstance(component, str):
+        if not is_text(component):
             reader.complain((*place, "component"), f"expected a name, not {quoted(component)}.")
         timing = {key: table.pop(key) for key in _DEADLINE_KEYS if key in table}
         rows = {0: self._deadline(timing, place)} if timing else {}

@@ -66,8 +66,8 @@ def _groups(chain: Chain, states: States) -> WorkedStep:
     lines = []
     for group in chain.groups:
         members = [format_reliability(states.works[member]) for member in group.members]
-        backup = "1 - " + " x ".join(f"(1 - {member})" for member in members)
-        formula = " x ".join(members) if group.style == "parallel" else backup
+        backup = "1 - " + " * ".join(f"(1 - {member})" for member in members)
+        formula = " * ".join(members) if group.style == "parallel" else backup
         result = format_reliability(states.works[group.state])
         lines.append(f"R({chain.names[group.state]}) = {formula} = {result}")
     text = "A parallel group needs all its members, and a backup group one of them."
@@ -175,7 +175,7 @@ def _dense(chain: Chain, weights: Floats) -> Floats:
 
 
 def _products(pairs: Iterable[tuple[float, float]]) -> str:
-    terms = [f"{format_number(a)} x {format_number(b)}" for a, b in pairs if a and b]
+    terms = [f"{format_number(a)} * {format_number(b)}" for a, b in pairs if a and b]
     return " + ".join(terms) or "0"
 
 

@@ -20,7 +20,7 @@ def work_grammar(grammar: Grammar) -> tuple[WorkedStep, ...]:
     works = least_fixed_point(grammar).works
     unknowns = [f"x({name})" for name in grammar.names]
     values = [format_reliability(x) for x in works]
-    starts = " + ".join(f"{format_number(p)} x {values[s]}" for s, p in grammar.start.items())
+    starts = " + ".join(f"{format_number(p)} * {values[s]}" for s, p in grammar.start.items())
     total = min(sum(p * works[symbol] for symbol, p in grammar.start.items()), 1.0)
     return (
         WorkedStep(
@@ -34,7 +34,8 @@ def work_grammar(grammar: Grammar) -> tuple[WorkedStep, ...]:
             "Start with every x at 0 and apply the equations until nothing changes. Newton's "
             "method reaches the same values sooner.",
             tuple(
-                f"{x} = {_side(grammar, s, values)} = {values[s]}" for s, x in enumerate(unknowns)
+                " = ".join(dict.fromkeys([x, _side(grammar, s, values), values[s]]))
+                for s, x in enumerate(unknowns)
             ),
         ),
         WorkedStep(
@@ -50,6 +51,6 @@ def _side(grammar: Grammar, symbol: int, callees: Sequence[str]) -> str:
     for alternative in grammar.rules[symbol]:
         factors = [format_number(value) for value in (alternative.p, alternative.link) if value < 1]
         factors += [callees[c] + f"^{times}" * (times > 1) for c, times in alternative.calls]
-        terms.append(" x ".join(factors) or "1")
+        terms.append(" * ".join(factors) or "1")
     own = format_reliability(grammar.reliability[symbol])
-    return own if terms == ["1"] else f"{own} x ({' + '.join(terms)})"
+    return own if terms == ["1"] else f"{own} * ({' + '.join(terms)})"

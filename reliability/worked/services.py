@@ -38,7 +38,7 @@ def work_services(model: Services) -> tuple[WorkedStep, ...]:
 
     used = {step.structure for step in model.steps}
     correct = [(user.p, float(tape[nodes[user.step]][0, 0])) for user in model.users]
-    terms = " + ".join(f"{format_number(p)} x {format_number(x)}" for p, x in correct)
+    terms = " + ".join(f"{format_number(p)} * {format_number(x)}" for p, x in correct)
     steps = (
         WorkedStep("Activities", "The chance of each outcome, by input.", table=table(leaves)),
         WorkedStep(
@@ -72,7 +72,7 @@ def _formula(model: Services, step: Step, names: list[str]) -> str:
     match step.structure:
         case "branch":
             arms = zip(step.numbers, parts, strict=True)
-            return " + ".join(f"{format_number(p)} x {part}" for p, part in arms)
+            return " + ".join(f"{format_number(p)} * {part}" for p, part in arms)
         case "loop":
             return f"{parts[0]}, {step.numbers[0]:.0f} times"
         case "retry":

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from reliability.result import Curves, Series
+from reports.text import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart; dashes help in print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -109,5 +110,5 @@ def _axis(values: Sequence[float], start: float, end: float) -> _Axis:
 def _add(parent: Element, tag: str, text: str = "", **attributes: object) -> Element:
     names = {name.replace("_", "-"): str(value) for name, value in attributes.items()}
     element = SubElement(parent, tag, names)
-    element.text = "".join(c if c.isprintable() else "\ufffd" for c in text)
+    element.text = printable(text)
     return element

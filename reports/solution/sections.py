@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from reliability.figures import format_number, format_reliability
 from reliability.result import Curves, Result, Simulation, WorkedStep
 from reliability.solution import ComponentResult, Method
+from reports.figures import odds_text
 
 _COLUMNS = {
     "reliability": "Reliability",
@@ -52,7 +53,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         found += [("Worst to best", _span(how.extremes, unit))] if how.extremes else []
         found.append(("Uncertain", _names(how.parameters)))
     if failure := result.failure_probability:
-        odds = f" (1 run in {1 / failure:,.0f})" if 1e-15 < failure < 0.1 else ""
+        odds = f" ({odds_text(failure)})" if 1e-15 < failure < 0.1 else ""
         found.append(("Failure probability", format_number(failure) + odds))
     if result.never_ends:
         found.append(("Never ends", f"{format_number(result.never_ends)}, even if nothing fails"))

@@ -7,6 +7,7 @@ from rich.cells import cell_len
 
 from reliability.result import Result, WorkedStep
 from reports.solution.sections import Section, facts, headline, sections, worked_sections
+from reports.text import printable
 
 _WIDTH = 100
 _MOST_ROWS = 40
@@ -14,7 +15,7 @@ _MOST_ROWS = 40
 
 def to_text(result: Result, title: str) -> str:
     summary = _table([headline(result), *facts(result)], labels=2)
-    head = [f"{_printable(title)} ({result.kind})", *_wrap(result.description or ""), "", *summary]
+    head = [f"{printable(title)} ({result.kind})", *_wrap(result.description or ""), "", *summary]
     return "\n\n".join(["\n".join(head), *map(_section, sections(result, _MOST_ROWS))]) + "\n"
 
 
@@ -23,21 +24,21 @@ def worked_text(steps: Sequence[WorkedStep]) -> str:
 
 
 def _section(section: Section) -> str:
-    lines = [_printable(section.title)]
+    lines = [printable(section.title)]
     for paragraph in section.paragraphs:
         lines += _wrap(paragraph)
-    lines += [f"  {_printable(line)}" for line in section.lines]
+    lines += [f"  {printable(line)}" for line in section.lines]
     lines += [""] * bool(section.table and len(lines) > 1)
     return "\n".join(lines + _table(section.table, section.labels))
 
 
 def _wrap(paragraph: str) -> list[str]:
-    text = _printable(" ".join(paragraph.split()))
+    text = printable(" ".join(paragraph.split()))
     return textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
 def _table(table: Sequence[Sequence[str]], labels: int) -> list[str]:
-    rows = [[_printable(cell) for cell in row] for row in table]
+    rows = [[printable(cell) for cell in row] for row in table]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
 
     def aligned(column: int, cell: str) -> str:
@@ -45,8 +46,3 @@ def _table(table: Sequence[Sequence[str]], labels: int) -> list[str]:
         return cell + padding if column < labels else padding + cell
 
     return ["  " + "  ".join(aligned(*pair) for pair in enumerate(row)).rstrip() for row in rows]
-
-
-def _printable(text: str) -> str:
-    """A name must not be able to move the cursor or recolour the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

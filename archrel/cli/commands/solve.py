@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Seed of the simulation.")
 @click.option("--worked", is_flag=True, help="Show a small model's derivation step by step.")
 @click.option("--json", metavar="FILE", help="Write the result as JSON; - is standard output.")
+@click.option("--html", metavar="FILE", help="Write the result as one page that works offline.")
 @click.option("--csv", metavar="FILE", help="Write the sweep, the times or the components as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw the sweep or the times as SVG.")
 @click.option("--prism", metavar="FILE", help="Export a chain in the PRISM language.")

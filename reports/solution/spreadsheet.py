@@ -1,18 +1,13 @@
-"""A result as JSON and as CSV."""
+"""A result as CSV."""
 
 import csv
 import io
-import json
 from collections.abc import Iterable
 
 from msgspec.structs import astuple
 
 from reliability.result import Result
 from reliability.solution import ComponentResult
-
-
-def to_json(result: Result) -> str:
-    return json.dumps(result.to_dict(), indent=2) + "\n"
 
 
 def to_csv(result: Result) -> str:
