@@ -1,6 +1,7 @@
 """Times the solvers against their targets: `python -m benchmarks.solvers [--quick]`.
 
-Times are CPU seconds, without imports. Each case runs in its own process, for its peak memory.
+Times are CPU seconds, without imports; OPENBLAS_NUM_THREADS=1 keeps idle threads out of them.
+Each case runs in its own process, for its peak memory.
 """
 
 import argparse
@@ -138,6 +139,7 @@ def main() -> None:
         )
         for shape in SHAPES
         for size in sizes
+        if shape != "grid" or size < 1_000_000  # its LU factors would take gigabytes
     ]
     met += [report(f"Pham's {s}, read and solved", 2, time_services, s) for s in STRUCTURES]
     met.append(report("a million runs of wang-styles", 5, time_simulation))

@@ -60,7 +60,9 @@ def _factorise(matrix: csr_array) -> "SuperLU[np.float64] | None":
     if band > _WIDEST_BAND:
         return None
     try:
-        return splu(csc_array(matrix), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        # The diagonal dominates, so no pivoting is needed; relaxed supernodes would only add zeros.
+        options = {"SymmetricMode": True}
+        return splu(csc_array(matrix), "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=4, options=options)
     except RuntimeError:  # singular to working precision
         return None
 

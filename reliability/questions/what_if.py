@@ -56,13 +56,17 @@ class Numbers:
             members: dict[str, list[Place]] = {}
             for activity in model.activities:
                 members.setdefault(activity.component, []).extend(self._owners[activity.name])
-            self._owners = members | self._owners
+            variables: dict[str, list[Place]] = {}
+            for place in reader.places:
+                if place[0] in ("variables", "usage") and place[-2] == "variables":
+                    variables.setdefault(str(place[-1]), []).append(place)
+            self._owners = variables | members | self._owners
 
     def find(self, name: str) -> list[Place]:
-        """One place, or the reliability of each activity of a component."""
+        """One place; or a component's activities, or a variable for every user."""
         if name in self._owners:
             return self._owners[name]
-        matches = [place for place in self._quantities if name in _spellings(place)]
+        matches = [place for place in self._quantities if _is_called(place, name)]
         exact = [place for place in matches if format_place(place) == name]
         if len(exact or matches) == 1:
             return exact or matches
@@ -78,6 +82,11 @@ class Numbers:
 
     def is_whole(self, name: str) -> bool:
         return self._quantities[self.find(name)[0]].whole
+
+
+def _is_called(place: Place, name: str) -> bool:
+    is_worth_spelling = "\\" in name or any(str(step) in name for step in place[-2:])
+    return is_worth_spelling and name in _spellings(place)
 
 
 def _spellings(place: Place) -> list[str]:

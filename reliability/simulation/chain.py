@@ -4,8 +4,10 @@ import numpy as np
 
 from reliability.arrays import Indices, Mask
 from reliability.chain.model import Chain
+from reliability.errors import ModelError
 from reliability.simulation.tally import Dice, Tally
 
+_LARGEST_GROUP = 1000
 _MOST_ROUNDS = 100_000
 _MOST_VISITS = 100_000_000
 
@@ -16,6 +18,11 @@ class ChainSimulator:
         self._dice = Dice(chain.transitions.source, chain.transitions.p)
         self._groups = {group.state: group for group in chain.groups}
         self._can_end = _states_that_can_end(chain)
+        sizes: dict[int, int] = {}
+        for group in chain.groups:
+            sizes[group.state] = sum(sizes.get(member, 1) for member in group.members)
+        if max(sizes.values(), default=0) > _LARGEST_GROUP:
+            raise ModelError(f"A group of over {_LARGEST_GROUP:,} parts is too large to simulate.")
 
     def run(self, runs: int, tally: Tally, for_ever: bool) -> None:
         chain, edges = self._chain, self._chain.transitions

@@ -57,12 +57,16 @@ def work_services(model: Services) -> tuple[WorkedStep, ...]:
 
 
 def _names(model: Services) -> list[str]:
-    services = {step: name for user in model.users for name, step in user.services.items()}
+    services: dict[int, str] = {}
+    for user in model.users:
+        for service, index in user.services.items():
+            is_shared = all(other.services.get(service, index) == index for other in model.users)
+            services.setdefault(index, service if is_shared else f"{service} for {user.name}")
     names: list[str] = []
     for index, step in enumerate(model.steps):
         is_leaf = step.structure == "activity"
         name = model.activities[step.parts[0]].name if is_leaf else services.get(index)
-        names.append(name if name and name not in names else f"{name or 'part'} #{index + 1}")
+        names.append(name or f"{step.structure} #{index + 1}")
     return names
 
 

@@ -157,6 +157,7 @@ def test_an_analysis_solves_to_its_own_figure(run, write_project):
 
 
 def test_a_small_chain_needs_no_scipy():
-    code = f"import sys, archrel; archrel.solve({str(THREE)!r}); print('scipy' in sys.modules)"
+    code = "from archrel.solving.api import solve; import sys; "
+    code += f"solve({str(THREE)!r}); print('scipy' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert done.stdout == "False\n"

@@ -47,6 +47,8 @@ def test_each_user_has_its_own_numbers_and_result():
     expected = {"staff": by_hand(0.9, 2), "manager": by_hand(0.1, 10)}
     assert {user.name: user.reliability for user in result.users} == approx(expected)
     assert result.reliability == approx(0.7 * expected["staff"] + 0.3 * expected["manager"])
+    alike = solve(USERS, settings={"pages": 3, "fresh": 0.5})
+    assert alike.reliability == approx(by_hand(0.5, 3))
 
 
 def test_a_component_is_all_its_activities():
