@@ -94,6 +94,8 @@ class Metrics(Fact, frozen=True):
     halstead_volume: float
     maintainability: float
     lines: int
+    attributes: int = 0
+    """The distinct attribute names that it uses. `names` counts these and the variables."""
 
 
 class FunctionFacts(Fact, frozen=True):

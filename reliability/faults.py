@@ -1,16 +1,39 @@
-"""Expected faults of a function, from a model fitted on real bug fixes."""
+"""Expected faults of a function, from a model fitted on real bug fixes.
+
+    fixes per year = exp(intercept) x product over features of (1 + feature) ^ power
+
+`python -m benchmarks.faults` reproduces the coefficients; docs/faults.md has the validation.
+
+>>> round(expected_faults({"attributes": 5, "nodes": 60}), 3)
+0.017
+"""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from math import exp, log1p
 
-_FROM_SOURCE = (-8.12, {"names": 0.78, "nodes": 0.48})
-_WITH_HISTORY = (-7.83, {"names": 0.67, "nodes": 0.42, "commits": 0.09, "fixes": 0.67})
+
+@dataclass(frozen=True)
+class FaultModel:
+    intercept: float
+    powers: Mapping[str, float]
+
+    def rate(self, features: Mapping[str, float]) -> float:
+        terms = (power * log1p(features[name]) for name, power in self.powers.items())
+        return exp(self.intercept + sum(terms))
+
+
+FROM_SOURCE = FaultModel(-7.72, {"attributes": 0.68, "nodes": 0.59})
+WITH_HISTORY = FaultModel(
+    -7.40,
+    {"attributes": 0.59, "nodes": 0.45, "recent_commits": 0.72, "fixes": 0.13, "file_fixes": 0.13},
+)
 
 
 def expected_faults(
     metrics: Mapping[str, float], history: Mapping[str, float] | None = None
 ) -> float:
     """Fixes per year, from the function's metrics and, if given, its past changes, by name."""
-    intercept, powers = _FROM_SOURCE if history is None else _WITH_HISTORY
-    features = {**metrics, **(history or {})}
-    return exp(intercept + sum(power * log1p(features[name]) for name, power in powers.items()))
+    if history is None:
+        return FROM_SOURCE.rate(metrics)
+    return WITH_HISTORY.rate({**metrics, **history})

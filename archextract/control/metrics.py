@@ -35,13 +35,14 @@ def measure(survey: Survey, lines: int) -> Metrics:
     complexity, volume = _complexity(survey), _halstead_volume(survey)
     statements = sum(len(nodes) for kind, nodes in survey.found.items() if ast.stmt in kind.__mro__)
     return Metrics(
-        names=len(survey.names),
+        names=len(survey.names | survey.attributes),
         nodes=survey.nodes,
         complexity=complexity,
         halstead_volume=volume,
         # Statements stand in for lines, and comments earn nothing, so layout cannot move it.
         maintainability=mi_compute(volume, complexity, statements + 1, 0),
         lines=lines,
+        attributes=len(survey.attributes),
     )
 
 

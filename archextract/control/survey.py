@@ -25,6 +25,7 @@ class Survey:
     tokens: list[str] = field(default_factory=list)
     """Spell the code out, for the digest."""
     names: set[str] = field(default_factory=set)
+    attributes: set[str] = field(default_factory=set)
     nodes: int = 0
     found: defaultdict[type, list[Any]] = field(default_factory=lambda: defaultdict(list))
     """The nodes by type, names, attributes and constants aside."""
@@ -111,6 +112,7 @@ class _Walk:
     def _drain(self) -> None:
         survey, stack = self.survey, self.stack
         token, name, found = survey.tokens.append, survey.names.add, survey.found
+        attribute = survey.attributes.add
         own = getattr(survey.node, "name", None)
         own_name, own_attribute = (None, own) if survey.is_method else (own, None)
         count = 0
@@ -122,7 +124,7 @@ class _Walk:
                 name(node.id)
                 token(_OWN_NAME if node.id == own_name else node.id)
             elif kind is ast.Attribute:
-                name(node.attr)
+                attribute(node.attr)
                 recursive = node.attr == own_attribute and _is_receiver(node.value)
                 token(_OWN_NAME if recursive else "." + node.attr)
                 stack.append(node.value)

@@ -31,4 +31,8 @@ def is_fix(commit: Commit) -> bool:
     closes_bug = _CLOSES.search(commit.body) and not _FEATURE.search(commit.subject)
     if not (closes_bug or _FIX.search(commit.subject)) or _NOT_A_BUG.search(commit.subject):
         return False
-    return sum(is_source(change.path) for change in commit.changes) <= MOST_FILES
+    return not is_sweep(commit)
+
+
+def is_sweep(commit: Commit) -> bool:
+    return sum(is_source(change.path) for change in commit.changes) > MOST_FILES

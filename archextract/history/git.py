@@ -45,7 +45,7 @@ class Blobs:
         header = self._answers.readline().split()
         if len(header) != 3:
             raise ExtractionError(
-                f"--history needs old versions of the files, but git lacks the object {blob}. "
+                f"An old version of a file is needed, but git lacks the object {blob}. "
                 "If this is a partial clone, clone it again without --filter."
             )
         return self._answers.read(int(header[2]) + 1)[:-1]
@@ -61,11 +61,11 @@ class Repository:
     def around(cls, folder: Path) -> "Repository":
         """The repository that holds the folder, if it has a full history."""
         try:
-            answer = _git(folder, "rev-parse", "--is-shallow-repository", "--show-toplevel")
-        except _GitError as error:
+            answer = run_git(folder, "rev-parse", "--is-shallow-repository", "--show-toplevel")
+        except GitError as error:
             raise ExtractionError(
-                f"--history needs a git repository, and found none that it can use at {folder}. "
-                f"git says: {error.reason}"
+                f"--history needs a git repository, and found none that it can use at {folder}: "
+                f"{error.reason}"
             ) from None
         shallow, _, top = os.fsdecode(answer).rstrip("\n").partition("\n")
         if shallow == "true":
@@ -73,21 +73,21 @@ class Repository:
                 f"--history needs the past commits, but {top} is a shallow clone. "
                 "Run `git fetch --unshallow`, or check out with `fetch-depth: 0` in CI."
             )
-        return cls(Path(top), os.fsdecode(_git(folder, "rev-parse", "--show-prefix")).rstrip("\n"))
+        return cls(Path(top), os.fsdecode(run_git(folder, "rev-parse", "--show-prefix")).rstrip("\n"))
 
     def time_of(self, revision: str) -> int:
         try:
-            answer = _git(self.top, "rev-list", "--max-count=1", "--timestamp", revision, "--")
-        except _GitError:
+            answer = run_git(self.top, "rev-list", "--max-count=1", "--timestamp", revision, "--")
+        except GitError:
             raise ExtractionError(f"--history found no commit {revision} in {self.top}.") from None
         return int(answer.split()[0])
 
     def tracks_project(self, revision: str) -> bool:
-        return bool(_git(self.top / self.prefix, "ls-tree", "--name-only", revision))
+        return bool(run_git(self.top / self.prefix, "ls-tree", "--name-only", revision))
 
     def commits(self, revisions: str, since: int, scripts: list[str]) -> list[Commit]:
         """The changes to Python files and to these scripts, oldest first, merges left out."""
-        output = _git(
+        output = run_git(
             self.top,
             *("log", "--no-merges", "--full-history", "--date-order", "--reverse", "--root"),
             *("--raw", "-z", "--no-abbrev", "--find-renames", "-l5000", "--no-color"),
@@ -114,9 +114,9 @@ class Repository:
             yield Blobs(process.stdin, process.stdout)
 
 
-class _GitError(ExtractionError):
+class GitError(ExtractionError):
     def __init__(self, reason: str) -> None:
-        super().__init__(f"--history could not read the repository. git says: {reason}")
+        super().__init__(f"The repository could not be read: {reason}")
         self.reason = reason
 
 
@@ -125,18 +125,16 @@ def _environment() -> dict[str, str]:
     return kept | {"GIT_NO_LAZY_FETCH": "1", "GIT_TERMINAL_PROMPT": "0"}
 
 
-def _git(folder: Path, *arguments: str) -> bytes:
+def run_git(folder: Path, *arguments: str) -> bytes:
     try:
         done = subprocess.run(
             ["git", *arguments], cwd=folder, env=_environment(), capture_output=True, check=False
         )
     except OSError as error:
-        raise ExtractionError(
-            f"--history needs git, which could not be run: {error.strerror}. Is it on the PATH?"
-        ) from None
+        raise GitError(f"git could not be run ({error.strerror}). Is it on the PATH?") from None
     if done.returncode:
         lines = done.stderr.decode(errors="replace").strip().splitlines()
-        raise _GitError(lines[0] if lines else f"exit status {done.returncode}")
+        raise GitError(lines[0] if lines else f"git exited with status {done.returncode}")
     return done.stdout
 
 

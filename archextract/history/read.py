@@ -1,5 +1,6 @@
 """Counts each function's past commits and fixes."""
 
+from math import fsum
 from pathlib import Path
 
 from msgspec import Struct
@@ -7,13 +8,14 @@ from msgspec import Struct
 from archextract.errors import ExtractionError
 from archextract.history.cache import EditCache
 from archextract.history.edits import Edit, compare
-from archextract.history.fixes import is_fix, is_source
+from archextract.history.fixes import is_fix, is_source, is_sweep
 from archextract.history.git import Commit, FileChange, Repository
 from archextract.history.ledger import Ledger
 from archextract.progress import Progress, silent
 from archextract.project import Project
 
 WINDOW_SECONDS = 730 * 24 * 3600
+HALF_LIFE_SECONDS = 240 * 24 * 3600
 
 
 class Changes(Struct, frozen=True):
@@ -21,8 +23,10 @@ class Changes(Struct, frozen=True):
 
     commits: int = 0
     fixes: int = 0
-    file_commits: int = 0
-    file_fixes: int = 0
+    recent_commits: float = 0.0
+    """The commits that are no sweeps, each halved for every eight months of its age."""
+    file_fixes: float = 0.0
+    """The fixes to its file, per ten functions in the file."""
 
 
 class History(Struct, frozen=True):
@@ -42,22 +46,22 @@ def read_history(
 ) -> History:
     """Over the 24 months before the revision, which is the commit that the project was read at."""
     repository = Repository.around(project.folder)
-    since = repository.time_of(revision) - WINDOW_SECONDS
+    now = repository.time_of(revision)
     if not repository.tracks_project(revision):
         raise ExtractionError(
             f"--history found no past for {project.folder}: "
             f"the repository at {repository.top} has no committed file in it."
         )
     paths = [repository.prefix + module.path for module in project.modules]
-    commits = repository.commits(revision, since, [p for p in paths if not p.endswith(".py")])
+    scripts = [path for path in paths if not path.endswith(".py")]
+    commits = repository.commits(revision, now - WINDOW_SECONDS, scripts)
     changes = _relevant_changes(commits, set(paths), repository.prefix)
     edits = _edits(repository, changes, EditCache(cache_folder, project.folder), progress)
     ledger = Ledger()
     for number, listed in enumerate(changes):
         ledger.record(number, [(change, edits[_pair(change)]) for change in listed])
-    fixes = {number for number, commit in enumerate(commits) if is_fix(commit)}
     unreadable = sum(not edit.readable for edit in edits.values())
-    return _count(project, repository.prefix, ledger, fixes, unreadable)
+    return _count(project, repository.prefix, ledger, commits, now, unreadable)
 
 
 def _relevant_changes(
@@ -92,18 +96,23 @@ def _edits(
 
 
 def _count(
-    project: Project, prefix: str, ledger: Ledger, fixes: set[int], unreadable: int
+    project: Project, prefix: str, ledger: Ledger, commits: list[Commit], now: int, unreadable: int
 ) -> History:
+    fixes = {number for number, commit in enumerate(commits) if is_fix(commit)}
+    weights = [
+        0.0 if is_sweep(commit) else 0.5 ** (max(now - commit.time, 0) / HALF_LIFE_SECONDS)
+        for commit in commits
+    ]
     functions: dict[tuple[str, str], Changes] = {}
     in_project: set[int] = set()
     for module in project.modules:
         by_name = ledger.commits[prefix + module.path]
         in_file: set[int] = set().union(*by_name.values())
         in_project |= in_file
-        file_counts = len(in_file), len(in_file & fixes)
+        file_fixes = 10 * len(in_file & fixes) / len(module.facts.functions)
         for function in module.facts.functions:
             own = by_name.get(function.qualname, set())
             functions[module.path, function.qualname] = Changes(
-                len(own), len(own & fixes), *file_counts
+                len(own), len(own & fixes), fsum(weights[number] for number in own), file_fixes
             )
     return History(len(in_project), len(in_project & fixes), unreadable, functions)

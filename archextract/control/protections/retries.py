@@ -1,6 +1,7 @@
 """Loops that try the same work again when it fails."""
 
 import ast
+from itertools import filterfalse, islice
 
 from msgspec.structs import replace
 
@@ -21,6 +22,8 @@ from archextract.facts import HandlerAction, Protection
 Loop = ast.For | ast.AsyncFor | ast.While
 
 _RETRY_WORDS = ("attempt", "retr", "tries", "trial", "backoff", "delay")
+_AFTERMATH = 3
+"""So many statements after the loop say what happens when every attempt has failed."""
 
 
 def retry_loops(
@@ -56,7 +59,8 @@ def _retried_try(
         for handler, repeats in zip(plain.handlers, again, strict=True)
     )
     first = again.index(True)
-    after = loop.orelse + siblings[siblings.index(loop) + 1 :]
+    later = filterfalse(is_inert, loop.orelse + siblings[siblings.index(loop) + 1 :])
+    after = list(islice(later, _AFTERMATH))
     exhausted: HandlerAction = "reraises"
     if not may_fail(node.handlers[first].body + rest, names) and not _is_endless(loop):
         exhausted = action(after, handlers[first].catches, names)

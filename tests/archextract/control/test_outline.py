@@ -121,6 +121,7 @@ def test_names_and_nodes_by_hand():
     metrics = function("def f(a, b):\n    return a.c + a").metrics
     # def, two parameters, return, +, the attribute and two names
     assert (metrics.names, metrics.nodes, metrics.lines) == (3, 8, 2)
+    assert metrics.attributes == 1
 
 
 def test_a_new_def_leaves_the_modules_size_alone():

@@ -65,6 +65,15 @@ def test_commits_and_fixes_of_the_last_two_years_are_counted_per_function(reposi
     assert (history.commits, history.fixes) == (2, 1)
 
 
+def test_a_commit_fades_with_age_and_a_sweep_is_not_recent(repository):
+    repository.commit("Fix the sum", {"app/a.py": source(1)}, date="2023-10-05")  # 240 days before
+    repository.commit("Tune", {"app/a.py": source(2)})
+    repository.commit("Sweep", {"app/a.py": source(3)} | {f"m{i}.py": "x = 1" for i in range(10)})
+    changes = repository.history().of("app/a.py", "f")
+    assert (changes.commits, changes.recent_commits) == (3, 1.5)
+    assert changes.file_fixes == pytest.approx(10 / 3)
+
+
 def test_the_past_follows_a_file_into_the_analysed_subfolder(repository):
     repository.commit("Fix the sum", {"app/a.py": source(1)})
     repository.commit("Move", {"app/a.py": None, "src/app/b é.py": source(1)})
@@ -127,7 +136,7 @@ def test_no_repository_no_commit_and_no_git_each_have_a_message(write_project, m
     with pytest.raises(ExtractionError, match="no commit"):
         read_history(project, None)
     monkeypatch.setenv("PATH", "")
-    with pytest.raises(ExtractionError, match="needs git"):
+    with pytest.raises(ExtractionError, match="git could not be run"):
         read_history(project, None)
 
 
