@@ -9,12 +9,11 @@
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from math import exp, log1p
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class FaultModel:
+class FaultModel(NamedTuple):
     intercept: float
     powers: Mapping[str, float]
 
@@ -30,10 +29,12 @@ WITH_HISTORY = FaultModel(
 )
 
 
+def fault_model(with_history: bool) -> FaultModel:
+    return WITH_HISTORY if with_history else FROM_SOURCE
+
+
 def expected_faults(
     metrics: Mapping[str, float], history: Mapping[str, float] | None = None
 ) -> float:
     """Fixes per year, from the function's metrics and, if given, its past changes, by name."""
-    if history is None:
-        return FROM_SOURCE.rate(metrics)
-    return WITH_HISTORY.rate({**metrics, **history})
+    return fault_model(history is not None).rate({**metrics, **(history or {})})

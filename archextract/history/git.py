@@ -73,7 +73,9 @@ class Repository:
                 f"--history needs the past commits, but {top} is a shallow clone. "
                 "Run `git fetch --unshallow`, or check out with `fetch-depth: 0` in CI."
             )
-        return cls(Path(top), os.fsdecode(run_git(folder, "rev-parse", "--show-prefix")).rstrip("\n"))
+        return cls(
+            Path(top), os.fsdecode(run_git(folder, "rev-parse", "--show-prefix")).rstrip("\n")
+        )
 
     def time_of(self, revision: str) -> int:
         try:
