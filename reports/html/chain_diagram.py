@@ -7,8 +7,11 @@ from typing import Any
 from reports.html.diagram import Arrow, Box, Drawing, draw
 
 _END = "END"
-_ALL_LINKS_UP_TO = 10
-_LINKS_PER_BOX = 1.25
+_ALL_LINKS_UP_TO = 9
+_LINKS_PER_BOX = 1.15
+_LIKELY_START = 0.2
+_PAGE = 1190, 1000
+"""The room for a diagram on a desktop screen, in pixels."""
 
 Pair = tuple[int, int]
 
@@ -38,24 +41,37 @@ def chain_diagram(
                 chances[source, place[name]] = chance
                 pair = min(source, place[name]), max(source, place[name])
                 traffic[pair] = traffic.get(pair, 0.0) + visited * chance
-    drawn = _busiest(traffic, len(names))
+    starts = [pair for pair, chance in chances.items() if not pair[0] and chance >= _LIKELY_START]
+    drawn = _busiest(traffic, starts, len(names))
     most = max(traffic.values(), default=0.0) or 1.0
     arrows = [_arrow(pair, chances, names, traffic[min(pair), max(pair)] / most) for pair in drawn]
     return ChainDiagram(
-        draw([Box(names[0], style="terminal"), *boxes.values()], arrows),
+        _most_legible([Box(names[0], style="terminal"), *boxes.values()], arrows),
         len(drawn),
         len(traffic),
         sum(traffic[min(pair), max(pair)] for pair in drawn) / (1 + sum(visits.values())),
     )
 
 
-def _busiest(traffic: Mapping[Pair, float], size: int) -> list[Pair]:
-    """The busiest tree that spans the boxes, grown from the start, and then the next busiest.
+def _most_legible(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> Drawing:
+    """Downwards if that fits a page, or else in the direction that has to shrink least."""
+
+    def shrinkage(drawing: Drawing) -> float:
+        return max(drawing.view[2] / _PAGE[0], drawing.view[3] / _PAGE[1])
+
+    down = draw(boxes, arrows)
+    if shrinkage(down) <= 1:
+        return down
+    return min(down, draw(boxes, arrows, across=True), key=shrinkage)
+
+
+def _busiest(traffic: Mapping[Pair, float], starts: Sequence[Pair], size: int) -> list[Pair]:
+    """The busiest tree that spans the boxes, grown from `starts`, and then the next busiest.
 
     Each pair is turned to point away from the start, which gives the diagram its layers.
     """
     ranked = sorted(traffic, key=lambda pair: -traffic[pair])
-    depth, tree = {0: 0}, []
+    depth, tree = {0: 0} | {box: 1 for _, box in starts}, list(starts)
     while pair := next((p for p in ranked if (p[0] in depth) != (p[1] in depth)), None):
         near, far = pair if pair[0] in depth else pair[::-1]
         depth[far] = depth[near] + 1

@@ -105,7 +105,7 @@ def _dot(boxes: Sequence[Box], arrows: Sequence[Arrow], across: bool) -> str:
     for i, arrow in enumerate(arrows):
         settings = f"id={i}, weight={1 + round(4 * arrow.strength)}"
         if arrow.label:
-            width = round(max(len(arrow.label), len(arrow.back_label)) * _DETAIL_LETTER) + 18
+            width = round(max(len(arrow.label), len(arrow.back_label)) * _DETAIL_LETTER) + 22
             height = 28 if arrow.back_label else 14
             room = f'fixedsize="true" width="{width}" height="{height}" border="0"'
             settings += f", label=<<table {room}><tr><td></td></tr></table>>"
@@ -129,10 +129,10 @@ def _placed(arrow: Arrow, edge: dict[str, Any], centres: list[Point], across: bo
     heads = [_head(curve[0 if end == "s" else -1], tip) for end, tip in tips.items()]
     label = arrow.label
     if arrow.back_label:
-        signs, axis = ("→←", 0) if across else ("↓↑", 1)
+        signs, axis = ("►◄", 0) if across else ("▼▲", 1)
         forwards = centres[arrow.source][axis] <= centres[arrow.target][axis]
         onward, back = (label, arrow.back_label) if forwards else (arrow.back_label, label)
-        label = f"{signs[0]}{onward}\n{signs[1]}{back}"
+        label = f"{signs[0]} {onward}\n{signs[1]} {back}"
     return PlacedArrow(
         arrow, f"M{first}C{' '.join(rest)}", "".join(heads), label, _point(edge.get("lp", "0,0"))
     )

@@ -13,7 +13,7 @@ from reports.figures import counted, odds_text, percent_text, reliability_text
 from reports.html.assets import TEMPLATES, joined_script, joined_styles
 from reports.text import printable
 
-HEAT_STEPS = (0.02, 0.05, 0.1, 0.2)
+HEAT_STEPS = (0.02, 0.05, 0.15, 0.3)
 """The shares of failure at which a colour gives way to the next."""
 
 _SHARED_STYLES = ("theme.css", "page.css", "parts.css", "tables.css", "diagram.css")

@@ -10,7 +10,7 @@ export function makeZoomable(frame) {
   const picture = frame.querySelector("svg");
   const camera = cameraOf(picture);
   picture.tabIndex = 0;
-  picture.style.setProperty("--natural-height", `${1.15 * picture.getAttribute("height")}px`);
+  picture.style.setProperty("--natural-height", `${picture.getAttribute("height")}px`);
   const button = (text, label, onclick) =>
     html("button", { type: "button", "aria-label": label, title: label, onclick }, text);
   frame.append(
@@ -48,7 +48,12 @@ function cameraOf(picture) {
       const at = screenPoint
         ? new DOMPoint(...screenPoint).matrixTransform(picture.getScreenCTM().inverse())
         : { x: x + width / 2, y: y + height / 2 };
-      show([at.x - (at.x - x) / factor, at.y - (at.y - y) / factor, width / factor, height / factor]);
+      show([
+        at.x - (at.x - x) / factor,
+        at.y - (at.y - y) / factor,
+        width / factor,
+        height / factor,
+      ]);
     },
   };
 }

@@ -1,0 +1,145 @@
+"""What every view needs, for scripts/analysis/report.js. Things refer to one another by index."""
+
+from collections.abc import Mapping
+
+from msgspec.structs import asdict
+
+from reliability.prediction.with_callees import CallReliability
+from reports.analysis import wording
+from reports.analysis.result import Analysis
+from reports.analysis.study import Study
+from reports.html.analysis.assumptions import assumption_rows
+from reports.html.page import HEAT_STEPS
+from reports.text import printable
+
+_SOLVED_AGAIN = 200
+"""So many of the riskiest functions get the first claim on an exact figure with callees."""
+
+_COPIED = (
+    *("qualname", "kind", "line", "end_line", "lines", "complexity", "elementary", "source"),
+    *("reached", "usage", "escape", "exposure", "expected_faults"),
+    *("operational", "logical", "failure_share"),
+)
+
+Places = Mapping[str, int]
+
+
+def report_data(study: Study) -> dict[str, object]:
+    analysis = study.analysis
+    functions = {function.id: i for i, function in enumerate(analysis.functions)}
+    modules = {module.name: i for i, module in enumerate(analysis.modules)}
+    components = {component.name: i for i, component in enumerate(analysis.components)}
+    return {
+        "system": analysis.system,
+        "methods": analysis.methods,
+        "assumptions": analysis.assumptions,
+        "assumption_rows": list(assumption_rows(analysis.assumptions)),
+        "risk_names": wording.RISK_NAMES,
+        "heat_steps": HEAT_STEPS,
+        "chain": _chain(analysis),
+        "components": _components(analysis, functions),
+        "modules": [
+            asdict(m)
+            | {"name": printable(m.name), "path": printable(m.path)}
+            | {"component": components[m.component]}
+            for m in analysis.modules
+        ],
+        "functions": _functions(study, functions),
+        "calls": _calls(analysis, functions),
+        "entries": [
+            (functions[entry.function], entry.weight, printable(entry.reason))
+            for entry in analysis.entries
+        ],
+        "swallowed": [(functions[s.function], s.line) for s in analysis.swallowed],
+        "architecture": _architecture(analysis, components, modules, functions),
+    }
+
+
+def _chain(analysis: Analysis) -> dict[str, object]:
+    """The last column of the matrix is END."""
+    names, chain = [component.name for component in analysis.components], analysis.chain
+    rows = [chain["transitions"][name] for name in names]
+    return {
+        "start": [chain["start"].get(name, 0) for name in names],
+        "matrix": [[row.get(name, 0) for name in (*names, "END")] for row in rows],
+    }
+
+
+def _components(analysis: Analysis, functions: Places) -> list[object]:
+    return [
+        asdict(c)
+        | {"name": printable(c.name), "members": ()}
+        | {"interface": [functions[name] for name in c.interface]}
+        for c in analysis.components
+    ]
+
+
+def _functions(study: Study, places: Places) -> dict[str, list[object]]:
+    """Column by column, which packs best."""
+    functions, solved = study.analysis.functions, _with_callees(study, places)
+    return {name: [getattr(f, name) for f in functions] for name in _COPIED} | {
+        "id": [printable(f.id) for f in functions],
+        "module": [f.module for f in study.program.functions],
+        "reached_from": [places.get(f.reached_from or "") for f in functions],
+        "reason": [wording.reason(f) for f in functions],
+        "risk_count": [len(f.risks) for f in functions],
+        "with_callees": [solved[i].value for i in range(len(functions))],
+        "exact": [solved[i].exact for i in range(len(functions))],
+    }
+
+
+def _with_callees(study: Study, places: Places) -> dict[int, CallReliability]:
+    """The analysis has solved the entry points already."""
+    functions = study.analysis.functions
+    known = {
+        places[entry.function]: CallReliability(entry.reliability, entry.exact)
+        for entry in study.analysis.entries
+    }
+    ranked = sorted(range(len(functions)), key=lambda i: -functions[i].failure_share)
+    wanted = [
+        function
+        for rank, function in enumerate(ranked)
+        if function not in known or (rank < _SOLVED_AGAIN and not known[function].exact)
+    ]
+    return known | dict(zip(wanted, study.with_callees.solve(wanted), strict=True))
+
+
+def _calls(analysis: Analysis, places: Places) -> dict[str, list[object]]:
+    calls = analysis.calls
+    return {
+        "caller": [places[call.caller] for call in calls],
+        "callee": [places[call.callee] for call in calls],
+        "line": [call.line for call in calls],
+        "chance": [call.chance for call in calls],
+        "resolution": [call.resolution for call in calls],
+        "guarded": [bool(call.passes) for call in calls],
+    }
+
+
+def _architecture(
+    analysis: Analysis, components: Places, modules: Places, functions: Places
+) -> dict[str, object]:
+    architecture = analysis.architecture
+    return {
+        "method": architecture.method,
+        "mq": architecture.mq,
+        "dependencies": [
+            asdict(d) | {"source": components[d.source], "target": components[d.target]}
+            for d in architecture.dependencies
+        ],
+        "cycles": [
+            {
+                "components": [components[name] for name in cycle.components],
+                "cuts": [(functions[c.caller], functions[c.callee], c.line) for c in cycle.cuts],
+                "proven_fewest": cycle.proven_fewest,
+            }
+            for cycle in architecture.cycles
+        ],
+        "misplaced": [
+            asdict(m)
+            | {"module": modules[m.module], "package": printable(m.package)}
+            | {"belongs_with": printable(m.belongs_with)}
+            for m in architecture.misplaced
+        ],
+        "omnipresent": [modules[name] for name in architecture.omnipresent],
+    }

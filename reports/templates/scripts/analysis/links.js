@@ -1,0 +1,45 @@
+import { html } from "../shared/dom.js";
+
+/** reports/html/analysis/links.py writes the same. */
+export function addressOf(view, name, line) {
+  const escaped = encodeURIComponent(name).replaceAll("%2F", "/").replaceAll("%3A", ":");
+  return `#${view}/${escaped}${line ? `?line=${line}` : ""}`;
+}
+
+export function parseAddress(hash) {
+  const [, view, name, query] = hash.match(/^#?([^/?]*)\/?([^?]*)\??(.*)$/s);
+  return { view: view || "overview", name: unescaped(name), query: new URLSearchParams(query) };
+}
+
+function unescaped(name) {
+  try {
+    return decodeURIComponent(name);
+  } catch {
+    return name; // a link that was cut short; no view has this name
+  }
+}
+
+export function componentLink(component) {
+  return html("a", { href: addressOf("component", component.name) }, component.name);
+}
+
+export function moduleLink(module) {
+  return html("a", { href: addressOf("module", module.name) }, module.name);
+}
+
+export function fileLink(module) {
+  return html("a", { href: addressOf("module", module.name) }, module.path);
+}
+
+export function functionLink(fn) {
+  return html("a", { href: addressOf("function", fn.id) }, fn.qualname);
+}
+
+export function lineLink(fn, line, text = `${fn.module.path}:${line}`) {
+  return html("a", { href: addressOf("function", fn.id, line) }, text);
+}
+
+/** A function's name, and where it stands. */
+export function functionLabel(fn) {
+  return [functionLink(fn), " ", html("span", { class: "place" }, `${fn.module.path}:${fn.line}`)];
+}

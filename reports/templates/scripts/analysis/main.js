@@ -1,0 +1,77 @@
+import { html } from "../shared/dom.js";
+import { figureCard } from "../shared/parts.js";
+import { enhance, startPage } from "../shared/start.js";
+import { loadReport, report } from "./report.js";
+import { startRouter } from "./router.js";
+import { startSearchBox } from "./search-box.js";
+import { architectureView } from "./views/architecture.js";
+import { componentView } from "./views/component.js";
+import { dependenciesView } from "./views/dependencies.js";
+import { findingsView } from "./views/findings.js";
+import { functionView } from "./views/function.js";
+import { entriesView, functionsView, modulesView, unreachedView } from "./views/lists.js";
+import { modelView } from "./views/model.js";
+import { moduleView } from "./views/module.js";
+import { searchView } from "./views/search.js";
+import { treemapView } from "./views/treemap.js";
+import { whatIfView } from "./views/what-if.js";
+
+const overviewPage = document.getElementById("overview-view");
+const chainPart = overviewPage.querySelector("[data-part=chain]").cloneNode(true);
+
+const VIEWS = new Map(
+  Object.entries({
+    architecture: () => architectureView(chainPart.cloneNode(true)),
+    dependencies: dependenciesView,
+    treemap: treemapView,
+    findings: findingsView,
+    functions: functionsView,
+    modules: modulesView,
+    entries: entriesView,
+    unreached: unreachedView,
+    component: named("components", "name", componentView),
+    module: named("modules", "name", moduleView),
+    function: named("functions", "id", functionView),
+    "what-if": whatIfView,
+    model: modelView,
+    search: searchView,
+  }),
+);
+
+const OVERVIEW_TARGETS = new Map([
+  ["overview", undefined],
+  ["plan", "#plan"],
+  ["limits", "#limits"],
+]);
+
+function named(list, field, view) {
+  return (address) => {
+    const thing = report[list].find((candidate) => candidate[field] === address.name);
+    return thing ? view(thing, address) : notFoundView(address);
+  };
+}
+
+function notFoundView({ view, name }) {
+  const href = `#search?${new URLSearchParams({ q: name || view })}`;
+  const advice = [`This report has no ${view} ${name}. `, html("a", { href }, "Search for it")];
+  return { title: "Not found", body: figureCard("Not found", [], html("p", {}, advice)) };
+}
+
+async function drawAddress(address) {
+  if (OVERVIEW_TARGETS.has(address.view)) {
+    return { tab: "overview", page: overviewPage, target: OVERVIEW_TARGETS.get(address.view) };
+  }
+  try {
+    await reportLoaded;
+    return await (VIEWS.get(address.view) ?? notFoundView)(address);
+  } catch (error) {
+    console.error(error);
+    const cause = html("p", {}, `The file may be damaged, or the browser too old. ${error}`);
+    return { title: "Error", body: figureCard("This view could not be drawn", [], cause) };
+  }
+}
+
+const reportLoaded = loadReport();
+startPage();
+enhance(overviewPage);
+startSearchBox(document.querySelector(".search"), startRouter(drawAddress));

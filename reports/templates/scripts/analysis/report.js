@@ -1,0 +1,92 @@
+/** The analysis, with each index replaced by the thing that it stands for. */
+export const report = {};
+
+export async function loadReport() {
+  const data = await unpack(document.getElementById("packed-report"));
+  Object.assign(report, data, { functions: rowsOf(data.functions), calls: rowsOf(data.calls) });
+  linkParts(report);
+  linkCalls(report);
+  linkFindings(report);
+}
+
+/** A module's source and its functions' details, or null if the report had no room for them. */
+export function detailsOf(module) {
+  const element = document.getElementById(`packed-module-${module.index}`);
+  module.details ??= element && unpack(element);
+  return module.details;
+}
+
+export function riskiestFirst(things) {
+  return [...things].sort((a, b) => b.failure_share - a.failure_share);
+}
+
+/** The step of the colour scale, from 0 to 4. */
+export function heatOf(value, steps = report.heat_steps) {
+  return `heat-${steps.filter((step) => value >= step).length}`;
+}
+
+function unpack(element) {
+  const text = atob(element.textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new Response(
+    new Response(bytes).body.pipeThrough(new DecompressionStream("deflate")),
+  ).json();
+}
+
+function rowsOf(table) {
+  const names = Object.keys(table);
+  return table[names[0]].map((_, i) => {
+    const row = {};
+    for (const name of names) row[name] = table[name][i];
+    return row;
+  });
+}
+
+function linkParts({ components, modules, functions }) {
+  components.forEach((component, index) => {
+    Object.assign(component, { index, lines: 0 });
+    component.interface = component.interface.map((i) => functions[i]);
+  });
+  modules.forEach((module, index) => {
+    Object.assign(module, { index, functions: [], component: components[module.component] });
+    module.component.members.push(module);
+    module.component.lines += module.lines;
+  });
+  for (const fn of functions) {
+    Object.assign(fn, { module: modules[fn.module], callers: [], callees: [] });
+    fn.reliability = fn.operational * fn.logical;
+    fn.reached_from = functions[fn.reached_from];
+    fn.place = fn.module.functions.push(fn) - 1;
+  }
+  riskiestFirst(functions).forEach((fn, rank) => {
+    fn.rank = rank + 1;
+  });
+}
+
+function linkCalls({ functions, calls }) {
+  for (const call of calls) {
+    call.caller = functions[call.caller];
+    call.callee = functions[call.callee];
+    call.caller.callees.push(call);
+    call.callee.callers.push(call);
+  }
+}
+
+function linkFindings({ components, modules, functions, architecture, entries, swallowed }) {
+  report.entries = entries.map(([i, weight, reason]) => {
+    functions[i].entry = { weight, reason };
+    return functions[i];
+  });
+  report.swallowed = swallowed.map(([i, line]) => ({ fn: functions[i], line }));
+  for (const cycle of architecture.cycles) {
+    cycle.components = cycle.components.map((i) => components[i]);
+    cycle.cuts = cycle.cuts.map(([a, b, line]) => ({
+      caller: functions[a],
+      callee: functions[b],
+      line,
+    }));
+  }
+  for (const misplaced of architecture.misplaced) misplaced.module = modules[misplaced.module];
+  architecture.omnipresent = architecture.omnipresent.map((i) => modules[i]);
+}

@@ -1,0 +1,98 @@
+// The tables and headings that several views share.
+import { dataTable, numberColumn, textColumn } from "../shared/data-table.js";
+import { html } from "../shared/dom.js";
+import { percentText, reliabilityText } from "../shared/figures.js";
+import { joined, shareBar } from "../shared/parts.js";
+import { componentLink, functionLabel, moduleLink } from "./links.js";
+import { riskiestFirst } from "./report.js";
+
+const SECTIONS = {
+  architecture: {
+    architecture: "Components",
+    dependencies: "Dependencies",
+    treemap: "Size and risk",
+    findings: "Faults of structure",
+  },
+  code: {
+    functions: "Functions",
+    modules: "Modules",
+    entries: "Entry points",
+    unreached: "Unreached",
+  },
+};
+
+/** A view that is one of several under a tab. */
+export function sectionView(tab, name, ...body) {
+  const links = Object.entries(SECTIONS[tab]).map(([view, label]) =>
+    html("a", { href: `#${view}`, "aria-current": view === name && "page" }, label),
+  );
+  const title = SECTIONS[tab][name];
+  const sections = html("nav", { class: "sections screen-only", "aria-label": "Sections" }, links);
+  return { title, tab, body: [html("h1", { class: "unseen" }, title), sections, body] };
+}
+
+export function breadcrumbs(...links) {
+  const trail = [html("a", { href: "#architecture" }, "Components"), ...links];
+  return html("nav", { class: "crumbs", "aria-label": "Breadcrumbs" }, joined(trail, " › "));
+}
+
+export function shareColumn(things) {
+  const largest = things.reduce((most, thing) => Math.max(most, thing.failure_share), 0);
+  return numberColumn(
+    "Share of failure",
+    (thing) => thing.failure_share,
+    (share) => shareBar(share, largest),
+  );
+}
+
+export function componentColumn(heading = "Component", componentOf = (component) => component) {
+  return textColumn(
+    heading,
+    (item) => componentOf(item).name,
+    (item) => componentLink(componentOf(item)),
+  );
+}
+
+export function functionColumn(remarkOf) {
+  return textColumn(
+    "Function",
+    (fn) => fn.qualname,
+    (fn) => [functionLabel(fn), html("small", {}, remarkOf(fn))],
+  );
+}
+
+export function withCalleesText(fn) {
+  return `${fn.exact ? "" : "at least "}${reliabilityText(fn.with_callees)}`;
+}
+
+export function withCalleesColumn() {
+  return numberColumn(
+    "With callees",
+    (fn) => fn.with_callees,
+    (_, fn) => withCalleesText(fn),
+  );
+}
+
+export function functionTable(functions, firstRows) {
+  const fields = [
+    functionColumn((fn) => fn.reason),
+    shareColumn(functions),
+    numberColumn("Usage", (fn) => fn.usage, percentText),
+    numberColumn("Alone", (fn) => fn.reliability, reliabilityText),
+    withCalleesColumn(),
+    numberColumn("Risky operations", (fn) => fn.risk_count),
+    numberColumn("Complexity", (fn) => fn.complexity),
+  ];
+  return dataTable(fields, riskiestFirst(functions), firstRows);
+}
+
+export function moduleTable(modules, firstRows, ...moreFields) {
+  const fields = [
+    textColumn("Module", (module) => module.name, moduleLink),
+    shareColumn(modules),
+    numberColumn("Lines", (module) => module.lines),
+    numberColumn("Functions", (module) => module.functions.length),
+    ...moreFields,
+  ];
+  return dataTable(fields, riskiestFirst(modules), firstRows);
+}

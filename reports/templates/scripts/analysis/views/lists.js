@@ -1,0 +1,57 @@
+import { dataTable, numberColumn } from "../../shared/data-table.js";
+import { counted, percentText } from "../../shared/figures.js";
+import { card } from "../../shared/parts.js";
+import { report } from "../report.js";
+import {
+  componentColumn,
+  functionColumn,
+  functionTable,
+  moduleTable,
+  sectionView,
+  withCalleesColumn,
+} from "../tables.js";
+
+const LIST_ROWS = 50;
+
+export function functionsView() {
+  const remark =
+    "Usage is the chance that a run executes the function. Alone is the reliability of its own " +
+    "code, and with callees that of a whole call. A module's top-level code counts as <module>.";
+  const table = functionTable(report.functions, LIST_ROWS);
+  const heading = counted(report.functions.length, "function");
+  return sectionView("code", "functions", card(heading, remark, table));
+}
+
+export function modulesView() {
+  const home = componentColumn("Component", (module) => module.component);
+  const table = moduleTable(report.modules, LIST_ROWS, home);
+  return sectionView(
+    "code",
+    "modules",
+    card(counted(report.modules.length, "module"), null, table),
+  );
+}
+
+export function entriesView() {
+  const fields = [
+    functionColumn((fn) => fn.entry.reason),
+    numberColumn("Share of runs", (fn) => fn.entry.weight, percentText),
+    withCalleesColumn(),
+  ];
+  const remark = "Where runs start. Name your own, with their weights, with --entry.";
+  const table = dataTable(fields, report.entries, LIST_ROWS);
+  const heading = counted(report.entries.length, "entry point");
+  return sectionView("code", "entries", card(heading, remark, table));
+}
+
+export function unreachedView() {
+  const unreached = report.functions.filter(
+    (fn) => fn.kind === "function" && ["unreached", "untested"].includes(fn.reached),
+  );
+  const remark =
+    "Such code is dead, or is called in a way that the analysis misses. " +
+    "It keeps a faint usage, so that it never looks perfectly safe.";
+  const table = unreached.length > 0 && functionTable(unreached, LIST_ROWS);
+  const heading = `${counted(unreached.length, "function")} that no run reaches`;
+  return sectionView("code", "unreached", card(heading, remark, table));
+}

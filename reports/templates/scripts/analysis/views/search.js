@@ -1,0 +1,76 @@
+import { html } from "../../shared/dom.js";
+import { counted, percentText } from "../../shared/figures.js";
+import { badge, card } from "../../shared/parts.js";
+import { addressOf } from "../links.js";
+import { report } from "../report.js";
+
+const RESULTS_SHOWN = 50;
+
+export function searchView({ query }) {
+  const text = (query.get("q") ?? "").trim();
+  const found = text ? (atLine(text) ?? byName(text.toLowerCase())) : [];
+  const item = ({ kind, href, name, place, thing }) =>
+    html(
+      "li",
+      {},
+      html(
+        "a",
+        { href },
+        html("span", {}, html("b", {}, name), " ", html("span", { class: "place" }, place)),
+        badge(kind),
+        html("span", { class: "number" }, percentText(thing.failure_share)),
+      ),
+    );
+  const heading = text ? `${counted(found.length, "match", "matches")} for “${text}”` : "Search";
+  const remark = found.length
+    ? `${found.length > RESULTS_SHOWN ? `The best ${RESULTS_SHOWN}, each` : "Each"} with its share ` +
+      "of failure. Enter opens the first, and the arrow keys choose another."
+    : "Type parts of a function's, module's or component's name, or a place such as app.py:120.";
+  const list = html("ol", { class: "results" }, found.slice(0, RESULTS_SHOWN).map(item));
+  return { title: "Search", keepsFocus: true, body: card(heading, remark, list) };
+}
+
+function functionResult(fn, line) {
+  const place = `${fn.module.path}:${line ?? fn.line}`;
+  const href = addressOf("function", fn.id, line);
+  return { kind: "function", thing: fn, name: fn.qualname, place, href };
+}
+
+/** The innermost function around a place such as `app.py:120`, in each file of that name. */
+function atLine(text) {
+  const [, path, digits] = text.match(/^(.+):(\d+)$/) ?? [];
+  if (!path) return null;
+  const line = Number(digits);
+  return report.modules
+    .filter((module) => `/${module.path}`.endsWith(`/${path}`))
+    .map((module) => module.functions.findLast((fn) => fn.line <= line && line <= fn.end_line))
+    .filter(Boolean)
+    .map((fn) => functionResult(fn, line));
+}
+
+/** Whole names first, then names that hold the text, then the rest; each by share of failure. */
+function byName(text) {
+  const words = text.split(/\s+/);
+  const holdsAll = (...names) => {
+    const all = names.join(" ").toLowerCase();
+    return words.every((word) => all.includes(word));
+  };
+  const result = (kind, thing, place) => {
+    return { kind, thing, name: thing.name, place, href: addressOf(kind, thing.name) };
+  };
+  const found = [
+    ...report.components.filter((c) => holdsAll(c.name)).map((c) => result("component", c, "")),
+    ...report.modules
+      .filter((m) => holdsAll(m.name, m.path))
+      .map((m) => result("module", m, m.path)),
+    ...report.functions
+      .filter((fn) => holdsAll(fn.id, `${fn.module.name}.${fn.qualname}`))
+      .map((fn) => functionResult(fn)),
+  ];
+  for (const match of found) {
+    const name = `.${match.name.toLowerCase()}`;
+    const isWhole = name.endsWith(`.${text}`) || match.place.toLowerCase() === text;
+    match.fit = isWhole ? 2 : Number(name.includes(words.at(-1)));
+  }
+  return found.sort((a, b) => b.fit - a.fit || b.thing.failure_share - a.thing.failure_share);
+}

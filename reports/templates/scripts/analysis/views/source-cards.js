@@ -1,0 +1,107 @@
+import { html } from "../../shared/dom.js";
+import { counted, oddsText, percentText } from "../../shared/figures.js";
+import { card, code } from "../../shared/parts.js";
+import { addTo, listing, parseSource } from "../../source/listing.js";
+import { addressOf, functionLink } from "../links.js";
+import { report } from "../report.js";
+
+const HANDLER_WORDS = {
+  recovers: "recovers",
+  reraises: "raises again",
+  swallows: "hides the error instead of repairing it",
+};
+
+export function absentDetails(name) {
+  return card("Source and control flow", [
+    "This report leaves them out for this module, to stay small. ",
+    code(`archrel explain ${shellWord(name)}`),
+    " shows the detail.",
+  ]);
+}
+
+export function shellWord(text) {
+  return /^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+export function parsedSource(details) {
+  if (details.missing) return null;
+  details.parsed ??= parseSource(details.source);
+  return details.parsed;
+}
+
+export function functionSourceCard(fn, details, target) {
+  if (details.missing) return card("Source", details.missing);
+  const own = details.functions[fn.place];
+  const folds = new Map();
+  fn.module.functions.forEach((inner, i) => {
+    const lines = inner.end_line - inner.line;
+    if (details.functions[i].parent !== fn.place || inner.kind !== "function" || lines < 3) return;
+    const label = [`${counted(lines, "more line")} of `, functionLink(inner)];
+    folds.set(inner.line + 1, { last: inner.end_line, label });
+  });
+  const last = fn.kind === "module" ? Infinity : fn.end_line;
+  const lines = listing(parsedSource(details), fn.kind === "module" ? 1 : own.first_line, last, {
+    hrefOf: (line) => addressOf("function", fn.id, line),
+    target,
+    marks: own.risks,
+    margins: blockChances(own.blocks),
+    remarks: remarksOn([own]),
+    folds,
+  });
+  const remark = "The margin gives the chance that a call gets there. ";
+  return card("Source", [remark, own.risks.length > 0 && "Risky operations are marked."], lines);
+}
+
+export function moduleSourceCard(module, details, target) {
+  if (details.missing) return card("Source", details.missing);
+  const margins = new Map();
+  for (const fn of module.functions.filter(({ kind }) => kind === "function")) {
+    const attributes = { href: addressOf("function", fn.id), title: fn.qualname };
+    margins.set(fn.line, html("a", attributes, percentText(fn.failure_share)));
+  }
+  const lines = listing(parsedSource(details), 1, Infinity, {
+    hrefOf: (line) => addressOf("module", module.name, line),
+    target,
+    marks: details.functions.flatMap((own) => own.risks),
+    margins,
+    remarks: remarksOn(details.functions),
+  });
+  const remark = "The margin gives each function's share of failure. Risky operations are marked.";
+  return card("Source", remark, lines);
+}
+
+/** By line, the chance of the block that starts it. The second block is the exit. */
+function blockChances(blocks) {
+  const chances = new Map();
+  let covered = 0;
+  blocks.forEach(([first, last, chance], i) => {
+    if (i === 1) return;
+    if (first > covered) chances.set(first, percentText(chance));
+    covered = Math.max(covered, last);
+  });
+  return chances;
+}
+
+function remarksOn(functions) {
+  const remarks = new Map();
+  const warning = (words) => html("span", { class: "warning" }, words);
+  for (const { risks, handlers } of functions) {
+    const alike = new Map();
+    for (const risk of risks) addTo(alike, `${risk.line} ${risk.kind} ${risk.raises}`, risk);
+    for (const same of alike.values()) addTo(remarks, same[0].line, warning(riskWords(same)));
+    for (const { line, catches, action, attempts } of handlers) {
+      const deed = attempts > 1 ? `tries up to ${attempts} times` : HANDLER_WORDS[action];
+      const words = `Catches ${catches.join(", ")} and ${deed}`;
+      addTo(remarks, line, action === "swallows" ? warning(words) : words);
+    }
+  }
+  return remarks;
+}
+
+function riskWords(risks) {
+  const [{ kind, raises }] = risks;
+  const failure = risks.reduce((sum, risk) => sum + risk.failure, 0);
+  const times = risks.length > 1 ? ` (${risks.length} times)` : "";
+  const odds = failure > 0 ? `, assumed in ${oddsText(failure)} calls` : "";
+  return `Unguarded ${report.risk_names[kind]}${times}: ${raises}${odds}`;
+}

@@ -1,0 +1,87 @@
+import { html } from "../../shared/dom.js";
+import { numberText, oddsText, percentText, reliabilityText } from "../../shared/figures.js";
+import { card, figureCard } from "../../shared/parts.js";
+import { healed, solveChain } from "../chain.js";
+import { report, riskiestFirst } from "../report.js";
+import { changeRow } from "./what-if-row.js";
+
+export function whatIfView({ query }) {
+  const changes = report.components.map((component) => ({
+    component,
+    reliability: chanceIn(query.get(`r.${component.name}`)),
+    recovery: chanceIn(query.get(`heal.${component.name}`)),
+  }));
+  const outcome = html("div", { class: "outcome", role: "status" });
+  const solve = () => {
+    const reliabilities = changes.map(({ component, reliability, recovery }) =>
+      healed(reliability ?? component.reliability, recovery ?? 0),
+    );
+    const solved = solveChain(report.chain, reliabilities);
+    outcome.replaceChildren(outcomeCard(solved, changesQuery(changes) !== ""));
+    Object.assign(outcome.dataset, solved);
+  };
+  let saving;
+  const onChange = () => {
+    solve();
+    clearTimeout(saving); // browsers limit how often the address may change
+    const save = () => history.replaceState(history.state, "", `#what-if${changesQuery(changes)}`);
+    saving = setTimeout(() => outcome.isConnected && save(), 100);
+  };
+  const rows = riskiestFirst(report.components).map((c) => changeRow(changes[c.index], onChange));
+  const reset = () => {
+    for (const row of rows) row.reset();
+    onChange();
+  };
+  solve();
+  const headings = ["Component", "Reliability of a visit", "Its failures", "Heals itself"];
+  const section = card(
+    "Change a component",
+    "Type a reliability, scale its failures, or let it recover from a share of them: " +
+      "R + (1 − R) × recovery. The chain is solved again here, and the address keeps your changes.",
+    html(
+      "div",
+      { class: "change headings", "aria-hidden": "true" },
+      headings.map((h) => html("span", {}, h)),
+    ),
+    rows.map((row) => row.element),
+    html("button", { type: "button", class: "screen-only", onclick: reset }, "Undo all changes"),
+  );
+  return { title: "What if", tab: "what-if", body: [outcome, section] };
+}
+
+function chanceIn(text) {
+  const value = text?.trim() ? Number(text) : Number.NaN;
+  return value >= 0 && value <= 1 ? value : null;
+}
+
+function changesQuery(changes) {
+  const query = new URLSearchParams();
+  for (const { component, reliability, recovery } of changes) {
+    if (reliability !== null) query.set(`r.${component.name}`, reliability);
+    if (recovery) query.set(`heal.${component.name}`, recovery);
+  }
+  return String(query) && `?${query}`;
+}
+
+function outcomeCard({ reliability, failure }, isChanged) {
+  const { system } = report;
+  const figures = [
+    ["As analysed", reliabilityText(system.reliability)],
+    ["With your changes", reliabilityText(reliability)],
+  ];
+  const headline =
+    failure > 0 ? `About ${oddsText(failure)} runs would fail` : "No run would be expected to fail";
+  const words = isChanged ? comparisonWords(failure, system.failure) : "Nothing is changed yet.";
+  return figureCard(headline, figures, html("p", {}, words));
+}
+
+function comparisonWords(failure, before) {
+  if (!before) return "As analysed, no run is expected to fail.";
+  const ratio = failure / before;
+  if (Math.abs(ratio - 1) < 1e-6) return "That is the same as analysed.";
+  const change =
+    ratio >= 2
+      ? `${numberText(ratio)} times as many failures as`
+      : `${percentText(Math.abs(ratio - 1))} ${ratio < 1 ? "fewer" : "more"} failures than`;
+  return `That is ${change} the ${oddsText(before)} that was analysed.`;
+}
