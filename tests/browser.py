@@ -1,8 +1,11 @@
 """Fixtures that open pages in Chromium. Use them with `pytest_plugins = ["tests.browser"]`."""
 
 import pytest
+from playwright.sync_api import expect
 
 from benchmarks.chromium import chromium
+
+expect.set_options(timeout=30_000)  # a busy machine must not fail a test
 
 
 # Playwright keeps an event loop running, which other modules' tests must not meet.

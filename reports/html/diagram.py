@@ -91,12 +91,13 @@ def _title(box: Box) -> str:
 def _size(box: Box) -> Point:
     letters = sum(1 if letter < "\u2e80" else 1.8 for letter in _title(box))  # CJK is wide
     width = max(letters * _TITLE_LETTER, len(box.detail) * _DETAIL_LETTER, 40) + 20
-    return round(width), 46 if box.detail else 32
+    return round(width), 42 if box.detail else 32
 
 
 def _dot(boxes: Sequence[Box], arrows: Sequence[Arrow], across: bool) -> str:
     lines = [
-        f"digraph {{ rankdir={'LR' if across else 'TB'}; nodesep=0.22; ranksep=0.36;",
+        f"digraph {{ rankdir={'LR' if across else 'TB'}; ranksep=0.36;",
+        f"nodesep={0.11 if across else 0.22};",
         'node [shape=box, fixedsize=true, label=""]; edge [arrowsize=0.8];',
     ]
     for i, box in enumerate(boxes):

@@ -1,6 +1,5 @@
 """What the overview shows. It is written in Python, so that it reads without JavaScript."""
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -60,9 +59,11 @@ def _contents(analysis: Analysis) -> Iterator[tuple[str, str]]:
 
 def _within(component: str, module: str) -> str:
     """The module's name without the packages that it shares with the component's."""
-    parts = module.split(".")
-    shared = os.path.commonprefix([component.split("."), parts[:-1]])
-    return ".".join(parts[len(shared) :])
+    for package in component.split("."):
+        if not module.startswith(f"{package}."):
+            break
+        module = module.removeprefix(f"{package}.")
+    return module
 
 
 def _holding_half(analysis: Analysis) -> int:
@@ -98,8 +99,9 @@ def _without_source(steps: Sequence[Step], analysis: Analysis) -> list[Step]:
         if step.action not in ("guard", "retry"):
             return step.advice
         for risk in risks[step.function]:
-            if risk.line == step.line and risk.text in step.advice:
-                return wording.RISK_ADVICE[risk.kind].format(f"the {wording.RISK_NAMES[risk.kind]}")
+            sentence = wording.RISK_ADVICE[risk.kind]
+            if sentence.format(risk.text) == step.advice:
+                return sentence.format(f"the {wording.RISK_NAMES[risk.kind]}")
         return f"{step.action.capitalize()} the operation on this line"
 
     return [replace(step, advice=advice(step)) for step in steps]

@@ -12,12 +12,12 @@ from reports.html.page import render_page
 DATA_BYTES = 7_500_000
 """The packed data's share of a report that is to stay under 8 MB."""
 
-_DETAIL_BYTES_AT_LEAST = 1_000_000
+DETAIL_BYTES_AT_LEAST = 1_000_000
 
 
 def analysis_page(study: Study, include_source: bool) -> str:
     data = packed(report_data(study))
-    room = max(DATA_BYTES - len(data), _DETAIL_BYTES_AT_LEAST)
+    room = max(DATA_BYTES - len(data), DETAIL_BYTES_AT_LEAST)
     return render_page(
         "analysis/page.html",
         styles=("views.css", "search.css", "source.css", "charts.css", "what-if.css"),

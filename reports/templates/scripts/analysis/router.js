@@ -18,7 +18,6 @@ export function startRouter(draw) {
   async function show(afresh) {
     const turn = ++latest;
     main.setAttribute("aria-busy", "true");
-    if (current) current.scroll = scrollY;
     if (!history.state) history.replaceState(`${Date.now()}.${turn}`, "");
     const key = history.state;
     const visit = (!afresh && visits.get(key)) || (await visitOf(draw));
@@ -26,11 +25,14 @@ export function startRouter(draw) {
     visits.set(key, visit);
     if (visits.size > VISITS_KEPT) visits.delete(visits.keys().next().value);
     present(main, visit, current !== null);
-    current = visit;
+    current = Object.assign(visit, { key });
     main.removeAttribute("aria-busy");
   }
 
   history.scrollRestoration = "manual";
+  addEventListener("scroll", () => {
+    if (current?.key === history.state) current.scroll = scrollY;
+  });
   addEventListener("hashchange", () => show(false));
   show(false);
   return () => show(true);

@@ -1,7 +1,7 @@
 import { html, svg } from "../shared/dom.js";
 import { layOut } from "./layers.js";
 
-const LONGEST_TITLE = 34;
+const LONGEST_TITLE = 38;
 const TITLE_LETTER = 7.6;
 const DETAIL_LETTER = 6.2;
 const HEAD_LENGTH = 7;
@@ -10,12 +10,13 @@ const HEAD_LENGTH = 7;
  * A diagram that looks like those of parts.html, laid out in the page.
  * Boxes are `{title, detail, href, style}`, and arrows `{source, target, label}`.
  */
-export function drawGraph(label, givenBoxes, givenArrows) {
+export function drawGraph(label, givenBoxes, givenArrows, gap = 13) {
   const boxes = givenBoxes.map(sized);
   const arrows = givenArrows.map((a) => ({ ...a, labelWidth: a.label.length * DETAIL_LETTER }));
   const view = layOut(
     boxes,
     arrows.filter((arrow) => arrow.source !== arrow.target),
+    gap,
   );
   if (arrows.some((arrow) => !arrow.points)) view[2] += 90; // room for a loop and its label
   const size = { viewBox: view.join(" "), width: view[2], height: view[3] };

@@ -1,7 +1,6 @@
 import { orderLayers } from "./ordering.js";
 import { spreadLayers } from "./spreading.js";
 
-const LAYER_GAP = 13;
 const DRAWING_MARGIN = 12;
 
 /**
@@ -9,9 +8,9 @@ const DRAWING_MARGIN = 12;
  *
  * Boxes have a `width` and `height`, and get `x` and `y`, their centre. They come in reading
  * order: an arrow to an earlier box points up. Arrows have a `source` and `target`, by index, and
- * a `labelWidth`. They get `points`, from top to bottom, and `labelAt`.
+ * a `labelWidth`. They get `points`, from top to bottom, and `labelAt`. Returns the view box.
  */
-export function layOut(boxes, arrows) {
+export function layOut(boxes, arrows, gap) {
   const cells = boxes.map((box) => newCell(0, box.width, box.height));
   const spans = arrows.map(({ source, target }) => [
     cells[Math.min(source, target)],
@@ -29,7 +28,7 @@ export function layOut(boxes, arrows) {
   const routes = arrows.map((arrow, i) => routeOf(arrow, ...spans[i]));
   const layers = orderLayers(cells);
   spreadLayers(layers);
-  const height = stackLayers(layers);
+  const height = stackLayers(layers, gap);
 
   boxes.forEach((box, i) => {
     Object.assign(box, { x: cells[i].x, y: cells[i].y });
@@ -69,14 +68,14 @@ function routeOf(arrow, upper, lower) {
   return route;
 }
 
-function stackLayers(layers) {
+function stackLayers(layers, gap) {
   let top = 0;
   for (const layer of layers) {
     const room = Math.max(...layer.map((cell) => cell.height));
     for (const cell of layer) Object.assign(cell, { y: top + room / 2, room });
-    top += room + LAYER_GAP + (layer[0].layer % 2 ? 5 : 0);
+    top += room + gap + (layer[0].layer % 2 ? 5 : 0);
   }
-  return top - LAYER_GAP;
+  return top - gap;
 }
 
 /** Arrows meet a box side by side, and pass each layer straight, so that they miss its boxes. */

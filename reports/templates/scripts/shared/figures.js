@@ -10,7 +10,8 @@ export function reliabilityText(reliability) {
 export function oddsText(failure) {
   if (failure <= 0) return "none";
   if (failure > 0.2) return `${failure < 1 ? Math.min(99, fixed(failure * 100, 0)) : 100} in 100`;
-  return `1 in ${wholeText(Number((1 / failure).toPrecision(2)))}`;
+  const unit = 10 ** (Math.floor(Math.log10(1 / failure)) - 1);
+  return `1 in ${wholeText(Number(fixed(fixed(1 / failure / unit, 0) * unit, 0)))}`;
 }
 
 export function percentText(share) {

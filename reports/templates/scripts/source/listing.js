@@ -70,7 +70,7 @@ function columnOf(text, bytes) {
 
 function colouredLine(text, tokens, marks) {
   if (text.length > LONGEST_LINE) return html("code", {}, text);
-  const ends = [...tokens, ...marks].flatMap(([from, to]) => [from, to]);
+  const ends = [...tokens, ...marks].flatMap((stretch) => stretch.slice(0, 2));
   const cuts = [...new Set([0, ...ends, text.length])].sort((a, b) => a - b);
   const line = html("code", {});
   cuts.slice(1).forEach((to, i) => {

@@ -22,7 +22,11 @@ export function controlFlowCard(fn, details) {
   const boxes = [];
   const boxOf = blocks.map(([first, last, chance], block) => {
     if (block === EXIT_BLOCK) return null;
-    const place = first === last ? `line ${first}` : `lines ${first}–${last}`;
+    const part = blocks.filter(
+      ([from, to], i) => i < block && i !== EXIT_BLOCK && from <= first && first <= to,
+    ).length;
+    const span = first === last ? `line ${first}` : `lines ${first}–${last}`;
+    const place = part && first === last ? `${span}, part ${part + 1}` : span;
     const branches = edges.filter(([source]) => source === block).length > 1;
     const text = lines && tellingLine(lines.slice(first - 1, last), branches);
     const isRisky = risks.some((risk) => risk.block === block);

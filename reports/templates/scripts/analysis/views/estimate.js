@@ -94,8 +94,11 @@ function escapeWords(own) {
   const raised = new Set(["Exception", ...(own?.risks ?? []).map((risk) => risk.raises)]);
   const named = held
     .filter(([name]) => raised.has(name))
-    .map(([name, chance]) => `${name} ${numberText(chance)}`);
-  const past = named.length > 0 && ` Past the handlers: ${named.join(", ")}.`;
+    .map(([name, chance]) => `${percentText(chance)} of ${name}`);
+  const raising = percentText(report.assumptions.raising_share);
+  const past =
+    named.length > 0 &&
+    ` Handlers let through ${named.join(", ")}. They can stop the ${raising} of logical failures that raise.`;
   return ["The chance that a failure here reaches the user.", past];
 }
 

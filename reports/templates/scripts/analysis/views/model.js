@@ -1,12 +1,6 @@
 import { dataTable, numberColumn, textColumn } from "../../shared/data-table.js";
 import { html } from "../../shared/dom.js";
-import {
-  chanceText,
-  counted,
-  numberText,
-  oddsText,
-  reliabilityText,
-} from "../../shared/figures.js";
+import { chanceText, counted, numberText, reliabilityText } from "../../shared/figures.js";
 import { badge, card, code, columns, figureCard, shareBar } from "../../shared/parts.js";
 import { report } from "../report.js";
 import { componentColumn, shareColumn } from "../tables.js";
@@ -107,10 +101,7 @@ function reliabilityTable(heading, rows) {
       (row) => [row.name, " ", row.isUsed && badge("in use"), html("small", {}, row.remark)],
     ),
     numberColumn("Reliability", (row) => row.value, reliabilityText),
-    numberColumn("Failure", failure, (value) => [
-      numberText(value, 5),
-      html("small", {}, oddsText(value)),
-    ]),
+    numberColumn("Failure", failure, (value) => numberText(value, 6)),
   ];
   return dataTable(fields, rows);
 }
@@ -122,9 +113,8 @@ function methodsCard() {
 }
 
 function modelsCard() {
-  const { by_model, model } = report.system;
-  const rows = Object.entries(by_model).map(([id, value]) => {
-    return { ...MODEL_WORDS[id], value, isUsed: id === model };
+  const rows = Object.entries(report.by_model).map(([id, value]) => {
+    return { ...MODEL_WORDS[id], value, isUsed: id === report.system.model };
   });
   const remark = ["Two ways from source to a chain. Choose with ", code("--model"), "."];
   return card("The models side by side", remark, reliabilityTable("Model", rows));

@@ -8,16 +8,20 @@ import { sectionView } from "../tables.js";
 
 const DENSITY_STEPS = [0.5, 1, 2, 4];
 const GROUP_HEADING = 22;
+const LETTER_WIDTH = 7;
 
 export function treemapView() {
   const width = Math.max(280, document.querySelector("main").clientWidth - 90);
   const height = report.modules.length < 12 ? 400 : 660;
   const allLines = report.components.reduce((sum, component) => sum + component.lines, 0);
-  const tile = (view, thing, label, [x, y, w, h], style) => {
+  const tile = (view, thing, [x, y, w, h], style) => {
     const [left, top] = [(100 * x) / width, (100 * y) / height];
     const size = `width: ${(100 * w) / width}%; height: ${(100 * h) / height}%`;
     const [lines, share] = [counted(thing.lines, "line"), percentText(thing.failure_share)];
     const isLabelled = w > 40 && h > 19;
+    const label = fittingName(thing.name, w);
+    const hasRoom =
+      view === "module" ? h > 38 : w > (label.length + share.length + 2) * LETTER_WIDTH;
     return html(
       "a",
       {
@@ -27,7 +31,7 @@ export function treemapView() {
         style: `left: ${left}%; top: ${top}%; ${size}`,
         tabindex: !isLabelled && -1,
       },
-      isLabelled && [html("b", {}, label), h > 38 && html("span", {}, share)],
+      isLabelled && [html("b", {}, label), hasRoom && html("span", {}, share)],
     );
   };
   const tiles = tiled(report.components, [0, 0, width, height]).map(([component, room]) => {
@@ -37,10 +41,9 @@ export function treemapView() {
     const inside = [x + gap, y + gap + heading, w - 2 * gap, h - 2 * gap - heading];
     const modules = tiled(component.members, inside).map(([module, place]) => {
       const density = (module.failure_share * allLines) / module.lines;
-      const label = module.name.split(".").at(-1);
-      return tile("module", module, label, place, `tile ${heatOf(density, DENSITY_STEPS)}`);
+      return tile("module", module, place, `tile ${heatOf(density, DENSITY_STEPS)}`);
     });
-    return [tile("component", component, component.name, room, "group"), modules];
+    return [tile("component", component, room, "group"), modules];
   });
   return sectionView(
     "architecture",
@@ -56,6 +59,13 @@ export function treemapView() {
       ]),
     ),
   );
+}
+
+/** The last two parts of a dotted name, or the last alone where only that fits. */
+function fittingName(name, width) {
+  const parts = name.split(".");
+  const longer = parts.slice(-2).join(".");
+  return (longer.length + 7) * LETTER_WIDTH < width ? longer : parts.at(-1);
 }
 
 function tiled(things, rectangle) {

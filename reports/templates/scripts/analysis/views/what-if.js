@@ -23,9 +23,10 @@ export function whatIfView({ query }) {
   let saving;
   const onChange = () => {
     solve();
+    const visit = history.state;
     clearTimeout(saving); // browsers limit how often the address may change
     const save = () => history.replaceState(history.state, "", `#what-if${changesQuery(changes)}`);
-    saving = setTimeout(() => outcome.isConnected && save(), 100);
+    saving = setTimeout(() => history.state === visit && save(), 100);
   };
   const rows = riskiestFirst(report.components).map((c) => changeRow(changes[c.index], onChange));
   const reset = () => {
