@@ -34,7 +34,9 @@ def test_markup_in_names_and_source_stays_text(open_page, tmp_path):
         run({{}})
     '''
     files = {f"{ODD_NAME}.py": source, "helper.py": "def go(x): pass", f"{MARKUP}bad.py": "def ("}
-    study = study_of(tmp_path / f"{MARKUP} project", files, fixed_components={ENDS_SCRIPT: ("helper",)})
+    study = study_of(
+        tmp_path / f"{MARKUP} project", files, fixed_components={ENDS_SCRIPT: ("helper",)}
+    )
     page = drawn(open_page(write_report(study)))
     text = ""
     for address in every_view(page):
