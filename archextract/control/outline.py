@@ -31,7 +31,7 @@ def outline(tree: ast.Module) -> Outline:
     functions = []
     for survey in surveys:
         graph = Graph(*_lines(survey.node), block_of)
-        parent = function_of[survey.parent.node] if survey.parent else NOWHERE
+        parent = function_of[survey.parent] if survey.parent else NOWHERE
         functions.append(_facts(survey, parent, RiskFinder(survey, graph, names, closures), names))
     return Outline(tuple(functions), function_of, block_of)
 

@@ -20,7 +20,8 @@ class Survey:
 
     node: Scope
     qualname: str
-    parent: "Survey | None"
+    parent: Scope | None
+    """A node, not its survey: a cycle would keep the tree alive while the collector is off."""
     is_method: bool = False
     tokens: list[str] = field(default_factory=list)
     """Spell the code out, for the digest."""
@@ -187,7 +188,8 @@ class _Walk:
 
     def _nest(self, node: Definition) -> str:
         name = "<lambda>" if isinstance(node, ast.Lambda) else node.name
-        self.survey.nested.append(Survey(node, self.prefix + name, self.survey, self.in_class))
+        outer = self.survey
+        outer.nested.append(Survey(node, self.prefix + name, outer.node, self.in_class))
         return name
 
     def _type_parameters(self, node: ast.AST) -> None:

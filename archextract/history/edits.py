@@ -1,8 +1,6 @@
 """Which functions differ between two versions of a file."""
 
-import ast
 import re
-import warnings
 from collections import defaultdict
 from zlib import crc32
 
@@ -10,6 +8,8 @@ from msgspec import Struct
 
 from archextract.control.metrics import digest
 from archextract.control.survey import survey_all
+from archextract.sources.limits import UnreadableSource
+from archextract.sources.parsing import parse_source
 
 # A def, with all lines that are deeper, blank, comments, or close its parameters.
 _DEFINITION = re.compile(
@@ -55,9 +55,8 @@ def _digests(source: bytes) -> dict[str, str] | None:
     if not source:
         return {}
     try:
-        with warnings.catch_warnings(action="ignore"):
-            surveys = survey_all(ast.parse(source))
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        surveys = survey_all(parse_source(source).tree)
+    except (UnreadableSource, RecursionError):
         return None
     digests: defaultdict[str, str] = defaultdict(str)
     for survey in surveys:

@@ -14,6 +14,7 @@ from archrel.evidence.line_paths import PathCoverage
 from archrel.evidence.measurements import OwnReliability, read_measurements
 from archrel.evidence.traces import TracedUsage, read_traces
 from archrel.settings.schema import Settings
+from reports.figures import counted
 
 
 @dataclass
@@ -47,10 +48,13 @@ def gather_evidence(
         evidence.traced = read_traces([Path(path) for path in settings.trace], program)
         evidence.warnings += evidence.traced.warnings
     if settings.history:
-        history, modules = (
-            read_history(program.project, cache_folder, progress),
-            program.project.modules,
-        )
+        history = read_history(program.project, cache_folder, progress)
+        modules = program.project.modules
+        if history.unreadable:
+            evidence.warnings.append(
+                f"--history left out {counted(history.unreadable, 'past change')} to a file, "
+                "because the version before or after it does not parse."
+            )
         evidence.changes = {
             index: history.of(modules[function.module].path, function.facts.qualname)
             for index, function in enumerate(program.functions)

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 
@@ -174,3 +175,23 @@ def test_what_reads_as_a_fix(subject, body, files, expected):
     paths = [f"m{i}.py" for i in range(files)] + ["tests/test_m.py"]
     changes = tuple(FileChange(path, path, "a", "b") for path in paths)
     assert is_fix(Commit(0, subject, changes, body)) is expected
+
+
+def test_an_old_version_may_be_python_2():
+    assert compare(b"def f():\n    print 1\n", b"def f():\n    print(2)\n").changed == ("f",)
+
+
+def test_the_command_ranks_a_fixed_function_above_its_twin(repository, run):
+    def faults(*flags):
+        result = run("analyze", repository.folder, "--json", "-", *flags)
+        rows = json.loads(result.stdout)["functions"]
+        return {row["qualname"]: row["expected_faults"] for row in rows}, result.stderr
+
+    repository.commit("Break", {"app/a.py": source() + "def ("})
+    repository.commit("Mend", {"app/a.py": source()})
+    repository.commit("Fix the sum", {"app/a.py": source(1)})
+    plain, _ = faults()
+    weighed, warnings = faults("--history")
+    assert plain["f"] == plain["g"]
+    assert weighed["f"] > weighed["g"]
+    assert "left out 2 past changes" in warnings
