@@ -18,7 +18,8 @@ def read_setup_cfg(text: str) -> Declarations:
         raise UnreadableSource(f"not valid INI: {str(error).splitlines()[0]}") from error
     sections = {name: dict(parser[name]) for name in parser.sections()}
     found = Declarations()
-    found.add_name(table(sections, "metadata").get("name"))
+    metadata = {key.lower(): value for key, value in table(sections, "metadata").items()}
+    found.add_name(next(strings(metadata.get("name")), "").strip("'\""))
     for line in strings(table(sections, "options").get("package_dir")):
         for mapping in line.split(","):
             package, _, folder = mapping.rpartition("=")
