@@ -19,8 +19,10 @@ TESTS = "tests"
 _INSTALLED = ("site-packages", "dist-packages", "__pypackages__", "node_modules")
 _BUILD_FOLDER = re.compile(r"_?build|dist")
 _BUILD_PART = re.compile(r"lib|(lib|bdist|temp)\..+|scripts-.+")
-_TEST_FOLDER = re.compile(r"(?i)tests|(unit|integration|functional|e2e|regression)[-_]?tests?")
-_MAYBE_TEST_FOLDER = re.compile(r"(?i)test|testing|test_?suite|tests?[-_].+|.+[-_]tests?|t|specs?")
+_TEST_FOLDER = re.compile(r"(?i)((unit|integration|functional|e2e|regression)[-_]?)?tests")
+_MAYBE_TEST_FOLDER = re.compile(
+    r"(?i)(unit)?test|testing|test_?suite|tests?[-_].+|.+[-_]tests?|t|specs?"
+)
 _TEST_FILE = re.compile(r"(?i)(tests?[-_].*|.*[-_]tests?|tests?|run_?tests?|unittest_.*)\.py")
 _OLD_TEST_FILE = re.compile(r"(?i)test.+\.py")
 _TEST_FUNCTION = re.compile(r"(?m)^[ \t]*(async +)?def +test\w*\(")
@@ -76,14 +78,14 @@ def _holds_tests(folder: Path, is_package: bool, in_package: bool) -> bool:
     return any(
         _has_test_cases(_text(file))
         for file in islice(files, _MOST_FILES_SEARCHED)
-        if not in_package or _TEST_FILE.fullmatch(file.name)
+        if not (in_package or folder.name == "unittest") or _TEST_FILE.fullmatch(file.name)
     )
 
 
 def _python_files(folder: Path, deep: bool) -> Iterator[Path]:
     """Those that are not in a test folder of its own."""
     for parent, folders, files in os.walk(folder):
-        folders[:] = sorted(name for name in folders if deep and name != "tests")
+        folders[:] = sorted(name for name in folders if deep and name not in ("test", "tests"))
         yield from (Path(parent, name) for name in sorted(files) if name.endswith(".py"))
 
 

@@ -49,8 +49,10 @@ class _Place:
 
 
 def take_inventory(folder: Path, exclusions: Exclusions, all_tracked: bool) -> Inventory:
-    """A folder that holds only tests or ignored files is read all the same: the user named it."""
+    """A folder of tests or of ignored files is read all the same: the user named it."""
     waived = frozenset([IGNORED] if all_tracked else [])
+    if folder.name == "tests":
+        waived |= {defaults.TESTS}
     inventory = _Walk(folder, exclusions).run(waived)
     for reason in (IGNORED, defaults.TESTS):
         has_system = any(not path.endswith("__init__.py") for path in inventory.sources)
@@ -77,9 +79,6 @@ class _Walk:
         self._folders: list[tuple[_Place, list[os.DirEntry[str]]]] = []
 
     def run(self, waived: frozenset[str]) -> Inventory:
-        is_package = os.path.lexists(self._folder / "__init__.py")
-        if is_package and self._folder.name in ("test", "tests"):
-            waived |= {defaults.TESTS}
         self._queue(_Place(waived=waived), str(self._folder), _list(str(self._folder)))
         # Links wait, so that a file with several paths is known by its real one.
         while self._folders or self._links:

@@ -1,5 +1,7 @@
 import errno
 import os
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -110,3 +112,10 @@ def test_the_least_recently_used_entries_make_room(tmp_path):
 def test_the_folder_follows_xdg(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     assert default_cache_folder() == tmp_path / "archrel"
+
+
+def test_the_fingerprint_covers_all_code_that_makes_facts():
+    script = "import sys, archextract.sources.reduce; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    used = {name.split(".")[1] for name in loaded if name.startswith("archextract.")}
+    assert used - {"errors"} <= {name.removesuffix(".py") for name in gather._EXTRACTION_CODE}

@@ -65,6 +65,7 @@ def test_what_is_not_the_system_is_listed_once(write_project, files, listed, rea
     [
         {"src/build/__init__.py": "", "src/build/env.py": ""},
         {"build/release.py": ""},
+        {"unittest/__init__.py": "", "unittest/case.py": CASE},
         {"env/__init__.py": "", "venv/__init__.py": "", "p/dist/normal/pdf.py": ""},
         {"p/test/__init__.py": "", "p/test/testcases.py": "import unittest"},
         {"testing/__init__.py": "", "testing/rig.py": ""},
@@ -127,6 +128,11 @@ def test_the_named_path_is_never_left_out(write_project):
     for name in names[1:]:
         file = folder / name
         assert paths(file) == paths(file.parent) == [file.name]
+
+
+def test_a_named_tests_folder_is_read_whole(write_project):
+    folder = write_project({"helper.py": "", "test_a.py": CASE}, name="tests")
+    assert paths(folder) == ["helper.py", "test_a.py"]
 
 
 def test_ignore_files_above_count_within_a_repository_only(write_project):
@@ -231,7 +237,7 @@ def test_a_copy_of_the_files_that_matter_reads_alike_under_any_name(write_projec
     mattering = {path: text for path, text in files.items() if may_matter(path)}
     assert files.keys() - mattering == {"logo.png", "a.md"}
     whole = read_project(write_project(files))
-    for name in ("tests", "src", "my copy"):
+    for name in ("build", "src", "my copy"):
         copy = read_project(write_project(mattering, name))
         for part in ("name", "modules", "declared_entries", "left_out"):
             assert getattr(copy, part) == getattr(whole, part)
