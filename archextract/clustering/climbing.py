@@ -13,20 +13,20 @@ def climb_by_clear_gains(
 ) -> list[int]:
     """Moves single nodes while each move raises TurboMQ by CLEAR_GAIN.
 
-    A node only moves to a cluster that it is more strongly tied to than its own: TurboMQ alone
-    would also push out a node just because it has many ties elsewhere.
+    A node only moves to a cluster that it has most of its ties with: TurboMQ alone would also
+    push out a node just because its ties are scattered.
     """
     partition = Partition(graph, labels)
     moved = True
     while moved:
         moved = False
         for node in movable:
-            pulls = partition.pulls[node]
-            at_home = pulls.get(partition.labels[node], 0)
             options = [
                 (partition.gain(node, label), label)
-                for label, pull in pulls.items()
-                if pull > at_home and len(partition.members[label]) + 1 <= capacity
+                for label, pull in partition.pulls[node].items()
+                if label != partition.labels[node]
+                and 2 * pull > graph.volume[node]
+                and len(partition.members[label]) + 1 <= capacity
             ]
             if options and max(options)[0] >= CLEAR_GAIN:
                 partition.move(node, max(options)[1])

@@ -2,8 +2,8 @@
 
 Control also flows against the dependencies: a base class calls an override, a utility calls the
 function that it was handed. A maintainer would deny those, so a call counts only if the caller's
-module has the callee's in sight, or if it is its site's likely target and the imports between the
-two run that way alone.
+module has the callee's in sight, or if it is a written call's likely target and the imports between
+the two run that way alone.
 """
 
 from collections.abc import Sequence
@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
+from archextract.clustering.digraph import reachable
 from archextract.clustering.graph import Graph, graph_of
-from archextract.components.digraph import reachable
 from archextract.program import Call, Program
 
 UNFOUNDED = frozenset({"guess", "wrapped"})
@@ -55,6 +55,7 @@ def module_dependencies(program: Program) -> ModuleDependencies:
             target in named[source]
             or (
                 call.share > _LIKELY
+                and call.resolution != "implicit"
                 and reach[source] >> target & 1
                 and not reach[target] >> source & 1
             )

@@ -10,10 +10,10 @@ from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
+from archextract.clustering.digraph import EXACT_UP_TO, layers, lightest_cut, tangles
 from archextract.clustering.graph import cluster_factors
 from archextract.clustering.omnipresent import omnipresent_nodes
 from archextract.components.dependencies import UNFOUNDED, Pair, module_dependencies
-from archextract.components.digraph import EXACT_UP_TO, layers, lightest_cut, tangles
 from archextract.components.misplaced import Misplaced, misplaced_modules
 from archextract.components.recover import Component
 from archextract.program import Call, Program

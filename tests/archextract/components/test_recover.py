@@ -1,0 +1,145 @@
+import random
+
+import pytest
+
+from archextract.components.describe import describe_architecture
+from archextract.components.fixed import unmatched_patterns
+from archextract.components.recover import recover_components
+from archextract.errors import ExtractionError
+from tests.archextract.components.projects import calling, members, package, program_of
+
+METHODS = ["bunch", "hierarchy", "flat", "packages"]
+SHOP = {
+    "shop/__init__.py": "",
+    **package("shop.web", 4, uses=["shop.orders.m1"]),
+    **package("shop.orders", 4, uses=["shop.db.m1"]),
+    **package("shop.db", 4),
+}
+
+
+@pytest.fixture
+def recover(write_project):
+    def recover(files, method="bunch", **options):
+        program = program_of(write_project(files))
+        return members(program, recover_components(program, method, **options))
+
+    return recover
+
+
+def homes(components):
+    return {module: name for name, modules in components.items() for module in modules}
+
+
+def flat_folder():
+    """100 modules in ten teams, which the names do not give away."""
+    rng, files = random.Random(1), {}
+    for i in range(100):
+        others = rng.sample([j for j in range(i % 10, 100, 10) if j != i], 3)
+        others += [rng.randrange(100)] * (i % 7 == 0)
+        extra = "".join(f"def g{k}(a):\n    return a\n" for k in range(rng.randrange(6)))
+        files[f"m{i:02}.py"] = calling(*(f"m{j:02}" for j in others)) + extra
+    return files
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "names", [["only"], ["a", "b"], ["END", "b"], ["one/util", "two/util", "one/x", "two/x"]]
+)
+def test_tiny_projects_get_each_module_once_under_a_usable_name(write_project, method, names):
+    program = program_of(write_project({f"{name}.py": calling() for name in names}))
+    components = recover_components(program, method)
+    assert sorted(i for c in components for i in c.modules) == list(range(len(names)))
+    assert len({c.name for c in components} - {"END"}) == len(components)
+
+
+@pytest.mark.parametrize("method", ["bunch", "packages"])
+def test_tidy_packages_are_the_components(recover, method):
+    found = recover(SHOP, method)
+    assert list(found) == ["shop", "shop.db", "shop.orders", "shop.web"]
+    assert found["shop.db"] == ["shop.db", *(f"shop.db.m{i}" for i in range(4))]
+
+
+def test_a_searched_cluster_that_is_a_package_takes_its_name(recover):
+    files = package("red", 3, uses=["blue.m1"]) | package("blue", 3)
+    assert recover(files, "flat") == {
+        name: [name, *(f"{name}.m{i}" for i in range(3))] for name in ("blue", "red")
+    }
+
+
+def test_a_flat_folder_falls_into_its_teams(recover):
+    found = recover(flat_folder())
+    assert 10 <= len(found) <= 11
+    teams = [[name[-1] for name in modules] for modules in found.values()]
+    assert sum(max(map(team.count, team)) for team in teams) >= 95
+    assert all(name in modules for name, modules in found.items())
+
+
+def test_adding_a_module_to_a_flat_folder_leaves_the_others_in_place(recover):
+    before = homes(recover(flat_folder()))
+    after = homes(recover({"added.py": calling("m03", "m44")}))
+    assert len(after) == 101
+    assert sum(after[module] != home for module, home in before.items()) <= 5
+
+
+@pytest.mark.parametrize("source", [calling(), calling("hub")])
+def test_no_component_swallows_a_folder_of_loners_or_of_one_hubs_clients(recover, source):
+    found = recover({"hub.py": calling()} | {f"m{i}.py": source for i in range(59)})
+    assert max(map(len, found.values())) <= 0.35 * 60
+
+
+def test_many_packages_are_merged_to_about_the_square_root(recover):
+    files = {}
+    for i in range(21):
+        files |= package(f"p{i}", 2)
+    found = recover(files)
+    assert len(found) == 8
+    assert all(len(modules) % 3 == 0 for modules in found.values())
+
+
+def test_merging_a_script_adds_no_cycle_to_layered_packages(write_project):
+    files = {"main.py": calling("p4.m1", times=9).replace("def f", "import p0.m1\ndef f")}
+    for i in range(5):
+        files |= package(f"p{i}", 3, uses=[f"p{i + 1}.m1"] * (i < 4))
+    program = program_of(write_project(files))
+    components = recover_components(program)
+    assert homes(members(program, components))["main"] == "p0"
+    assert describe_architecture(program, components).cycles == ()
+
+
+def test_a_clearly_misplaced_module_moves(recover):
+    files = SHOP | {"shop/web/stray.py": calling("shop.db.m0", "shop.db.m2", times=2)}
+    assert homes(recover(files))["shop.web.stray"] == "shop.db"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_fixed_components_hold_what_their_patterns_match(recover, method):
+    fixed = {"storage": ["shop.db"], "edge": ["shop/web/m[01].py", "shop.db.m3"]}
+    found = recover(SHOP, method, fixed=fixed)
+    assert found["storage"] == ["shop.db", "shop.db.m0", "shop.db.m1", "shop.db.m2"]
+    assert found["edge"] == ["shop.db.m3", "shop.web.m0", "shop.web.m1"]
+    assert len(homes(found)) == len(SHOP)
+
+
+@pytest.mark.parametrize("pattern", ["shop.db.*", "shop/db/", "./shop/db/**", "shop\\db", "*.db"])
+def test_a_package_can_be_written_in_many_ways(recover, pattern):
+    assert recover(SHOP, fixed={"x": [pattern]})["x"] == recover(SHOP)["shop.db"]
+
+
+def test_a_fixed_name_wins_over_a_found_one(recover):
+    found = recover(SHOP, fixed={"shop.db": ["shop.web"]})
+    assert found["shop.db"][0] == "shop.web"
+    assert homes(found)["shop.db.m0"].startswith("shop.db (")
+
+
+def test_bad_fixed_components_are_reported(write_project):
+    program = program_of(write_project(SHOP))
+    fixed = {"x": ["shop.db", "shop.d"]}
+    assert unmatched_patterns(program.project.modules, fixed) == [("x", "shop.d")]
+    with pytest.raises(ExtractionError, match="cannot be named 'END'"):
+        recover_components(program, fixed={"END": ["shop"]})
+
+
+def test_omnipresent_modules_can_be_set_aside(recover):
+    files = {"log.py": calling()} | {f"m{i}.py": calling("log") for i in range(9)}
+    assert recover(files, set_aside_omnipresent=True)["omnipresent modules"] == ["log"]
+    assert "omnipresent modules" not in recover(files)
