@@ -106,20 +106,31 @@ def _exact_order(matrix: list[list[int]]) -> list[int]:
 
 
 def _searched_order(matrix: list[list[int]]) -> list[int]:
-    """Iterated local search: displace a few nodes, then settle each in its best place."""
+    """Iterated local search: displace some runs of nodes, then settle each in its best place."""
     size, rng = len(matrix), random.Random(0)
     surplus = [[matrix[a][b] - matrix[b][a] for b in range(size)] for a in range(size)]
-    best = sorted(range(size), key=lambda node: -sum(surplus[node]))
+    best = _heaviest_first_order(matrix)
     _settle(best, surplus)
     least = _backward_weight(best, matrix)
     for _ in range(_ORDERING_STEPS // (4 * size * size)):
         order = best.copy()
-        for _ in range(size // 3):
-            order.insert(rng.randrange(size), order.pop(rng.randrange(size)))
+        for _ in range(2):
+            start, middle, end = sorted(rng.sample(range(size + 1), 3))
+            order[start:end] = order[middle:end] + order[start:middle]
         _settle(order, surplus)
         if (weight := _backward_weight(order, matrix)) <= least:
             best, least = order, weight
     return best
+
+
+def _heaviest_first_order(matrix: list[list[int]]) -> list[int]:
+    """An order that keeps each edge, from the heaviest down, unless it would close a cycle."""
+    nodes = range(len(matrix))
+    reach = [1 << node for node in nodes]
+    for _, a, b in sorted((-matrix[a][b], a, b) for a in nodes for b in nodes if matrix[a][b]):
+        if not (reach[b] >> a & 1 or reach[a] >> b & 1):
+            reach = [bits | reach[b] if bits >> a & 1 else bits for bits in reach]
+    return sorted(nodes, key=lambda node: -reach[node].bit_count())
 
 
 def _settle(order: list[int], surplus: list[list[int]]) -> None:

@@ -22,11 +22,6 @@ def quote(text: str) -> str:
     return '"' + escaped.replace("\n", "\\n") + '"'
 
 
-def quote_tooltip(text: str) -> str:
-    """As `quote`, for a tooltip, whose backslashes Graphviz reads twice."""
-    return quote(text.replace("\\", "\\\\"))
-
-
 def lay_out(dot: str, output: str = "svg", engine: str = "dot") -> str:
     """The drawing in one of Graphviz's text formats: `svg`, or `json` for the coordinates."""
     import pygraphviz

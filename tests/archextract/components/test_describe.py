@@ -40,7 +40,7 @@ def test_coupling_counts_call_sites_and_imports(describe):
 
 
 def test_a_cycle_is_cut_where_the_calls_are_fewest(describe):
-    program, architecture = describe(LAYERED | {"low/b.py": "\n" + calling("top.a")})
+    program, architecture = describe(LAYERED | {"low/b.py": "# b\n" + calling("top.a")})
     (cycle,) = architecture.cycles
     assert (cycle.components, cycle.proven_fewest) == ((0, 1, 2), True)
     assert [(cut.path, cut.line, program.functions[cut.callee].id) for cut in cycle.cuts] == [

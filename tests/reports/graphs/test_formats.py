@@ -1,4 +1,3 @@
-import html
 import json
 import re
 from urllib.parse import unquote
@@ -11,7 +10,6 @@ from archrel.clustering.mdg import read_mdg
 from reports.graphs import dot
 from reports.graphs.diagram import Diagram, Link, Node
 from reports.graphs.graphml import as_graphml
-from reports.graphs.layout import lay_out, quote_tooltip
 from reports.graphs.mdg import as_mdg
 from reports.graphs.mermaid import as_mermaid
 from reports.graphs.node_link import as_json
@@ -35,12 +33,6 @@ def test_svg_shows_names_as_they_are_and_keeps_quiet(capfd, monkeypatch, most_la
     monkeypatch.setattr(dot, "MOST_LAYERED_LINKS", most_layered)
     assert sorted(texts_in(dot.as_svg(ODD))) == sorted([ODD.title, *NAMES])
     assert capfd.readouterr().err == ""
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_a_tooltip_shows_a_name_as_it_is(name):
-    svg = lay_out(f"digraph {{ a [tooltip={quote_tooltip(name)}] }}")
-    assert html.unescape(re.search('xlink:title="([^"]*)"', svg)[1]) == name
 
 
 def test_characters_that_xml_forbids_are_spelled_out():
