@@ -31,11 +31,16 @@ class Runs:
 
 def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Runs:
     entries = entries_of(program, graph.system, settings)
-    is_library = any(entry.kind == "api" for entry in entries)
-    startup = settings.assumptions.library_startup if is_library else 1.0
+    startup = startup_share(entries, settings)
     weights = {entry.function: entry.weight for entry in entries}
     usage = estimate_usage(graph.system, weights, settings.assumptions.faint_usage, startup=startup)
     return Runs(graph, entries, usage, startup)
+
+
+def startup_share(entries: Sequence[Entry], settings: Settings) -> float:
+    """The share of runs in which the imports run. A library is imported once for many calls."""
+    is_library = any(entry.kind == "api" for entry in entries)
+    return settings.assumptions.library_startup if is_library else 1.0
 
 
 def entries_of(program: Program, system: System, settings: Settings) -> list[Entry]:

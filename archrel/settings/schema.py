@@ -6,6 +6,7 @@ from msgspec import Meta, Struct
 
 from archextract.components.recover import Method
 from archextract.entries.frameworks import FrameworkRule
+from archrel.diff.gate_settings import GateSettings
 from reliability.prediction.assumptions import Assumptions, Chance
 
 
@@ -39,6 +40,7 @@ class Settings(Struct, frozen=True):
 
     target: Chance | None = None
     fail_under: Chance | None = None
+    diff: GateSettings = GateSettings()
 
     jobs: Annotated[int, Meta(ge=1, le=512)] | None = None
     cache: bool = True

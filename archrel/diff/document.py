@@ -1,0 +1,129 @@
+"""A comparison in the form of the result."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from archextract.project import Skipped
+from archrel.diff.gate import judge
+from archrel.diff.improvements import find_improvements
+from archrel.diff.model.comparison import Comparison
+from archrel.diff.model.outcome import Outcome
+from archrel.diff.sides.locate import Place, Places
+from reports.diff.result import (
+    Cause,
+    ComponentChange,
+    DependencyChange,
+    Diff,
+    FunctionChange,
+    SideResult,
+    Status,
+)
+
+
+def build_diff(comparison: Comparison, places: Places) -> Diff:
+    judgement, sides = judge(comparison), comparison.sides
+    base = _side(comparison, comparison.base, places.base)
+    head = _side(comparison, comparison.head, places.head)
+    causes = _causes(comparison, head.failure - base.failure)
+    return Diff(
+        verdict="fail" if any(f.severity == "fail" for f in judgement.findings) else "pass",
+        base=base,
+        head=head,
+        basis="calibrated" if comparison.figures.calibrated else "assumed",
+        change=head.failure - base.failure,
+        from_new_entries=head.failure - comparison.figures.failure(comparison.kept.mass),
+        findings=judgement.findings,
+        accepted=judgement.accepted,
+        improvements=tuple(find_improvements(comparison)),
+        causes=tuple(causes),
+        functions=tuple(_functions(comparison)),
+        components=tuple(_components(comparison, causes)),
+        dependencies=tuple(_dependencies(comparison)),
+        skipped=tuple(Skipped(*file) for file in sides.head.skipped.items()),
+        notes=(*sides.notes, *_notes(comparison), *judgement.notes),
+        prefix=places.prefix,
+    )
+
+
+def _side(comparison: Comparison, outcome: Outcome, place: Place) -> SideResult:
+    failure = comparison.figures.failure(outcome.mass)
+    interval = comparison.figures.interval(outcome.mass)
+    return SideResult(place.label, place.commit, 1 - failure, failure, interval)
+
+
+def _status(comparison: Comparison, function: int) -> Status:
+    alignment = comparison.alignment
+    old, new = alignment.base.code[function], alignment.head.code[function]
+    if not (old and new):
+        return "added" if new else "removed"
+    if function in alignment.changed:
+        return "edited"
+    if old.path != new.path:
+        return "moved"
+    return "renamed" if old.qualname != new.qualname else "unchanged"
+
+
+def _causes(comparison: Comparison, change: float) -> list[Cause]:
+    """The largest rise first, and the largest fall last."""
+    figures, before = comparison.figures, comparison.base.mass
+    difference = comparison.head.mass - before
+    per_mass = figures.hazard_per_mass * figures.scale.value * (1 - figures.failure(before))
+    if abs(difference) > 1e-9 * before:
+        per_mass = change / difference
+    own: dict[int, float] = defaultdict(float)
+    elsewhere: dict[int, float] = defaultdict(float)
+    for effect in comparison.effects:
+        function = effect.origin.function
+        (own if effect.on == function else elsewhere)[function] += effect.mass * per_mass
+    causes = []
+    for function in sorted(own.keys() | elsewhere.keys()):
+        code = comparison.alignment.code(function)
+        causes.append(
+            Cause(
+                function=code.id,
+                path=code.path,
+                line=code.line,
+                name=code.title,
+                component=comparison.structure.component(function),
+                status=_status(comparison, function),
+                change=own[function] + elsewhere[function],
+                own=own[function],
+                elsewhere=elsewhere[function],
+            )
+        )
+    return sorted(causes, key=lambda cause: -cause.change)
+
+
+def _functions(comparison: Comparison) -> Iterator[FunctionChange]:
+    base, head = comparison.alignment.base, comparison.alignment.head
+    for function, (old, new) in enumerate(zip(base.code, head.code, strict=True)):
+        if (status := _status(comparison, function)) != "unchanged":
+            yield FunctionChange(status, old.id if old else None, new.id if new else None)
+
+
+def _components(comparison: Comparison, causes: list[Cause]) -> Iterator[ComponentChange]:
+    names = {comparison.structure.component(f) for f in range(len(comparison.alignment.base.code))}
+    for name in sorted(names):
+        yield ComponentChange(name, math.fsum(c.change for c in causes if c.component == name))
+
+
+def _dependencies(comparison: Comparison) -> Iterator[DependencyChange]:
+    structure = comparison.structure
+    new = {(each.source, each.target) for each in comparison.dependencies}
+    removed = set(structure.removed_dependencies())
+    for edge in sorted(structure.head_edges | new | removed):
+        yield DependencyChange(
+            *edge, "new" if edge in new else "removed" if edge in removed else "kept"
+        )
+
+
+def _notes(comparison: Comparison) -> Iterator[str]:
+    base, head = comparison.sides.base, comparison.sides.head
+    if not comparison.has_base:
+        yield "The base has no code to measure a rise against."
+    for path in base.skipped:
+        if path in head.skipped:
+            yield f"{path} cannot be read on either side, so it is not judged."
+        elif comparison.alignment.unseen:
+            yield f"{path} could not be read in the base, so it is not judged."

@@ -1,0 +1,1 @@
+"""Both sides in one model, so that only what the change did can differ."""

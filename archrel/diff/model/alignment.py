@@ -1,0 +1,153 @@
+"""Both sides' functions under one numbering: the base's first, and then the new ones."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from msgspec.structs import replace
+
+from archextract.entries.entry import Entry
+from archrel.diff.model.matching import match_functions
+from archrel.diff.sides.source import EVERYTHING
+from archrel.diff.sides.version import Call, Code, Version
+from reliability.prediction.escape import Escapes
+
+LinkKey = tuple[int, int, bool]
+"""Caller, callee, and whether only a script makes the call."""
+
+
+@dataclass(frozen=True)
+class Side:
+    """A version under the shared numbering."""
+
+    version: Version
+    code: Sequence[Code | None]
+    calls: Mapping[LinkKey, Call]
+    entries: Sequence[Entry]
+    entry_passes: Mapping[int, Escapes]
+
+    def present(self) -> Iterator[tuple[int, Code]]:
+        return ((function, code) for function, code in enumerate(self.code) if code)
+
+    @cached_property
+    def top_levels(self) -> dict[str, int]:
+        return {code.path: function for function, code in self.present() if code.kind == "module"}
+
+    def module_of(self, function: int) -> int:
+        """Its module's top-level code; itself, where this side lacks the one or the other."""
+        code = self.code[function]
+        return self.top_levels.get(code.path, function) if code else function
+
+    @cached_property
+    def wrappers(self) -> dict[int, set[int]]:
+        """For a decorated function, the project's own wrappers around it."""
+        found = defaultdict(set)
+        for (caller, callee, _), call in self.calls.items():
+            if call.resolution == "wrapped":
+                found[callee].add(caller)
+        return dict(found)
+
+
+@dataclass(frozen=True)
+class Alignment:
+    base: Side
+    head: Side
+    held: frozenset[int]
+    """The functions of files that the head cannot read. They count as they were."""
+    unseen: bool
+    """The head can read a file that the base could not, which counts on neither side."""
+
+    def code(self, function: int) -> Code:
+        """The head's, or else the base's."""
+        code = self.head.code[function] or self.base.code[function]
+        assert code
+        return code
+
+    def on_both_sides(self, function: int) -> bool:
+        return bool(self.base.code[function] and self.head.code[function])
+
+    @cached_property
+    def changed(self) -> frozenset[int]:
+        """New, deleted, edited or protected by other decorators. A move or rename is none."""
+        pairs = enumerate(zip(self.base.code, self.head.code, strict=True))
+        return frozenset(
+            function
+            for function, (old, new) in pairs
+            if not (old and new)
+            or old.digest != new.digest
+            or self._redecorated(function, old, new)
+        )
+
+    @cached_property
+    def moved(self) -> frozenset[int]:
+        """Those that went to another module. A renamed file moves nothing."""
+        return frozenset(
+            function
+            for function, _ in self.base.present()
+            if self.head.code[function]
+            and self.base.module_of(function) != self.head.module_of(function)
+        )
+
+    def _redecorated(self, function: int, old: Code, new: Code) -> bool:
+        if [h.attempts for h in old.handlers] != [h.attempts for h in new.handlers]:
+            return True
+        before, after = (side.wrappers.get(function, set()) for side in (self.base, self.head))
+        return any(self.code(wrapper).handlers for wrapper in before ^ after)
+
+
+def align(base: Version, head: Version) -> Alignment:
+    pairs = match_functions(base, head)
+    unseen = {
+        index
+        for index, code in enumerate(head.functions)
+        if index not in pairs and _is_skipped(code.path, base.skipped)
+    }
+    number = dict(pairs)
+    new = [i for i in range(len(head.functions)) if i not in pairs and i not in unseen]
+    number |= {index: place for place, index in enumerate(new, len(base.functions))}
+    size = len(base.functions) + len(new)
+    before = _renumbered(base, {i: i for i in range(len(base.functions))}, size)
+    after = _renumbered(head, number, size)
+    held = _held(base, head, after)
+    code = [before.code[f] if f in held else code for f, code in enumerate(after.code)]
+    passes = {f: through for f, through in before.entry_passes.items() if f in held}
+    after = Side(head, code, after.calls, after.entries, {**after.entry_passes, **passes})
+    return Alignment(before, after, held, bool(unseen))
+
+
+def _is_skipped(path: str, skipped: Mapping[str, str]) -> bool:
+    folders = tuple(name for name in skipped if name.endswith("/"))
+    return path in skipped or EVERYTHING in skipped or path.startswith(folders)
+
+
+def _held(base: Version, head: Version, after: Side) -> frozenset[int]:
+    """A new file that cannot be read may be any that has gone, under another name."""
+    broken = {path: why for path, why in head.skipped.items() if path not in base.skipped}
+    has_new = any(path not in base.components for path in broken)
+    return frozenset(
+        function
+        for function, code in enumerate(base.functions)
+        if after.code[function] is None
+        and (_is_skipped(code.path, broken) or (has_new and code.path not in after.top_levels))
+    )
+
+
+def _renumbered(version: Version, number: Mapping[int, int], size: int) -> Side:
+    code: list[Code | None] = [None] * size
+    for index, function in number.items():
+        code[function] = version.functions[index]
+    calls = {}
+    for call in version.calls:
+        link = call.link
+        if link.caller in number and link.callee in number:
+            caller, callee = number[link.caller], number[link.callee]
+            link = replace(link, caller=caller, callee=callee)
+            calls[caller, callee, link.script_only] = replace(call, link=link)
+    return Side(
+        version,
+        code,
+        calls,
+        [replace(e, function=number[e.function]) for e in version.entries if e.function in number],
+        {number[f]: through for f, through in version.entry_passes.items() if f in number},
+    )

@@ -1,0 +1,104 @@
+"""All that is known of a change, for the rules and the report to read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from archrel.analysis.runs import startup_share
+from archrel.diff.model.alignment import Alignment, LinkKey, align
+from archrel.diff.model.blame import Effect, Origin, split_change
+from archrel.diff.model.calls import steady_calls
+from archrel.diff.model.components import Dependency, Structure
+from archrel.diff.model.figures import Figures, figures_from
+from archrel.diff.model.handlers import HandlerChanges, changed_handlers
+from archrel.diff.model.operations import OperationChanges, changed_operations
+from archrel.diff.model.outcome import Outcome, own_hazards, predict_side, system_of
+from archrel.diff.model.profile import shared_profile
+from archrel.diff.sides.read import Sides
+from archrel.diff.sides.version import Call
+from reliability.prediction.escape import Escapes
+
+
+@dataclass(frozen=True)
+class Comparison:
+    sides: Sides
+    alignment: Alignment
+    calls: Mapping[LinkKey, Call]
+    """The head's, as the model uses them."""
+    base: Outcome
+    kept: Outcome
+    """The head, in the runs that the base has too."""
+    head: Outcome
+    figures: Figures
+    kept_effects: list[Effect]
+    new_run_effects: list[Effect]
+    operations: OperationChanges
+    handlers: HandlerChanges
+    structure: Structure
+    dependencies: list[Dependency]
+
+    @property
+    def effects(self) -> list[Effect]:
+        return self.kept_effects + self.new_run_effects
+
+    @property
+    def has_base(self) -> bool:
+        """Whether the base has code that a rise can be measured against."""
+        return any(c.kind == "function" or c.risks for _, c in self.alignment.base.present())
+
+    def line_of(self, origin: Origin) -> int:
+        """That of the changed call, or of the import or call that redirected it."""
+        function, head = origin.function, self.alignment.head
+        if origin.call:
+            caller, callee, _ = origin.call
+            steps = [callee] if caller == function else [head.module_of(callee), caller]
+            for key in (
+                (function, to, script_only) for to in steps for script_only in (False, True)
+            ):
+                if key in self.calls:
+                    return self.calls[key].line
+            if function == head.module_of(callee):
+                return self.alignment.code(callee).line
+        return self.alignment.code(function).line
+
+
+def compare_sides(sides: Sides) -> Comparison:
+    assumptions = sides.settings.assumptions
+    alignment = align(sides.base, sides.head)
+    steady, profile = steady_calls(alignment), shared_profile(alignment)
+    old_hazards, new_hazards = own_hazards(alignment, assumptions)
+    startup = startup_share(sides.base.entries or sides.head.entries, sides.settings)
+    old_system = system_of(alignment.base, alignment.base.calls, alignment.base.entry_passes)
+    new_system = system_of(alignment.head, steady.calls, _entry_passes(alignment))
+
+    base = predict_side(old_system, profile.base, old_hazards, assumptions, startup)
+    head = kept = predict_side(new_system, profile.kept, new_hazards, assumptions, startup)
+    if profile.head != profile.kept:
+        head = predict_side(new_system, profile.head, new_hazards, assumptions, startup)
+
+    structure = Structure(alignment, steady.calls, sides.base.components, sides.head.components)
+    return Comparison(
+        sides=sides,
+        alignment=alignment,
+        calls=steady.calls,
+        base=base,
+        kept=kept,
+        head=head,
+        figures=figures_from(base, alignment, sides.base.components, sides.settings),
+        kept_effects=split_change(base, kept, steady.causes, alignment),
+        new_run_effects=[] if head is kept else split_change(kept, head, {}, alignment),
+        operations=changed_operations(alignment, base, head),
+        handlers=changed_handlers(alignment),
+        structure=structure,
+        dependencies=structure.new_dependencies(),
+    )
+
+
+def _entry_passes(alignment: Alignment) -> dict[int, Escapes]:
+    """The head's where the function or its wrapper was edited, and else the base's."""
+    base, head = alignment.base, alignment.head
+    passes = {}
+    for function in base.entry_passes.keys() | head.entry_passes.keys():
+        edited = not alignment.changed.isdisjoint({function, *base.wrappers.get(function, ())})
+        if through := (head if edited else base).entry_passes.get(function):
+            passes[function] = through
+    return passes

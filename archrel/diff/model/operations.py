@@ -1,0 +1,107 @@
+"""Which risky operations are new and which have gone, as against reworded or moved."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+from archrel.diff.model.alignment import Alignment, Side
+from archrel.diff.model.outcome import Outcome
+from reports.analysis.result import RiskResult
+
+_NAME_OR_TEXT = re.compile(r"""('[^']*'|"[^"]*")|[^\W\d]\w*""")
+_SAME_TRAFFIC = 0.25
+"""An operation that moves from a path less busy than this share of its new one is new there."""
+
+
+class Operation(NamedTuple):
+    function: int
+    risk: RiskResult
+
+
+@dataclass(frozen=True)
+class OperationChanges:
+    added: list[Operation]
+    removed: list[Operation]
+
+
+def changed_operations(alignment: Alignment, base: Outcome, head: Outcome) -> OperationChanges:
+    changes = OperationChanges([], [])
+    for function in sorted(alignment.changed):
+        _line_up(function, alignment, changes)
+    calls = {key[:2] for key in (*alignment.base.calls, *alignment.head.calls)}
+
+    def same(old: int, new: int) -> bool:
+        return old == new
+
+    def as_busy(old: int, new: int) -> bool:
+        return old == new or base.busy(old) >= _SAME_TRAFFIC * head.busy(new)
+
+    def extracted_or_inlined(old: int, new: int) -> bool:
+        return not calls.isdisjoint({(old, new), (new, old)}) and as_busy(old, new)
+
+    def with_new_or_gone_helper(old: int, new: int) -> bool:
+        both_old = alignment.on_both_sides(old) and alignment.on_both_sides(new)
+        return not both_old and extracted_or_inlined(old, new)
+
+    _cancel(changes, _wording, same)
+    _cancel(changes, _wording, as_busy)
+    _cancel(changes, _shape, same)
+    _cancel(changes, _shape, extracted_or_inlined)
+    _cancel(changes, _family, same)
+    _cancel(changes, _family, with_new_or_gone_helper)
+    return changes
+
+
+def _wording(risk: RiskResult) -> Hashable:
+    return _family(risk), risk.text
+
+
+def _shape(risk: RiskResult) -> Hashable:
+    return _family(risk), _NAME_OR_TEXT.sub(lambda found: found[1] or "_", risk.text)
+
+
+def _family(risk: RiskResult) -> Hashable:
+    """An index and a key are often told apart by a variable's name alone."""
+    return "key" if risk.kind == "index" else risk.kind
+
+
+def _line_up(function: int, alignment: Alignment, into: OperationChanges) -> None:
+    """By their lines' text and order, which tell the new one of two operations that read alike."""
+    old, before = _in_order(function, alignment.base)
+    new, after = _in_order(function, alignment.head)
+    for action, i, j, k, m in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
+        if action != "equal":
+            into.removed.extend(old[i:j])
+            into.added.extend(new[k:m])
+
+
+def _in_order(function: int, side: Side) -> tuple[list[Operation], list[Hashable]]:
+    if (code := side.code[function]) is None:
+        return [], []
+    return (
+        [Operation(function, risk) for risk in code.risks],
+        [(_wording(risk), side.version.text_at(code.path, risk.line)) for risk in code.risks],
+    )
+
+
+def _cancel(
+    changes: OperationChanges,
+    key: Callable[[RiskResult], Hashable],
+    related: Callable[[int, int], bool],
+) -> None:
+    """Strikes out each added operation together with a removed one that it stands for."""
+    waiting = defaultdict(list)
+    for operation in changes.removed:
+        waiting[key(operation.risk)].append(operation)
+    still_new = []
+    for new in changes.added:
+        candidates = waiting[key(new.risk)]
+        if old := next((c for c in candidates if related(c.function, new.function)), None):
+            candidates.remove(old)
+        else:
+            still_new.append(new)
+    changes.added[:] = still_new
+    changes.removed[:] = [operation for left in waiting.values() for operation in left]

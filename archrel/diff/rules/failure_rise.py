@@ -1,0 +1,88 @@
+"""The failure probability rose markedly.
+
+Two limits must be passed. `threshold` is relative to the base. `floor` is the rise among the runs
+that execute the changed code: in a tiny project one more division is a large relative rise.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from archrel.diff.gate_settings import FailureRise, GateSettings
+from archrel.diff.model.comparison import Comparison
+from archrel.diff.rules.observation import Observation
+from reports.diff.wording import change_text
+from reports.figures import percent_text
+
+
+def check(
+    comparison: Comparison, gate: GateSettings, accepted: Mapping[int, float]
+) -> Iterator[Observation]:
+    """`accepted` is the mass of the findings that comments accept, by function."""
+    if not comparison.has_base or not comparison.base.mass:
+        return
+    limits, parts = gate.failure_rise, _judged_parts(comparison, gate.failure_rise)
+    for function in accepted.keys() & parts.keys():
+        parts[function] -= min(accepted[function], max(parts[function], 0.0))
+    rise = math.fsum(parts.values())
+    head = comparison.alignment.head.code
+    causes = {f: mass for f, mass in sorted(parts.items()) if mass > 0 and head[f]}
+    if not causes or rise <= limits.threshold * comparison.base.mass:
+        return
+    if rise < limits.floor * _reach(comparison, causes):
+        return
+    worst = max(causes, key=causes.__getitem__)
+    code, failure = comparison.alignment.code(worst), comparison.figures.failure
+    judged = change_text(failure(comparison.base.mass), failure(comparison.base.mass + rise))
+    if judged != change_text(failure(comparison.base.mass), failure(comparison.head.mass)):
+        judged += " apart from what is accepted or usual for a new entry point"
+    yield Observation(
+        code.path,
+        _line_in(comparison, worst),
+        worst,
+        f"The failure probability rises markedly: {judged}, "
+        f"where the limit is {change_text(1, 1 + limits.threshold)}. "
+        f"{{}} causes {percent_text(causes[worst] / sum(causes.values()))} of that: start there.",
+        (code.title,),
+        mass=rise,
+    )
+
+
+def _judged_parts(comparison: Comparison, limits: FailureRise) -> dict[int, float]:
+    """A new entry point is a new feature. It counts only if its new code alone passes the floor."""
+    parts: dict[int, float] = defaultdict(float)
+    for effect in comparison.kept_effects:
+        parts[effect.origin.function] += effect.mass
+    old = comparison.alignment.base.code
+    fresh = [effect for effect in comparison.new_run_effects if old[effect.on] is None]
+    new_runs = sum(comparison.head.entries.values()) - sum(comparison.kept.entries.values())
+    usual = comparison.base.mass * new_runs
+    extra = sum(effect.mass for effect in fresh)
+    if fresh and extra - usual > limits.floor * new_runs:
+        for effect in fresh:
+            parts[effect.on] += effect.mass * (1 - usual / extra)
+    return parts
+
+
+def _reach(comparison: Comparison, causes: Mapping[int, float]) -> float:
+    """The share of runs that execute the changed code, averaged by its part in the rise."""
+    chances = defaultdict(list)
+    for function, risk in comparison.operations.added:
+        chances[function].append(risk.chance)
+    usage = comparison.head.usage.total
+    weighted = (
+        mass * usage[f] * (sum(chances[f]) / len(chances[f]) if chances[f] else 1.0)
+        for f, mass in causes.items()
+    )
+    return float(sum(weighted)) / sum(causes.values())
+
+
+def _line_in(comparison: Comparison, function: int) -> int:
+    """The call or the new operation that does most, so that the finding is on a changed line."""
+    by_line: dict[int, float] = defaultdict(float)
+    risks = [risk for where, risk in comparison.operations.added if where == function]
+    first = max(risks, key=lambda risk: risk.failure).line if risks else None
+    for effect in comparison.effects:
+        if effect.origin.function == function:
+            by_line[(effect.own and first) or comparison.line_of(effect.origin)] += effect.mass
+    return max(by_line, key=by_line.__getitem__, default=comparison.alignment.code(function).line)

@@ -1,0 +1,125 @@
+"""A handler or a retry has gone, and the code that it protected is still there."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import takewhile
+
+from archextract.control.exceptions import CATCH_ALL
+from archrel.diff.gate_settings import GateSettings
+from archrel.diff.model.comparison import Comparison
+from archrel.diff.model.handlers import Catch
+from archrel.diff.rules.observation import Observation
+from archrel.diff.sides.version import Code
+
+_GUARDABLE = frozenset(
+    {"KeyError", "IndexError", "LookupError", "ZeroDivisionError", "StopIteration", "TypeError"}
+    | {"AttributeError", "FileExistsError"}
+)
+"""Handlers of these often give way to a test or a default."""
+_FOR_OLD_VERSIONS = frozenset({"NameError", "ImportError", "ModuleNotFoundError"})
+
+_CALL = re.compile(r"[\w.]+\(")
+
+
+def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
+    alignment, usage = comparison.alignment, comparison.head.usage
+    found: dict[tuple[int, int], list[Catch]] = defaultdict(list)
+    for catch in comparison.handlers.removed:
+        old, new = alignment.base.code[catch.function], alignment.head.code[catch.function]
+        used = 0.0 if usage.unreached[catch.function] else usage.total[catch.function]
+        if not (old and new) or used < gate.removed_handler.threshold:
+            continue
+        if line := _exposed_line(comparison, catch, old, new):
+            found[catch.function, line].append(catch)
+    for (function, line), catches in found.items():
+        code = alignment.code(function)
+        names = ", ".join(dict.fromkeys(catch.name for catch in catches))
+        attempts = catches[0].handler.attempts
+        lost = f"makes {attempts} attempts on" if attempts > 1 else "handles"
+        yield Observation(
+            code.path,
+            line,
+            function,
+            f"{{}} no longer {lost} {{}} here. Restore that, or make sure that a caller copes.",
+            (code.title, names),
+            identity=names,
+            mass=sum(
+                max(effect.mass, 0.0)
+                for effect in comparison.effects
+                if effect.origin.function == function
+                and effect.origin.call
+                and comparison.line_of(effect.origin) == line
+            ),
+        )
+
+
+def _exposed_line(comparison: Comparison, catch: Catch, old: Code, new: Code) -> int | None:
+    """Where the exception can now escape, or None if there is no sign that it can."""
+    if catch.wrapper is not None or catch.handler.line <= old.line:
+        return new.line  # a decorator
+    guess = min(max(new.line + catch.handler.line - old.line - 2, new.line), new.end_line)
+    near = _surviving_line(comparison, catch, old, new, guess)
+    lines = [
+        risk.line
+        for function, risk in comparison.operations.added
+        if function == catch.function and catch.takes(risk.raises)
+    ]
+    # Narrowing `except Exception` is good practice, and so is naming a better class.
+    replaced = any(other.function == catch.function for other in comparison.handlers.added)
+    if not (replaced and catch.name in CATCH_ALL):
+        lines += _exposed_calls(comparison, catch)
+    if lines:
+        return min(lines, key=lambda line: abs(line - (near or guess)))
+    if catch.handler.attempts == 1 and (replaced or catch.name in _FOR_OLD_VERSIONS):
+        return None
+    if catch.name in _GUARDABLE and not _only_deleted(comparison, old, new):
+        return None
+    return None if _lost_code(comparison, catch) else near
+
+
+def _surviving_line(
+    comparison: Comparison, catch: Catch, old: Code, new: Code, guess: int
+) -> int | None:
+    """Where a statement of the protected block stands now. Without source, the guess."""
+    base, head = comparison.sides.base, comparison.sides.head
+    if not (base.folder and head.folder):
+        return guess
+    above = (base.text_at(old.path, n) for n in range(catch.handler.line - 1, old.line, -1))
+    block = list(takewhile(lambda text: text != "try:", above))
+    if not base.text_at(old.path, catch.handler.line).startswith("except"):
+        block = [base.text_at(old.path, catch.handler.line + 1)]  # under `with suppress(...)`
+    # What is done with a call's value may change when the `try` goes.
+    calls = {found[0] for text in block if (found := _CALL.search(text.removeprefix("return")))}
+    lines = [
+        line
+        for line in range(new.line + (new.kind != "module"), new.end_line + 1)
+        if (text := head.text_at(new.path, line))
+        and (text in block or any(c in text for c in calls))
+    ]
+    return min(lines, key=lambda line: abs(line - guess), default=None)
+
+
+def _only_deleted(comparison: Comparison, old: Code, new: Code) -> bool:
+    """Whether the function has no new line, and so no new guard."""
+    base, head = comparison.sides.base, comparison.sides.head
+    before = {base.text_at(old.path, line) for line in range(old.line, old.end_line + 1)}
+    after = {head.text_at(new.path, line) for line in range(new.line, new.end_line + 1)}
+    return bool(head.folder) and after - {""} <= before
+
+
+def _exposed_calls(comparison: Comparison, catch: Catch) -> Iterator[int]:
+    for key, old in comparison.alignment.base.calls.items():
+        if key[0] == catch.function and old.link.passes and (new := comparison.calls.get(key)):
+            now = new.link.passes or {}
+            if any(catch.takes(e) and now.get(e, 1.0) > 2 * p for e, p in old.link.passes.items()):
+                yield new.line
+
+
+def _lost_code(comparison: Comparison, catch: Catch) -> bool:
+    """Whether a call or an operation above the handler went too: it may have been the reason."""
+    function, line = catch.function, catch.handler.line
+    return any(
+        key[0] == function and call.line < line and key not in comparison.calls
+        for key, call in comparison.alignment.base.calls.items()
+    ) or any(f == function and risk.line < line for f, risk in comparison.operations.removed)

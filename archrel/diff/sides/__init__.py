@@ -1,0 +1,1 @@
+"""The two sides of a comparison: revisions, folders and saved results."""

@@ -1,0 +1,83 @@
+"""Copies the files of a revision that matter to a project out of git's objects."""
+
+import os
+import posixpath
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from archextract.history.git import Repository, run_git
+from archextract.sources.discovery.kinds import may_matter
+from archrel.settings.loading import SETTINGS_FILES
+
+_LINK = "120000"
+_SUBMODULE = "160000"
+_WANTED_ABOVE = (*SETTINGS_FILES, "__init__.py", "setup.py", "setup.cfg")
+
+
+class _Item(NamedTuple):
+    mode: str
+    blob: str
+
+
+def export_revision(repository: Repository, commit: str, scratch: Path) -> Path:
+    """Returns the project's folder in the copy. Names above it are kept: imports may use them."""
+    tree = _tree(repository, commit)
+    top = scratch / (repository.top.name or "repository")
+    (top / ".git").mkdir(parents=True)  # the search for settings ends here
+    (top / repository.prefix).mkdir(parents=True, exist_ok=True)
+    pending = [*_below(tree, repository.prefix), *_above(tree, repository.prefix)]
+    links: dict[str, str] = {}
+    done: set[str] = set()
+    with repository.blobs() as blobs:
+        while pending:
+            if (path := pending.pop()) in done:
+                continue
+            done.add(path)
+            content = blobs.read(tree[path].blob)
+            (top / path).parent.mkdir(parents=True, exist_ok=True)
+            if tree[path].mode != _LINK:
+                (top / path).write_bytes(content)
+                continue
+            written = os.fsdecode(content)
+            target = posixpath.normpath(posixpath.join(posixpath.dirname(path), written))
+            leaves = target.startswith(("/", "../"))
+            links[path] = str(repository.top / target) if leaves else written
+            pending += [target] if target in tree else _below(tree, f"{target}/")
+    # Links come last, so that nothing is written through one.
+    for path, target in links.items():
+        if (top / path).parent.resolve().is_relative_to(top.resolve()):
+            with suppress(OSError, ValueError):  # git leaves a plain file where it cannot link
+                (top / path).symlink_to(target)
+    return top / repository.prefix
+
+
+def submodules(repository: Repository, commit: str | None) -> list[str]:
+    """Their folders, from the project's; with no commit, those in the index."""
+    listing = ("ls-tree", "-r", "-z", commit) if commit else ("ls-files", "--stage", "-z")
+    rows = os.fsdecode(run_git(repository.top / repository.prefix, *listing)).split("\0")
+    return [row.partition("\t")[2] for row in rows if row.startswith(_SUBMODULE)]
+
+
+def _tree(repository: Repository, commit: str) -> dict[str, _Item]:
+    tree = {}
+    for row in os.fsdecode(run_git(repository.top, "ls-tree", "-r", "-z", commit)).split("\0")[:-1]:
+        description, _, path = row.partition("\t")
+        mode, _, blob = description.split()
+        if mode != _SUBMODULE and {"", ".."}.isdisjoint(path.replace("\\", "/").split("/")):
+            tree[path] = _Item(mode, blob)
+    return tree
+
+
+def _below(tree: Mapping[str, _Item], folder: str) -> Iterator[str]:
+    for path, item in tree.items():
+        if path.startswith(folder) and (
+            item.mode == _LINK or path.endswith(SETTINGS_FILES) or may_matter(path)
+        ):
+            yield path
+
+
+def _above(tree: Mapping[str, _Item], prefix: str) -> Iterator[str]:
+    folders = [prefix[:end] for end in range(len(prefix)) if end == 0 or prefix[end - 1] == "/"]
+    return (f + name for f in folders for name in _WANTED_ABOVE if f + name in tree)

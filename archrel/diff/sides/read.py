@@ -1,0 +1,77 @@
+"""Reads both sides under the same settings."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from archextract.progress import Progress
+from archextract.sources.discovery.walk import EXCLUDED
+from archrel.diff.sides.locate import Place, Places
+from archrel.diff.sides.saved import read_saved, version_of
+from archrel.diff.sides.settings import (
+    EVIDENCE,
+    SettingsAt,
+    SettingsChange,
+    changed_settings,
+    settings_of,
+)
+from archrel.diff.sides.source import base_from_source, head_from_source
+from archrel.diff.sides.version import Version
+from archrel.errors import ArchrelError
+from archrel.settings.schema import Settings
+from reports.analysis.result import Analysis
+
+
+@dataclass(frozen=True)
+class Sides:
+    base: Version
+    head: Version
+    settings: Settings
+    changed_settings: list[SettingsChange]
+    notes: list[str]
+
+
+def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> Sides:
+    base, head = places.base, places.head
+    saved_base, saved_head = (read_saved(p.path) if p.is_saved else None for p in (base, head))
+    settings = settings_of(_holder_of_settings(places), settings_at)
+    left_out = list(places.submodules)
+    if saved_base:
+        settings = replace(settings, assumptions=saved_base.assumptions)
+        left_out += [file.path for file in saved_base.left_out if file.reason == EXCLUDED]
+    if saved_head and saved_head.assumptions != settings.assumptions:
+        raise ArchrelError(
+            f"{head.label} was made with other assumptions than those of {base.label}. "
+            "Save it again with the base's settings."
+        )
+    settings = replace(settings, exclude=(*settings.exclude, *map(_pattern_for, left_out)))
+    before = _saved(saved_base, base) or base_from_source(base, settings, progress)
+    after = _saved(saved_head, head) or head_from_source(head, settings, progress)
+    if not before.functions and not after.functions:
+        raise ArchrelError(f"Neither {base.label} nor {head.label} has Python source to compare.")
+    notes = [*places.notes, *_notes(places, settings)]
+    return Sides(before, after, settings, changed_settings(base, head), notes)
+
+
+def _holder_of_settings(places: Places) -> Place:
+    """A saved result holds its assumptions and entry points, but no gate."""
+    sources = (place for place in (places.base, places.head) if not place.is_saved)
+    return next(sources, Place("the project", places.project))
+
+
+def _saved(analysis: Analysis | None, place: Place) -> Version | None:
+    return None if analysis is None else version_of(analysis, place.path)
+
+
+def _pattern_for(path: str) -> str:
+    return "/" + re.sub(r"[\\*?\[ ]", r"\\\g<0>", path)
+
+
+def _notes(places: Places, settings: Settings) -> Iterator[str]:
+    unused = [name for name in EVIDENCE if getattr(settings, name)]
+    if unused := unused + ["model"] * (settings.model != "usage"):
+        yield f"Both sides are judged from source by the usage model, without: {', '.join(unused)}."
+    if places.base.is_saved and settings.diff != Settings().diff:
+        yield "A saved result holds no gate, so the gate's settings are not the base's."

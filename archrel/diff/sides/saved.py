@@ -1,0 +1,87 @@
+"""A side from the JSON that `archrel analyze` saved."""
+
+from pathlib import Path
+from typing import cast
+
+import msgspec
+
+from archextract.entries.entry import Entry
+from archextract.program import Resolution
+from archrel.diff.sides.version import Call, Code, Version
+from archrel.errors import ArchrelError
+from archrel.files import read_text
+from reliability.faults import expected_faults
+from reliability.prediction.system import Link
+from reports.analysis.result import FORMAT_VERSION, Analysis, FunctionResult
+
+
+class _Stamp(msgspec.Struct):
+    format_version: int
+
+
+def read_saved(path: Path) -> Analysis:
+    text = read_text(path, "saved result")
+    try:
+        if (version := msgspec.json.decode(text, type=_Stamp).format_version) > FORMAT_VERSION:
+            raise ArchrelError(
+                f"{path} has format version {version}, and this archrel reads up to "
+                f"{FORMAT_VERSION}. Upgrade archrel."
+            )
+        analysis = msgspec.json.decode(text, type=Analysis)
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise ArchrelError(f"{path} is no result of `archrel analyze --json`: {error}.") from error
+    if any(entry.kind == "traced" for entry in analysis.entries):
+        raise ArchrelError(
+            f"{path} holds the calls of a trace, which cannot be compared with those of other "
+            "source. Save it without --trace, or compare the revisions themselves."
+        )
+    return analysis
+
+
+def version_of(analysis: Analysis, path: Path) -> Version:
+    index = {function.id: i for i, function in enumerate(analysis.functions)}
+    try:
+        homes = {module.path: module.component for module in analysis.modules}
+        return Version(
+            functions=[_code(function) for function in analysis.functions],
+            calls=[
+                Call(
+                    Link(
+                        *(index[c.caller], index[c.callee], c.chance, c.weight, c.sites),
+                        passes=c.passes,
+                        script_only=c.script_only,
+                    ),
+                    c.line,
+                    cast(Resolution, c.resolution),
+                )
+                for c in analysis.calls
+            ],
+            entries=[
+                Entry(index[e.function], e.weight, e.kind, e.reason) for e in analysis.entries
+            ],
+            entry_passes={index[e.function]: e.passes for e in analysis.entries if e.passes},
+            components={f.path: homes[f.path] for f in analysis.functions},
+            skipped={file.path: file.reason for file in analysis.skipped},
+            comments=None,
+        )
+    except KeyError as error:
+        raise ArchrelError(f"{path} is damaged: it names {error}, but does not list it.") from None
+
+
+def _code(function: FunctionResult) -> Code:
+    faults = function.expected_faults
+    if function.history is not None:  # the other side is judged without past fixes
+        faults = expected_faults({"names": function.names, "nodes": function.nodes})
+    return Code(
+        id=function.id,
+        path=function.path,
+        line=function.line,
+        end_line=function.end_line,
+        qualname=function.qualname,
+        kind=function.kind,
+        module=function.module,
+        digest=function.digest,
+        expected_faults=faults,
+        risks=function.risks,
+        handlers=function.handlers,
+    )

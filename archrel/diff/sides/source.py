@@ -1,0 +1,109 @@
+"""A side from its source: the steps of an analysis, up to the prediction."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace as with_fields
+from typing import cast
+
+from msgspec.structs import replace
+
+from archextract.components.fixed import fixed_groups
+from archextract.errors import ExtractionError
+from archextract.linking.link import link
+from archextract.program import Program, Resolution
+from archextract.progress import Progress
+from archextract.sources.cache import default_cache_folder
+from archextract.sources.read import NoSource, read_project
+from archrel.analysis.evidence import Evidence
+from archrel.analysis.function_rows import handler_rows, risk_rows
+from archrel.analysis.handlers import HandlerRules
+from archrel.analysis.hazards import Assessment, assess_functions, raised_exceptions
+from archrel.analysis.links import call_graph
+from archrel.analysis.runs import entries_of
+from archrel.analysis.study import components_of
+from archrel.diff.sides.comments import accepting_comments
+from archrel.diff.sides.locate import Place
+from archrel.diff.sides.version import Call, Code, Version
+from archrel.errors import ArchrelError
+from archrel.settings.schema import Settings
+
+EVERYTHING = "./"
+"""Stands among the skipped paths when no file can be read."""
+
+
+def base_from_source(place: Place, settings: Settings, progress: Progress) -> Version:
+    try:
+        program = _read(place, settings, progress)
+    except ArchrelError as error:
+        # The change that repairs a project's only file must be able to pass.
+        return Version(skipped={EVERYTHING: str(error)})
+    if program is None:
+        return Version()
+    modules, components = program.project.modules, components_of(program, settings)
+    homes = {modules[i].path: group.name for group in components for i in group.modules}
+    return with_fields(_version(program, settings), components=homes)
+
+
+def head_from_source(place: Place, settings: Settings, progress: Progress) -> Version:
+    program = _read(place, settings, progress)
+    if program is None:
+        return Version()
+    modules = program.project.modules
+    fixed = fixed_groups(modules, settings.fixed_components)
+    homes = {modules[i].path: group.name for group in fixed for i in group.modules}
+    # Named entry points are looked up in the base, since the change may have renamed them.
+    return with_fields(_version(program, replace(settings, entry=())), components=homes)
+
+
+def _read(place: Place, settings: Settings, progress: Progress) -> Program | None:
+    try:
+        project = read_project(
+            place.path,
+            exclude=settings.exclude,
+            jobs=settings.jobs,
+            cache_folder=default_cache_folder() if settings.cache else None,
+            progress=progress,
+            all_tracked=place.commit is not None,
+        )
+    except NoSource:
+        return None
+    except ExtractionError as error:
+        raise ArchrelError(place.named_in(str(error))) from error
+    return link(project, progress)
+
+
+def _version(program: Program, settings: Settings) -> Version:
+    project = program.project
+    rules = HandlerRules(raised_exceptions(program), settings.assumptions)
+    graph = call_graph(program, rules)
+    assessments = assess_functions(program, Evidence(), rules, settings.assumptions)
+    skipped = {file.path: file.reason for file in project.skipped}
+    return Version(
+        functions=list(_functions(program, assessments)),
+        calls=[
+            Call(each, origin.line, cast(Resolution, origin.resolution))
+            for each, origin in zip(graph.system.links, graph.origins, strict=True)
+        ],
+        entries=entries_of(program, graph.system, settings),
+        entry_passes=graph.system.entry_passes,
+        skipped=skipped,
+        folder=project.folder,
+        comments=accepting_comments(project.folder, [*(m.path for m in project.modules), *skipped]),
+    )
+
+
+def _functions(program: Program, assessments: Sequence[Assessment]) -> Iterator[Code]:
+    for function, assessment in zip(program.functions, assessments, strict=True):
+        facts, module = function.facts, program.project.modules[function.module]
+        yield Code(
+            id=function.id,
+            path=module.path,
+            line=facts.line,
+            end_line=facts.end_line,
+            qualname=facts.qualname,
+            kind=facts.kind,
+            module=module.name,
+            digest=facts.digest,
+            expected_faults=assessment.expected_faults,
+            risks=risk_rows(facts, assessment.risk_failures),
+            handlers=handler_rows(facts),
+        )

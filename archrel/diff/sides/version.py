@@ -1,0 +1,76 @@
+"""One side of a comparison, the same whether it was read from source or from a saved result."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from msgspec import Struct
+
+from archextract.entries.entry import Entry
+from archextract.facts import FunctionKind
+from archextract.program import Resolution
+from archextract.sources.decoding import decode_source
+from archextract.sources.limits import UnreadableSource, read_limited
+from archrel.diff.sides.comments import Comment
+from reliability.prediction.escape import Escapes
+from reliability.prediction.system import Link
+from reports.analysis.result import HandlerResult, RiskResult
+
+
+class Code(Struct, frozen=True, gc=False):
+    """A function, a lambda or a module's top-level code."""
+
+    id: str
+    path: str
+    line: int
+    end_line: int
+    qualname: str
+    kind: FunctionKind
+    module: str
+    digest: str
+    expected_faults: float
+    risks: tuple[RiskResult, ...]
+    handlers: tuple[HandlerResult, ...]
+
+    @property
+    def name(self) -> str:
+        return self.qualname.rpartition(".")[2]
+
+    @property
+    def title(self) -> str:
+        return self.module if self.kind == "module" else self.qualname
+
+
+class Call(Struct, frozen=True, gc=False):
+    link: Link
+    line: int
+    resolution: Resolution
+
+
+@dataclass(frozen=True)
+class Version:
+    """Calls and entries refer to functions by index. With no arguments, a side with no code."""
+
+    functions: Sequence[Code] = ()
+    calls: Sequence[Call] = ()
+    entries: Sequence[Entry] = ()
+    entry_passes: Mapping[int, Escapes] = field(default_factory=dict)
+    components: Mapping[str, str] = field(default_factory=dict)
+    """By module path. Of the head, only those that the settings fix."""
+    skipped: Mapping[str, str] = field(default_factory=dict)
+    """The reason, by path."""
+    comments: Sequence[Comment] | None = ()
+    """None for a saved result, which has no source."""
+    folder: Path | None = None
+    _texts: dict[str, list[str]] = field(default_factory=dict)
+
+    def text_at(self, path: str, line: int) -> str:
+        """A line of source without its comment and spaces; empty where there is no source."""
+        if path not in self._texts:
+            self._texts[path] = []
+            if self.folder:
+                with suppress(UnreadableSource):
+                    self._texts[path] = decode_source(read_limited(self.folder / path)).split("\n")
+        text = "".join(self._texts[path][line - 1 : line])
+        return "".join(text.partition("#")[0].split())

@@ -1,0 +1,1 @@
+"""The result of `archrel diff`, and one module for each place where teams read it."""

@@ -1,0 +1,102 @@
+"""A comparison as a pull-request comment. It also serves as GitHub's job summary."""
+
+from collections.abc import Iterator, Sequence
+
+from reports.diff import wording
+from reports.diff.neighbourhood import neighbourhood
+from reports.diff.result import Diff, Finding, Improvement
+from reports.figures import counted
+from reports.text import markdown_code, markdown_text, printable
+
+MARKER = "<!-- archrel-diff -->"
+"""By which a script finds its earlier comment."""
+MOST_BYTES = 65_000
+"""A GitHub comment holds 65,536 characters; GitLab's and a job summary hold more."""
+
+_SHOWN = 10
+_COMPONENTS_SHOWN = 6
+_ARROWS = {"kept": "-->", "new": "==>|new|", "removed": "-.->|removed|"}
+
+
+def diff_as_markdown(diff: Diff) -> str:
+    for shown in (_SHOWN, 3, 1):
+        text = "\n\n".join(block for block in _blocks(diff, shown) if block) + "\n"
+        if len(text.encode()) <= MOST_BYTES:
+            break
+    return text
+
+
+def _code(text: str) -> str:
+    """Outside a table, where a bar needs no escape."""
+    return markdown_code(wording.shortened(text)).replace("\\|", "|")
+
+
+def _blocks(diff: Diff, shown: int) -> Iterator[str]:
+    yield f"{MARKER}\n### archrel: {diff.verdict} ({wording.tally_text(diff)})"
+    yield f"**{wording.headline(diff)}.** {wording.figures_text(diff)}"
+    yield "\n".join(_findings(diff.findings, shown))
+    if diff.accepted:
+        yield "**Accepted by a comment**"
+        yield "\n".join(_findings(diff.accepted, shown))
+    yield "\n".join(f"- **better** {_item(each)}" for each in diff.improvements[: min(shown, 3)])
+    yield "\n".join(f"> {_code(note)}  " for note in diff.notes[:shown])
+    yield "\n".join(_diagram(diff))
+    yield "\n".join(_causes(diff, shown))
+    accept = f" To accept a finding: {_code(wording.HOW_TO_ACCEPT)}." if diff.findings else ""
+    sides = f"{_code(diff.head.label)} against {_code(diff.base.label)}"
+    yield f"<sub>{sides}. {wording.basis_text(diff)}{accept}</sub>"
+
+
+def _findings(findings: Sequence[Finding], shown: int) -> Iterator[str]:
+    groups = wording.grouped(findings)
+    for finding, others in groups[:shown]:
+        label = f"**{finding.severity}** " if finding.reason is None else ""
+        reason = f" Reason: {_code(finding.reason)}" if finding.reason else ""
+        yield f"- {label}{_item(finding)}{wording.others_text(others)} _{finding.rule}_{reason}"
+    if left := sum(others + 1 for _, others in groups[shown:]):
+        yield f"- and {counted(left, 'more finding')}"
+
+
+def _item(item: Finding | Improvement) -> str:
+    """Names stand in code spans, where no mention, reference or address becomes a link."""
+    pieces = (_code(t) if is_name else markdown_text(t) for t, is_name in wording.segments(item))
+    return f"{_code(f'{item.path}:{item.line}')} {''.join(pieces)}"
+
+
+def _causes(diff: Diff, shown: int) -> Iterator[str]:
+    if not (causes := wording.main_causes(diff, shown)):
+        return
+    yield "<details><summary>What caused the change</summary>\n"
+    yield "| Change | Function | Where | It was |\n|--:|---|---|---|"
+    for cause in causes:
+        texts = cause.name, f"{cause.path}:{cause.line}"
+        name, place = (markdown_code(wording.shortened(text)) for text in texts)
+        yield f"| {wording.part_text(diff, cause.change)} | {name} | {place} | {cause.status} |"
+    if left := len(diff.causes) - len(causes):
+        rest = diff.change - sum(cause.change for cause in causes)
+        yield f"| {wording.part_text(diff, rest)} | {counted(left, 'other')} | | |"
+    yield "\n</details>"
+
+
+def _diagram(diff: Diff) -> Iterator[str]:
+    part = neighbourhood(diff, _COMPONENTS_SHOWN)
+    if not part.components:
+        return
+    node = {component.name: f"c{i}" for i, component in enumerate(part.components)}
+    yield "```mermaid\nflowchart LR"
+    for component in part.components:
+        label, style = _mermaid_text(component.name), ""
+        if component.name in part.touched:
+            label += f"<br>{wording.part_text(diff, component.change)}"
+            style = ":::worse" if component.change > 0 else ":::better"
+        yield f'  {node[component.name]}["{label}"]{style}'
+    for edge in part.dependencies:
+        yield f"  {node[edge.source]} {_ARROWS[edge.status]} {node[edge.target]}"
+    yield "  classDef worse stroke:#cf222e,stroke-width:3px"
+    yield "  classDef better stroke:#1a7f37,stroke-width:3px\n```"
+
+
+def _mermaid_text(text: str) -> str:
+    """All but letters, digits and dots as Mermaid's entity codes: labels are read as Markdown."""
+    text = printable(wording.shortened(text, 60))
+    return "".join(c if c.isalnum() or c == "." else f"#{ord(c)};" for c in text)

@@ -1,0 +1,102 @@
+"""The result of a comparison. Its JSON has the same names; docs/diff-outputs.md explains them."""
+
+import posixpath
+from typing import Literal
+
+from msgspec import Struct
+
+from archextract.project import Skipped
+
+FORMAT_VERSION = 1
+
+Status = Literal["added", "removed", "edited", "moved", "renamed", "unchanged"]
+
+
+class SideResult(Struct, frozen=True):
+    label: str
+    commit: str | None
+    reliability: float
+    failure: float
+    interval: tuple[float, float]
+
+
+class Finding(Struct, frozen=True):
+    rule: str
+    severity: Literal["fail", "warn"]
+    path: str
+    line: int
+    message: str
+    function: str | None
+    fingerprint: str
+    wording: str
+    """The message with `{}` for each of the `names`, which are text from the project."""
+    names: tuple[str, ...]
+    reason: str | None = None
+    """Why a comment accepts it."""
+
+
+class Improvement(Struct, frozen=True):
+    kind: str
+    path: str
+    line: int
+    message: str
+    wording: str
+    names: tuple[str, ...]
+
+
+class Cause(Struct, frozen=True):
+    """One function's part of the change in failure probability."""
+
+    function: str
+    path: str
+    line: int
+    name: str
+    component: str
+    status: Status
+    change: float
+    own: float
+    elsewhere: float
+    """Through the code that it now calls more or less often, or protects more or less."""
+
+
+class FunctionChange(Struct, frozen=True):
+    status: Status
+    base: str | None
+    head: str | None
+
+
+class ComponentChange(Struct, frozen=True):
+    name: str
+    change: float
+
+
+class DependencyChange(Struct, frozen=True):
+    source: str
+    target: str
+    status: Literal["new", "removed", "kept"]
+
+
+class Diff(Struct, frozen=True, kw_only=True):
+    format_version: int = FORMAT_VERSION
+    verdict: Literal["pass", "fail"]
+    base: SideResult
+    head: SideResult
+    basis: Literal["assumed", "calibrated"]
+    change: float
+    """In failure probability. The causes' changes sum to it."""
+    from_new_entries: float
+    """The part of `change` in runs that the base does not have."""
+    findings: tuple[Finding, ...]
+    accepted: tuple[Finding, ...]
+    improvements: tuple[Improvement, ...]
+    causes: tuple[Cause, ...]
+    functions: tuple[FunctionChange, ...]
+    components: tuple[ComponentChange, ...]
+    dependencies: tuple[DependencyChange, ...]
+    skipped: tuple[Skipped, ...]
+    notes: tuple[str, ...]
+    prefix: str
+    """The project's folder in its repository, with a final `/` unless it is the top."""
+
+    def repository_path(self, path: str) -> str:
+        return posixpath.normpath(self.prefix + path)

@@ -1,0 +1,62 @@
+"""A comparison in about ten lines."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from reports.diff import wording
+from reports.diff.result import Diff, Finding, Improvement
+from reports.figures import counted
+from reports.text import printable
+
+_FINDINGS_SHOWN = 6
+_OTHERS_SHOWN = 3
+_STYLES = {"fail": "bold red", "warn": "yellow", "pass": "bold green", "good": "green"}
+
+
+def print_diff(diff: Diff) -> None:
+    console = Console()
+    for line in _lines(diff):
+        console.print(line, soft_wrap=True)
+
+
+def _line(*parts: str | tuple[str, str]) -> Text:
+    styled = (part if isinstance(part, tuple) else (part, "") for part in parts)
+    return Text.assemble(*((printable(text), style) for text, style in styled))
+
+
+def _lines(diff: Diff) -> Iterator[Text]:
+    yield _line(
+        (diff.verdict.upper(), _STYLES[diff.verdict]),
+        f" {diff.head.label} against {diff.base.label}: {wording.tally_text(diff)}",
+    )
+    yield _line((f"{wording.headline(diff)}. ", "bold"), (wording.figures_text(diff), "dim"))
+    yield from _findings(diff.findings, "finding")
+    yield from _findings(diff.accepted, "accepted finding")
+    for improvement in diff.improvements[:_OTHERS_SHOWN]:
+        yield _item("good", improvement)
+    if causes := wording.main_causes(diff, _OTHERS_SHOWN):
+        parts = (f"{cause.name} {wording.part_text(diff, cause.change)}" for cause in causes)
+        yield _line(("Main causes: ", "bold"), ", ".join(parts))
+    yield from (_line((note, "dim")) for note in diff.notes)
+    if diff.verdict == "fail":
+        yield _line((f"To accept a finding, comment its line: {wording.HOW_TO_ACCEPT}", "dim"))
+
+
+def _findings(findings: Sequence[Finding], noun: str) -> Iterator[Text]:
+    groups = wording.grouped(findings)
+    for finding, others in groups[:_FINDINGS_SHOWN]:
+        line = _item("okay" if finding.reason else finding.severity, finding)
+        reason = f" Accepted: {finding.reason}" if finding.reason else ""
+        yield line + _line(wording.others_text(others), (f" [{finding.rule}]", "dim"), reason)
+    if left := sum(others + 1 for _, others in groups[_FINDINGS_SHOWN:]):
+        yield _line((f"  and {counted(left, f'more {noun}')}: --html and --json list all", "dim"))
+
+
+def _item(label: str, item: Finding | Improvement) -> Text:
+    return _line(
+        (f"  {label} ", _STYLES.get(label, "")),
+        (f"{item.path}:{item.line} ", "cyan"),
+        *((text, "bold" if is_name else "") for text, is_name in wording.segments(item)),
+    )

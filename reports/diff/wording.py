@@ -1,0 +1,116 @@
+"""A comparison in plain words, the same in every report."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from reports.diff.result import Cause, Diff, Finding, Improvement
+from reports.figures import counted, odds_text, reliability_text
+
+RULES = {
+    "failure-rise": "The failure probability rose markedly.",
+    "risky-operation": "A new operation on a busy path can leave its domain.",
+    "removed-handler": "A handler or a retry has gone from code that is still there.",
+    "reachable-code": "The change leads runs into old code that hardly any reached.",
+    "new-dependency": "A component depends on one that it did not depend on.",
+    "new-cycle": "A new dependency closes a cycle between components.",
+    "unreadable-file": "A changed file cannot be read.",
+    "changed-settings": "The change edits archrel's settings.",
+}
+
+HOW_TO_ACCEPT = "# archrel: accept RULE -- REASON"
+_LONGEST_NAME = 200
+_WORTH_NAMING = 0.005
+"""A cause is named in a summary from this share of the base's failure probability."""
+
+
+def change_text(before: float, after: float) -> str:
+    """`+12%`, or a multiple from threefold on."""
+    ratio = after / before
+    if ratio >= 3:
+        return f"{ratio:,.{1 if ratio < 10 else 0}f} times as high"
+    if 0 < abs(ratio - 1) < 0.0005:
+        return "under +0.1%" if ratio > 1 else "under -0.1%"
+    return f"{ratio - 1:+.{0 if abs(ratio - 1) >= 0.095 else 1}%}"
+
+
+def part_text(diff: Diff, change: float) -> str:
+    """A part of the change, as a share of the base's failure probability if it has any."""
+    share = change / (diff.base.failure or diff.head.failure or 1.0)
+    return f"{share:+,.{0 if abs(share) >= 0.095 else 1 if abs(share) >= 0.00095 else 2}%}"
+
+
+def headline(diff: Diff) -> str:
+    base, head = diff.base.failure, diff.head.failure
+    if not diff.change:
+        return f"Failure probability unchanged at {odds_text(base)} runs"
+    if not base:
+        return f"Failure probability {odds_text(head)} runs, all of it new"
+    if odds_text(base) == odds_text(head):
+        return f"Failure probability {change_text(base, head)}, still {odds_text(head)} runs"
+    odds = f"from {odds_text(base)} to {odds_text(head)} runs"
+    return f"Failure probability {change_text(base, head)}, {odds}"
+
+
+def figures_text(diff: Diff) -> str:
+    low, high = map(reliability_text, diff.head.interval)
+    before, after = reliability_text(diff.base.reliability), reliability_text(diff.head.reliability)
+    text = f"Reliability {before} to {after} (interval {low} to {high}; {diff.basis})."
+    if diff.base.failure and diff.from_new_entries >= _WORTH_NAMING * diff.base.failure:
+        text += f" New entry points bring {part_text(diff, diff.from_new_entries)}."
+    return text
+
+
+def basis_text(diff: Diff) -> str:
+    if diff.basis == "calibrated":
+        return "Scaled to the runs and failures that were observed on the base."
+    return (
+        "From source alone: trust the change more than the figures. `observed` runs set the scale."
+    )
+
+
+def tally_text(diff: Diff) -> str:
+    fails = sum(finding.severity == "fail" for finding in diff.findings)
+    counts = (
+        (fails, counted(fails, "failure")),
+        (len(diff.findings) - fails, counted(len(diff.findings) - fails, "warning")),
+        (len(diff.accepted), f"{len(diff.accepted):,} accepted"),
+        (len(diff.improvements), counted(len(diff.improvements), "improvement")),
+    )
+    return ", ".join(text for count, text in counts if count) or "no findings"
+
+
+def functions_text(diff: Diff) -> str:
+    counts = Counter(function.status for function in diff.functions)
+    listed = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
+    return listed or "none changed"
+
+
+def main_causes(diff: Diff, most: int) -> list[Cause]:
+    least = _WORTH_NAMING * (diff.base.failure or diff.head.failure)
+    largest = sorted(diff.causes, key=lambda cause: -abs(cause.change))[:most]
+    return sorted((c for c in largest if abs(c.change) >= least), key=lambda cause: -cause.change)
+
+
+def grouped(findings: Iterable[Finding]) -> list[tuple[Finding, int]]:
+    """The first of each rule in each function, with the number of the others."""
+    groups: dict[object, list[Finding]] = {}
+    for finding in findings:
+        key = finding.rule, finding.function or finding.fingerprint, finding.reason
+        groups.setdefault(key, []).append(finding)
+    return [(group[0], len(group) - 1) for group in groups.values()]
+
+
+def others_text(others: int) -> str:
+    return f" {others:,} more like it in this function." if others else ""
+
+
+def segments(item: Finding | Improvement) -> Iterator[tuple[str, bool]]:
+    """The message in pieces, each with whether it is text from the project."""
+    for prose, name in zip(item.wording.split("{}"), (*item.names, None), strict=True):
+        yield prose, False
+        if name is not None:
+            yield shortened(name), True
+
+
+def shortened(text: str, most: int = _LONGEST_NAME) -> str:
+    return text if len(text) <= most else f"{text[: most // 2 - 3]}...{text[-most // 2 :]}"
