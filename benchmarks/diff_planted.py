@@ -77,16 +77,16 @@ RISKY = (
         f"from .cookies import morsel_to_cookie\nmorsel_to_cookie(cookies){HERE}",
     ),
     Plant(
-        *("new dependency", "new-dependency", REQUESTS, "requests/cookies.py"),
+        *("new cycle", "new-cycle", REQUESTS, "requests/cookies.py"),
         "    r = MockRequest(request)\n",
         f"    from .utils import requote_uri{HERE}\n    requote_uri(request.url)\n"
         "    r = MockRequest(request)\n",
     ),
     Plant(
-        *("new cycle", "new-cycle", MARKDOWN, "markdown/util.py"),
-        "def code_escape(text: str) -> str:\n",
-        "def code_escape(text: str) -> str:\n"
-        f"    from .extensions.toc import slugify{HERE}\n    slugify(text, '-')\n",
+        *("new dependency", "new-dependency", MARKDOWN, "markdown/extensions/toc.py"),
+        "def unescape(text: str) -> str:\n",
+        "def unescape(text: str) -> str:\n"
+        f"    from ..htmlparser import HTMLExtractor{HERE}\n    HTMLExtractor(None)\n",
     ),
     _in_convert("syntax error", "unreadable-file", f"root = = 1{HERE}"),
     _in_request("sixty operations in requests", "failure-rise", _sixty("settings")),

@@ -63,7 +63,9 @@ class Structure:
             imports = [key for key in keys if self._new[key].resolution == "import"]
             edited = [key for key in (*imports, *keys) if key[0] in alignment.changed]
             was_tangled = _path(before, source, target) and _path(before, target, source)
-            cycle = () if was_tangled else _path(after, target, source)[:-1]
+            cycle = _path(after, target, source)[:-1]
+            if was_tangled and len(cycle) > 1:
+                cycle = ()  # in an old tangle, only a dependency that becomes mutual is news
             for key in edited[:1]:
                 calls, line = len(keys) - len(imports), self._new[key].line
                 names = (source, *cycle) if cycle else ()
