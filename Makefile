@@ -15,6 +15,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	bash .ci/lint-web
 
 wheel-check: $(VENV)/.installed-dev
 	bash .ci/wheel-check $(BIN)/python

@@ -8,7 +8,7 @@ from archextract.facts import Fact, FunctionFacts
 from archextract.values.facts import ValueFacts
 
 
-class FileFacts(Fact):
+class FileFacts(Fact, frozen=True):
     """All that is kept of one parse."""
 
     digest: str

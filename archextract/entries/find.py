@@ -1,14 +1,14 @@
 """All of a project's entry points, with weights that sum to 1."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from msgspec.structs import replace
 
 from archextract.entries.entry import Entry
 from archextract.entries.frameworks import FrameworkRule, framework_entries
 from archextract.entries.programs import declared_entries, main_entries
-from archextract.entries.public_api import Breadth, api_entries, is_top, public_exports
+from archextract.entries.public_api import api_entries, is_top, public_exports
 from archextract.program import Program
 
 _SIDE_FOLDERS = frozenset(
@@ -16,12 +16,16 @@ _SIDE_FOLDERS = frozenset(
     | {"scripts", "tools"}
 )
 _SIDE_WEIGHT = 0.01
-_PROGRAM_SHARE = 0.2
-"""Of the runs of a library that also has scripts or handlers."""
+_PROGRAM_IN_LIBRARY = 3.0
+"""A library's script or handler, against a function that its top package exports."""
 _APPLICATION_HOOKS = frozenset({"app", "cli", "create_app", "main", "make_app", "run"})
 _SUBSTANTIAL_NODES = 20
 _LIBRARY_SIZE = 30
 """From this many substantial functions on, a project whose programs reach few is a library."""
+
+
+Breadth = Callable[[Sequence[int]], Sequence[float]]
+"""For each function, how many functions one call of it is expected to reach."""
 
 
 def find_entries(
@@ -37,22 +41,26 @@ def find_entries(
     )
     if starts and not _is_library(program, starts):
         return normalised(starts)
-    api = _weighed(program, api_entries(program, breadth))
+    api = _weighed(program, api_entries(program))
     if not starts and not api:
         return normalised(_last_resort(program))
-    share = _PROGRAM_SHARE * min(1.0, sum(entry.weight for entry in starts))
-    return normalised([*normalised(starts, share), *normalised(api, 1 - share)])
+    entries = [*(replace(e, weight=e.weight * _PROGRAM_IN_LIBRARY) for e in starts), *api]
+    # People call what sets much of a library to work, more than its small helpers.
+    reached = breadth([entry.function for entry in entries])
+    return normalised(
+        replace(e, weight=e.weight * n) for e, n in zip(entries, reached, strict=True)
+    )
 
 
-def normalised(entries: Iterable[Entry], total: float = 1.0) -> list[Entry]:
-    """One entry per function, with weights that sum to `total`."""
+def normalised(entries: Iterable[Entry]) -> list[Entry]:
+    """One entry per function, with weights that sum to 1."""
     merged: dict[int, Entry] = {}
     for entry in entries:
         if first := merged.get(entry.function):
             entry = replace(first, weight=first.weight + entry.weight)
         merged[entry.function] = entry
     whole = sum(entry.weight for entry in merged.values())
-    return [replace(e, weight=e.weight * total / whole) for _, e in sorted(merged.items())]
+    return [replace(e, weight=e.weight / whole) for _, e in sorted(merged.items())]
 
 
 def _weighed(program: Program, entries: Iterable[Entry]) -> list[Entry]:

@@ -1,10 +1,11 @@
 """A library's entries: its public functions and methods, weighted as people use them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 
 from archextract.entries.entry import Entry
+from archextract.facts import NOWHERE
 from archextract.program import Export, Program
 from archextract.project import Module
 
@@ -14,9 +15,6 @@ _LISTED = 0.3
 _DEEP = 0.2
 _CONSTRUCTOR = 2.0
 _SPECIAL_METHOD = 0.1
-
-Breadth = Callable[[Sequence[int]], Sequence[float]]
-"""For each function, how many functions one call of it is expected to reach."""
 
 
 def is_top(module: Module) -> bool:
@@ -31,7 +29,12 @@ def public_exports(program: Program) -> Iterator[tuple[Export, float]]:
     for export in program.exports:
         module = modules[export.module]
         parts = module.import_name.split(".")
-        if export.listed is False or any(part.startswith("_") for part in parts[1:]):
+        if any(part.startswith("_") for part in parts[1:]):
+            continue
+        # Many a package lists only its submodules, beside the functions that it defines itself.
+        if export.listed is False and not (
+            module.is_package and _is_defined_there(program, export)
+        ):
             continue
         if export.name.startswith("_") and not export.listed:
             continue
@@ -49,8 +52,7 @@ def _is_defined_there(program: Program, export: Export) -> bool:
     return export.module in homes + [program.classes[cls].module for cls in export.classes]
 
 
-def api_entries(program: Program, breadth: Breadth) -> list[Entry]:
-    """People call the functions that set much of a library to work, more than its small helpers."""
+def api_entries(program: Program) -> list[Entry]:
     functions: dict[int, float] = defaultdict(float)
     classes: dict[int, float] = defaultdict(float)
     for export, prominence in public_exports(program):
@@ -61,11 +63,18 @@ def api_entries(program: Program, breadth: Breadth) -> list[Entry]:
         for name, function in program.classes[cls].methods:
             if (weight := prominence * _method_weight(name)) > functions.get(function, 0.0):
                 functions[function] = weight
-    offered = sorted(functions)
-    return [
-        Entry(function, functions[function] * reached, "api", "public API")
-        for function, reached in zip(offered, breadth(offered), strict=True)
-    ]
+    entries = [Entry(f, weight, "api", "public API") for f, weight in sorted(functions.items())]
+    return entries + list(_handed_out(program))
+
+
+def _handed_out(program: Program) -> Iterator[Entry]:
+    """A closure that the library never calls is there for its users, as a wrapper is."""
+    called = {call.callee for call in program.calls if call.callee != call.caller}
+    for index, function in enumerate(program.functions):
+        facts = function.facts
+        is_closure = facts.kind == "function" and facts.parent > 0 and function.owner == NOWHERE
+        if is_closure and index not in called:
+            yield Entry(index, _DEEP, "api", "closure handed to users")
 
 
 @cache

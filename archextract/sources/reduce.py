@@ -11,6 +11,7 @@ from archextract.project import FileFacts
 from archextract.sources.imports import imported_names
 from archextract.sources.limits import UnreadableSource, with_deep_stack
 from archextract.sources.parsing import parse_source
+from archextract.sources.stubs import drop_overload_stubs
 from archextract.values.extract import extract_values
 
 
@@ -36,8 +37,10 @@ def _encoded_facts_or_reason(content: bytes) -> bytes | str:
 
 def _facts(content: bytes) -> FileFacts:
     parsed = parse_source(content)
-    shape = outline(parsed.tree)
     text = parsed.text
+    if "overload" in text:
+        drop_overload_stubs(parsed.tree)
+    shape = outline(parsed.tree)
     return FileFacts(
         digest=hashlib.sha256(content).hexdigest(),
         lines=text.count("\n") + (text[-1:] not in ("", "\n")),

@@ -49,6 +49,7 @@ def function_rows(found: Findings) -> Iterator[FunctionResult]:
             reliability=operational[i] * logical[i],
             failure_share=found.failure_shares[i],
             names=facts.metrics.names,
+            attributes=facts.metrics.attributes,
             nodes=facts.metrics.nodes,
             complexity=facts.metrics.complexity,
             halstead_volume=facts.metrics.halstead_volume,

@@ -111,6 +111,7 @@ class FunctionResult(Struct, frozen=True, gc=False, omit_defaults=True):
     reliability: float
     failure_share: float
     names: int
+    attributes: int
     nodes: int
     complexity: int
     halstead_volume: float

@@ -106,6 +106,11 @@ def test_a_library_is_entered_by_its_api_and_most_by_what_the_top_exports(entrie
     assert found["lib/_core.py:parse"].weight > 3 * found["lib/extras.py:deep"].weight
 
 
+def test_a_closure_that_a_library_returns_is_an_entry(entries):
+    code = "def cached(f):\n    def wrapper():\n        return f()\n    return wrapper\n"
+    assert set(entries({"lib.py": code})) == {"lib.py:cached", "lib.py:cached.wrapper"}
+
+
 def test_a_demonstration_or_an_example_does_not_make_a_library_an_application(entries):
     guard = "\nif __name__ == '__main__':\n    parse()\n"
     found = entries(
@@ -115,7 +120,7 @@ def test_a_demonstration_or_an_example_does_not_make_a_library_an_application(en
             "examples/show.py": "from lib import parse\n" + guard,
         }
     )
-    assert found["lib/core.py:parse"].weight > 0.9
+    assert found["lib/core.py:parse"].weight == approx(1 / (1 + 3 * 0.05 + 3 * 0.01))
 
 
 def test_with_nothing_public_runs_start_at_what_nothing_calls(entries):

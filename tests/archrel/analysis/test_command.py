@@ -149,3 +149,23 @@ def test_names_stay_text_on_the_terminal_and_in_markdown(run, write_project, tmp
     page = (tmp_path / "r.md").read_text()
     assert "`[red]a\\|<b>\\x1b.py:1`" in page
     assert "\\`x\\`\\|\\<i\\>" in page
+
+
+def test_a_librarys_broad_functions_weigh_more_and_its_imports_run_rarely(write_project):
+    code = """
+        def small():
+            pass
+
+        def broad():
+            return _a(), _b()
+
+        def _a(): pass
+        def _b(): pass
+        def _table(): pass
+
+        TABLE = _table()
+    """
+    functions = archrel.analyze(write_project({"lib/__init__.py": code})).functions
+    usage = {function.qualname: function.usage for function in functions}
+    expected = {"small": 0.25, "broad": 0.75, "_a": 0.75, "_b": 0.75, "_table": 0.001}
+    assert usage == pytest.approx(expected | {"<module>": 0.001})
