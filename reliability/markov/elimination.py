@@ -29,7 +29,9 @@ class Round:
     onward: csr_array
 
 
-def eliminate(steps: csr_array, leak: Floats) -> tuple[Round, csr_array, Floats] | None:
+def eliminate(
+    steps: csr_array, leak: Floats, most_steps: float
+) -> tuple[Round, csr_array, Floats] | None:
     """One round and the smaller system that it leaves, or None if it would not pay."""
     chosen = _cheap_independent_states(steps)
     if chosen.mean() < _LEAST_PROGRESS:
@@ -41,6 +43,8 @@ def eliminate(steps: csr_array, leak: Floats) -> tuple[Round, csr_array, Floats]
     rest = csr_array(staying[:, kept] + into @ onward)
     rest.data[rest.indices == _rows(rest)] = 0
     rest.eliminate_zeros()
+    if rest.nnz > most_steps:
+        return None
     done = Round(steps, gone, kept, pivot, into, onward)
     return done, rest, leak[kept] + into @ (leak[gone] / pivot)
 

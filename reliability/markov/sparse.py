@@ -13,7 +13,7 @@ def sparse_system(steps: csr_array, leak: Floats) -> System:
     """`steps` has no diagonal, and `leak` is each state's chance to leave the system."""
     rounds: list[Round] = []
     budget = max(1.1 * steps.nnz, 200_000)
-    while len(leak) > SMALL and steps.nnz <= budget and (outcome := eliminate(steps, leak)):
+    while len(leak) > SMALL and (outcome := eliminate(steps, leak, budget)):
         done, steps, leak = outcome
         rounds.append(done)
     if len(leak) > SMALL:
