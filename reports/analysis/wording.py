@@ -89,7 +89,8 @@ def _risk_words(function: FunctionResult) -> str:
 
 
 def _size_words(function: FunctionResult) -> str:
-    size = f"{counted(function.lines, 'line')} with {counted(function.complexity, 'path')}"
+    measures = f"{counted(function.lines, 'line')}, {counted(function.complexity, 'path')}"
+    size = f"{'large and branchy' if function.complexity >= 10 else 'room for faults'} ({measures})"
     if function.history and function.history[1]:
         size += f", fixed {counted(function.history[1], 'time')} in two years"
     if function.covered_paths:
