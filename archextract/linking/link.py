@@ -38,11 +38,11 @@ def link(project: Project, progress: Progress = silent) -> Program:
         project,
         functions,
         tuple(unit.first_function for unit in units),
-        tuple(likely_calls(graph.calls, functions)),
+        tuple(likely_calls(graph.sites.calls, functions)),
         describe_classes(units),
         tuple(export for unit in units for export in describe_exports(solver, unit)),
         tuple(sorted(graph.handoffs.found, key=lambda h: (h.function, h.cls, h.receiver))),
-        graph.sites,
+        graph.written,
         graph.guessed,
         graph.unresolved,
     )

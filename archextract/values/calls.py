@@ -148,7 +148,7 @@ class Calls(Expressions):
         if name in ("list", "tuple", "reversed") and given:
             self.touch("reversed" if name == "reversed" else "len", given[0], node)
         if name in _COPYING:
-            return self.collection(element)
+            return self.holding(element) if given else self.collection()
         return NOTHING if name in ("any", "all") else element
 
     def _pairing(self, name: str, node: ast.Call, given: list[int]) -> int:
@@ -161,7 +161,7 @@ class Calls(Expressions):
         if not elements:
             return NOTHING
         result = self.invoke(given[0], elements, node.lineno, "callback") if given[0] else NOTHING
-        return self.collection(result if name == "map" else elements[0])
+        return self.holding(result if name == "map" else elements[0])
 
     def _next(self, name: str, node: ast.Call, given: list[int]) -> int:
         return self.merge([self.iterate(given[0], node, "next"), *given[1:]]) if given else NOTHING

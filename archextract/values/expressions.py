@@ -131,6 +131,10 @@ class Expressions(Emitter):
     def collection(self, *items: int) -> int:
         return self.emit(op.Collection((), tuple(item for item in items if item)))
 
+    def holding(self, element: int) -> int:
+        """A collection that is made whole, so that it matters only if its elements do."""
+        return self.collection(element) if element else NOTHING
+
     def define(self, node: Definition) -> int:
         """The function itself. Its body is read later, when the names around it are known."""
         arguments = node.args
@@ -393,6 +397,6 @@ class Expressions(Emitter):
             key, value = self.value(node.key), self.value(node.value)
             variable = self.emit(op.Collection((), (value,), True, (key,)))
         else:
-            variable = self.collection(self.value(node.elt))
+            variable = self.holding(self.value(node.elt))
         scope.bindings = before
         return variable

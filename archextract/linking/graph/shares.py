@@ -23,8 +23,12 @@ _LIKELY = {
 
 def share_out(options: Iterable[Option], routines: Sequence[Routine]) -> Shares:
     """Sorted by step, and within one step summing to at most 1."""
+    unique = set(options)
+    if len(unique) == 1:
+        weight = GUESS_WEIGHT if _resolution(option := unique.pop()) == "guess" else 1.0
+        return [(target, weight) for target in option]
     distinct: dict[tuple[int, ...], Option] = {}
-    for option in sorted(set(options), key=_firmness):
+    for option in sorted(unique, key=_firmness):
         distinct.setdefault(tuple([target.function for target in option]), option)
     kept = list(distinct.values())
     if len(kept) > 1:

@@ -6,6 +6,7 @@ from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.values import (
     Accessor,
     Bound,
+    Box,
     ClassValue,
     Evidence,
     Instance,
@@ -114,6 +115,8 @@ class Targets:
 
     def special(self, value: Value, names: tuple[str, ...]) -> list[Option]:
         """The first of the special methods that the value has, for each class that it may be of."""
+        if type(value) is Box:
+            return []
         key = (value, names)
         if key not in self._special:
             self._special[key] = self._find_special(value, names)

@@ -22,7 +22,9 @@ class Modules:
         self._namespaces: set[str] = set()
         self._at: dict[str, Unit] = {}
         self._folders: set[str] = {""}
-        self._found: dict[tuple[int, int, str], list[ModuleValue]] = {}
+        self._above: dict[Unit, list[Unit]] = {}
+        self._children: dict[tuple[ModuleValue, str], ModuleValue | None] = {}
+        self._found: dict[tuple[int | str, int, str], list[ModuleValue]] = {}
         for unit in units:
             name, path = unit.module.import_name, _stem(unit)
             self._named.setdefault(name, []).append(unit)
@@ -38,7 +40,9 @@ class Modules:
 
     def imported(self, unit: Unit, level: int, name: str) -> list[ModuleValue]:
         """The modules along a dotted name, outermost first; none if it is not the project's."""
-        key = (unit.index, level, name)
+        module = unit.module
+        is_plain = not (level or module.is_loose or module.facts.python2)
+        key = (module.path.rpartition("/")[0] if is_plain else unit.index, level, name)
         if key not in self._found:
             parts = name.split(".") if name else []
             starts = self._parents(unit, level) if level else self._starts(unit, parts[0])
@@ -47,6 +51,11 @@ class Modules:
         return self._found[key]
 
     def child(self, parent: ModuleValue, name: str) -> ModuleValue | None:
+        if (parent, name) not in self._children:
+            self._children[parent, name] = self._child(parent, name)
+        return self._children[parent, name]
+
+    def _child(self, parent: ModuleValue, name: str) -> ModuleValue | None:
         if parent.root is None:
             return self._by_path(posixpath.join(parent.name, name))
         if parent.unit and not parent.unit.module.is_package:
@@ -55,12 +64,14 @@ class Modules:
         return beside or self._by_name(f"{parent.name}.{name}", parent.root)
 
     def packages_above(self, unit: Unit) -> list[Unit]:
-        path, found = _stem(unit), []
-        for _ in range(unit.module.import_name.count(".")):
-            path = posixpath.dirname(path)
-            if path in self._at and self._at[path].module.is_package:
-                found.append(self._at[path])
-        return found
+        """Outermost first."""
+        if unit not in self._above:
+            path, found = _stem(unit), self._above.setdefault(unit, [])
+            for _ in range(unit.module.import_name.count(".")):
+                path = posixpath.dirname(path)
+                if path in self._at and self._at[path].module.is_package:
+                    found.insert(0, self._at[path])
+        return self._above[unit]
 
     def matching(self, name: Name) -> list[ModuleValue]:
         """The modules that `import_module` may load for a name that is wholly or partly known."""
@@ -96,7 +107,7 @@ class Modules:
     def _starts(self, unit: Unit, first: str) -> list[ModuleValue | None]:
         module = unit.module
         sibling = self._by_path(posixpath.join(posixpath.dirname(module.path), first))
-        if sibling and sibling.unit is unit:
+        if sibling and sibling.unit is unit and (module.is_loose or module.facts.python2):
             sibling = None
         comes_first = module.is_loose or module.facts.python2
         if first in STANDARD:

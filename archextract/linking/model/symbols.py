@@ -47,7 +47,8 @@ class Symbols:
         return self.values.one(Outside, name, called)
 
     def outside_attribute(self, owner: Outside, name: str) -> Outside:
-        if not owner.name or owner.name.count(".") >= _LONGEST_NAME:
+        longest = 2 if owner.name.startswith("builtins.") else _LONGEST_NAME
+        if not owner.name or owner.name.count(".") >= longest:
             return self.opaque
         return self.outside(f"{owner.name}.{name}")
 
@@ -75,6 +76,8 @@ class Symbols:
     def free(self, unit: Unit, name: str) -> Origin | None:
         if found := self.starred(unit).get(name):
             return found
+        if name == "NotImplemented":
+            return None
         if name in _BUILTINS:
             return self.outside(f"builtins.{name}")
         sources = [self._star_source(unit, variable) for variable in unit.facts.star_imports]

@@ -24,14 +24,14 @@ Evidence = Literal["exact", "self", "annotation", "guess"]
 class Cell:
     """The values that one place can hold."""
 
-    __slots__ = ("fixed", "outs", "takes_names", "values", "watchers")
+    __slots__ = ("fixed", "is_boundary", "outs", "values", "watchers")
 
     def __init__(self) -> None:
         self.values: dict[Value, None] = {}
         self.outs: list[Cell] = []
         self.watchers: list[Callable[[Value], None]] = []
         self.fixed = False
-        self.takes_names = True
+        self.is_boundary = False
 
 
 class ResultCell(Cell):
@@ -41,7 +41,7 @@ class ResultCell(Cell):
 
     def __init__(self, parameters: list[Cell]) -> None:
         super().__init__()
-        self.parameters, self.takes_names = parameters, False
+        self.parameters, self.is_boundary = parameters, True
 
 
 class TextCell(Cell):

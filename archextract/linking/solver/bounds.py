@@ -1,8 +1,7 @@
 """How much one cell may hold.
 
 A helper that everyone calls would collect every value of the program and hand them all back to
-each caller. So a cell takes the first values that reach it, and later ones only while it stays
-about one thing.
+each caller. So a cell takes values only while it stays about one thing, and is then closed.
 """
 
 from archextract.linking.model.hierarchy import ClassInfo
@@ -17,32 +16,61 @@ from archextract.linking.model.values import (
     Value,
 )
 
-_MOST_DATA = {Box: 6, Outside: 3, Name: 32}
-_MOST_AT_FIRST = 64
-_MOST_FAMILIES = 4
+FEW = 4
+"""Up to this many values, a cell takes anything."""
+_MOST_SORTS = 4
+"""Each family of classes is a sort, and so are containers, functions and outside values."""
+_MOST_IN_TABLE = 64
+_MOST_DATA = {Box: 8, Outside: 3, Name: 32}
 _MOST_OF_A_FAMILY = 8
 _MOST_FUNCTIONS = 400
-_MOST_FUNCTIONS_AMONG_DATA = 4
+
+Typed = Instance | ClassValue
 
 
-def admitted(cell: Cell, new: dict[Value, None]) -> dict[Value, None]:
-    """Those of the new values that a cell takes. Many classes give way to their common base."""
-    held = cell.values
-    kinds: dict[type, list[Value]] = {}
-    for value in new:
-        kinds.setdefault(type(value), []).append(value)
+def admitted(cell: Cell, new: list[Value]) -> list[Value]:
+    """Those of the new values that a cell takes."""
+    held, arriving = _by_sort(list(cell.values)), _by_sort(new)
+    sorts = held.keys() | arriving.keys()
+    if len(sorts) > _MOST_SORTS and not _is_table(cell, new, len(sorts)):
+        cell.fixed = True
+        arriving = {sort: values for sort, values in arriving.items() if sort in held}
     taken: list[Value] = []
-    for kind, values in kinds.items():
-        before = [value for value in held if type(value) is kind]
+    for sort, values in arriving.items():
+        before = held.get(sort, ())
         count = len(before) + len(values)
-        if kind is Instance or kind is ClassValue:
-            taken += _of_classes(before, values)  # type: ignore[arg-type]
-        elif kind in _MOST_DATA:
-            if count <= (_MOST_DATA[kind] if held or kind is Outside else _MOST_AT_FIRST):
-                taken += values
-        elif count <= _MOST_FUNCTIONS_AMONG_DATA or (count <= _MOST_FUNCTIONS and _is_code(held)):
+        if type(sort) is tuple:
+            taken += values if count <= _MOST_OF_A_FAMILY else _widened([*before], values)  # type: ignore[arg-type]
+        elif sort in _MOST_DATA:
+            is_first = not held and len(sorts) == 1 and sort is not Outside
+            taken += values if count <= (_MOST_IN_TABLE if is_first else _MOST_DATA[sort]) else ()
+        elif count <= _MOST_FUNCTIONS:
             taken += _not_passed_in(cell, values) if type(cell) is ResultCell else values
-    return dict.fromkeys(taken)
+    return taken
+
+
+def _by_sort(values: list[Value]) -> dict[object, list[Value]]:
+    sorts: dict[object, list[Value]] = {}
+    for value in values:
+        kind = type(value)
+        sort: object = None
+        if type(value) is Instance or type(value) is ClassValue:
+            sort = (kind, value.cls.root)
+        elif kind in _MOST_DATA:
+            sort = kind
+        if sort in sorts:
+            sorts[sort].append(value)
+        else:
+            sorts[sort] = [value]
+    return sorts
+
+
+def _is_table(cell: Cell, new: list[Value], sorts: int) -> bool:
+    """Whether the values, though unrelated, are alike as those in a registry of plugins are."""
+    kinds = {*map(type, cell.values), *map(type, new)}
+    return sorts <= _MOST_IN_TABLE and (
+        kinds == {ClassValue} or (len(kinds) == 1 and not cell.values)
+    )
 
 
 def _not_passed_in(result: ResultCell, functions: list[Value]) -> list[Value]:
@@ -50,37 +78,13 @@ def _not_passed_in(result: ResultCell, functions: list[Value]) -> list[Value]:
     return [f for f in functions if not any(f in cell.values for cell in result.parameters)]
 
 
-def _is_code(held: dict[Value, None]) -> bool:
-    data = (
-        type(v) is Box or (type(v) is Instance and "__call__" not in v.cls.lookup) for v in held
-    )
-    return sum(data) * 2 <= len(held)
-
-
-def _of_classes(
-    before: list[Instance | ClassValue], new: list[Instance | ClassValue]
-) -> list[Value]:
-    if any(value.evidence != "guess" for value in before):
-        new = [value for value in new if value.evidence != "guess"]
-    is_full = len(before) + len(new) > _MOST_OF_A_FAMILY
-    wide = {value.cls for value in before if is_full and value.evidence != "exact"}
-    families: dict[ClassInfo, list[Instance | ClassValue]] = {}
-    for value in new:
-        if wide.isdisjoint(value.cls.ancestors):
-            families.setdefault(value.cls.root, []).append(value)
-    known = {value.cls.root for value in before}
-    if len(known | families.keys()) > (_MOST_FAMILIES if before else _MOST_AT_FIRST):
-        families = {root: values for root, values in families.items() if root in known}
-    taken: list[Value] = []
-    for root, values in families.items():
-        everyone = [*(value for value in before if value.cls.root is root), *values]
-        taken += values if len(everyone) <= _MOST_OF_A_FAMILY else [_common_base(everyone)]
-    return taken
-
-
-def _common_base(values: list[Instance | ClassValue]) -> Value:
-    shared = frozenset.intersection(*(value.cls.ancestors for value in values))
+def _widened(before: list[Typed], new: list[Typed]) -> list[Value]:
+    """The common base of many classes, which stands for them all."""
+    wide = {value.cls for value in before if value.evidence != "exact"}
+    if all(not wide.isdisjoint(value.cls.ancestors) for value in new):
+        return []
+    values = before + new
+    shared = frozenset[ClassInfo].intersection(*(value.cls.ancestors for value in values))
     base = min(shared, key=lambda cls: (len(cls.family), -len(cls.mro), cls.shape.qualname))
-    guessed = all(value.evidence == "guess" for value in values)
-    make = base.instance if type(values[0]) is Instance else base.value
-    return make("guess" if guessed else "self")
+    make = base.instance if type(new[0]) is Instance else base.value
+    return [make("guess" if all(value.evidence == "guess" for value in values) else "self")]

@@ -7,23 +7,24 @@ files or functions.
 
 from collections.abc import Callable, Iterable
 
-from archextract.linking.model.values import Cell, Name, Value
-from archextract.linking.solver.bounds import admitted
-
-_FEW = 2
-"""Up to this many values, a cell takes anything."""
+from archextract.linking.model.values import Cell, Value
+from archextract.linking.solver.bounds import FEW, admitted
 
 Watcher = Callable[[Value], None]
 
 
 class Flow:
     def __init__(self) -> None:
-        self._arriving: dict[Cell, list[Value]] = {}
+        self._arriving: dict[Cell, dict[Value, None]] = {}
         self._tasks: list[tuple[Watcher, Iterable[Value]]] = []
+        self.local_only: set[Value] = set()
+        """The values that do not pass into or out of a function."""
+        self.guesses: set[Value] = set()
+        """The values that a cell takes only while it has nothing better."""
 
     def add(self, cell: Cell, value: Value) -> None:
         if not cell.fixed and value not in cell.values:
-            self._arriving.setdefault(cell, []).append(value)
+            self._arriving.setdefault(cell, {})[value] = None
 
     def connect(self, source: Cell, target: Cell) -> None:
         if target.fixed or source is target:
@@ -31,7 +32,10 @@ class Flow:
         if not source.fixed:
             source.outs.append(target)
         if source.values:
-            self._arriving.setdefault(target, []).extend(source.values)
+            if target in self._arriving:
+                self._arriving[target].update(source.values)
+            else:
+                self._arriving[target] = source.values.copy()
 
     def watch(self, cell: Cell, watcher: Watcher) -> None:
         """Has the watcher called once with each value that the cell holds or will hold."""
@@ -44,8 +48,8 @@ class Flow:
         self._tasks.append((watcher, (value,)))
 
     def run(self) -> None:
-        while self._tasks or self._arriving:
-            tasks = self._tasks
+        tasks = self._tasks
+        while tasks or self._arriving:
             while tasks:
                 watcher, values = tasks.pop()
                 for value in values:
@@ -54,22 +58,29 @@ class Flow:
 
     def _round(self) -> None:
         arrived, self._arriving = self._arriving, {}
-        arriving = self._arriving
-        for cell, values in arrived.items():
-            held = cell.values
-            if cell.takes_names:
-                new = {value: None for value in values if value not in held}
-            else:
-                new = {v: None for v in values if v not in held and type(v) is not Name}
-            if new and len(held) + len(new) > _FEW:
-                new = admitted(cell, new)
-            if not new:
+        arriving, tasks = self._arriving, self._tasks
+        local_only, guesses = self.local_only, self.guesses
+        taken = []
+        for cell, new in arrived.items():
+            if cell.fixed:
                 continue
-            held.update(new)
+            held = cell.values
+            if held:
+                new = {value: None for value in new if value not in held}
+                if guesses and not guesses.isdisjoint(new) and not guesses.issuperset(held):
+                    new = {value: None for value in new if value not in guesses}
+            if cell.is_boundary and not local_only.isdisjoint(new):
+                new = {value: None for value in new if value not in local_only}
+            if new and len(held) + len(new) > FEW:
+                new = {value: None for value in admitted(cell, list(new)) if value not in held}
+            if new:
+                taken.append((cell, new))
+        for cell, new in taken:
+            cell.values.update(new)
             for out in cell.outs:
                 if out in arriving:
-                    arriving[out].extend(new)
-                else:
-                    arriving[out] = list(new)
+                    arriving[out].update(new)
+                elif not out.fixed:
+                    arriving[out] = new.copy()
             for watcher in cell.watchers:
-                self._tasks.append((watcher, new))
+                tasks.append((watcher, new))

@@ -8,6 +8,7 @@ from archextract.values import facts as op
 
 _MOST_FAMILIES = 3
 _PASSES = 2
+_PLAIN = frozenset((Box, Name))
 
 
 def guess_receivers(solver: Solver, units: list[Unit]) -> None:
@@ -16,18 +17,23 @@ def guess_receivers(solver: Solver, units: list[Unit]) -> None:
         for cls in unit.classes:
             for name in {*cls.shape.members, *cls.shape.fields, *cls.shape.declared}:
                 offering.setdefault(name, []).append(cls)
+            solver.guesses.add(cls.instance("guess"))
     unknown = _unknown_receivers(units)
+    fitting: dict[frozenset[str], list[ClassInfo]] = {}
     for attempt in range(_PASSES):
         # A parameter goes first, since what is read from it may then need no guess.
         for cell, (names, is_parameter) in unknown.items():
             if (attempt or is_parameter) and _is_unknown(cell):
-                for cls in _fitting(names, offering):
+                key = frozenset(names)
+                if key not in fitting:
+                    fitting[key] = _fitting(names, offering)
+                for cls in fitting[key]:
                     solver.add(cell, cls.instance("guess"))
         solver.run()
 
 
 def _is_unknown(cell: Cell) -> bool:
-    return not cell.fixed and all(type(value) in (Box, Name) for value in cell.values)
+    return not cell.fixed and _PLAIN.issuperset(map(type, cell.values))
 
 
 def _unknown_receivers(units: list[Unit]) -> dict[Cell, tuple[set[str], bool]]:

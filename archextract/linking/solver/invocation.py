@@ -40,17 +40,26 @@ class Invocation(Containers):
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols)
         self.wrapped: list[Wrapped] = []
+        self._tables: dict[tuple[Cell, int], bool] = {}
 
     def call_at_site(self, given: Arguments, callee: Value) -> None:
         if given.mode == "decorator" and is_other_form(callee, given.callees):
             return
-        if not _is_table(given.callees):
+        if len(given.callees.values) <= _MOST_BOUND or not self._is_table(given.callees):
             self.call(given, given.result, 0, callee)
             return
         # Each function of a table gets its own kind of data, so only what is constant is passed.
         constants = [cell if cell.fixed else EMPTY for cell in given.positional]
         result = given.result if type(callee) is ClassValue else EMPTY
         self.call(Arguments(constants, result), result, 0, callee)
+
+    def _is_table(self, callees: Cell) -> bool:
+        """Whether a site picks among many functions, and not among the versions of one method."""
+        key = (callees, len(callees.values))
+        if key not in self._tables:
+            methods = sum(type(v) is Bound and v.resolution != "built-name" for v in callees.values)
+            self._tables[key] = len(callees.values) - methods > _MOST_BOUND
+        return self._tables[key]
 
     def call(self, given: Arguments, result: Cell, shift: int, callee: Value) -> None:
         """`shift` counts the parameters that a receiver or a `partial` has filled."""
@@ -98,7 +107,7 @@ class Invocation(Containers):
         position = shift
         for cell in given.positional:
             if type(cell) is TextCell and position in signature.name_parameters:
-                self.add(parameters[position], self.one(Name, cell.text, None))
+                self.add(parameters[position], self.name(cell.text))
             elif cell is EMPTY or type(cell) is TextCell:
                 pass
             elif position < signature.positional:
@@ -110,7 +119,7 @@ class Invocation(Containers):
             index = function.by_name.get(name)
             if type(cell) is TextCell:
                 if index is not None and index in signature.name_parameters:
-                    self.add(parameters[index], self.one(Name, cell.text, None))
+                    self.add(parameters[index], self.name(cell.text))
             elif index is not None:
                 self.connect(cell, parameters[index])
             elif function.kwargs:
@@ -325,11 +334,3 @@ def _looks_like_decorator(value: Value) -> bool:
 def is_other_form(callee: Value, callees: Cell) -> bool:
     """Whether `@decorator(...)` has this value only because `@decorator` would return it."""
     return not _looks_like_decorator(callee) and any(map(_looks_like_decorator, callees.values))
-
-
-def _is_table(callees: Cell) -> bool:
-    """Whether a site picks among many functions, rather than among the versions of one method."""
-    if len(callees.values) <= _MOST_BOUND:
-        return False
-    methods = sum(type(v) is Bound and v.resolution != "built-name" for v in callees.values)
-    return len(callees.values) - methods > _MOST_BOUND

@@ -53,9 +53,15 @@ class Members(Flow):
         self.symbols = symbols
         self.one = symbols.values.one
         self.annotations = Annotations(symbols)
+        self.local_only.add(symbols.opaque)
         self.accessor_names: set[str] = set()
         self._fields: dict[str, dict[ClassInfo, Cell]] = {}
         self._readers: dict[str, list[tuple[frozenset[ClassInfo], Cell]]] = {}
+
+    def name(self, text: str, suffix: str | None = None) -> Name:
+        name = self.one(Name, text, suffix)
+        self.local_only.add(name)
+        return name
 
     def early(self, unit: Unit, variable: int) -> Cell:
         """The cell of a definition, an import or a merge, whether or not its module is wired."""

@@ -42,7 +42,7 @@ class Routines(Invocation):
             if position < plain:
                 routine.parameters.append(self._promised(promise))
                 if position in signature.name_parameters:
-                    routine.parameters[-1].takes_names = True
+                    routine.parameters[-1].is_boundary = False
                 continue
             is_kwargs = signature.has_kwargs and position == len(signature.names) - 1
             box = Box((), [self.cell_with(promise.values)] if promise else [], is_kwargs)
@@ -75,7 +75,7 @@ class Routines(Invocation):
         if promise and promise.closed:
             return self.cell_with(promise.values)
         cell = Cell()
-        cell.takes_names = False
+        cell.is_boundary = True
         for value in promise.values if promise else ():
             self.add(cell, value)
         return cell

@@ -96,11 +96,11 @@ class Solver(Routines):
 
     def _text(self, unit: Unit, operation: op.Text) -> Cell:
         is_name = unit.facts.builds_names and operation.text in self.symbols.code_names
-        return TextCell(operation.text, [self.one(Name, operation.text, None)] if is_name else [])
+        return TextCell(operation.text, [self.name(operation.text)] if is_name else [])
 
     def _pattern(self, unit: Unit, operation: op.Pattern) -> Cell:
-        pattern = self.one(Name, operation.prefix, operation.suffix)
-        return pattern.cell if unit.facts.builds_names else EMPTY
+        is_used = unit.facts.builds_names
+        return self.name(operation.prefix, operation.suffix).cell if is_used else EMPTY
 
     def _attribute(self, unit: Unit, operation: op.Attribute) -> Cell:
         source = unit.cells[operation.source]
@@ -129,12 +129,20 @@ class Solver(Routines):
         if operation.mode in ("decorator", "rewrap"):
             self.decorations.append((cells[operation.callee], call))
         call.callees = cells[operation.callee]
+        if call.callees is EMPTY and operation.mode == "written":
+            return EMPTY
         self.watch(call.callees, partial(self.call_at_site, call))
         return result
 
     def _collection(self, unit: Unit, operation: op.Collection) -> Cell:
         cells = unit.cells
         items = [cells[item] for item in operation.items]
+        if (
+            len(items) > 1
+            and not operation.mapping
+            and all(c.fixed and not c.values for c in items)
+        ):
+            return EMPTY
         keys = [cells[key] for key in operation.computed_keys]
         return Box(operation.keys, items, operation.mapping, keys).cell
 

@@ -1,0 +1,41 @@
+"""The calls found so far, numbered by site."""
+
+from collections.abc import Iterable
+
+from archextract.linking.graph.shares import Shares, share_out
+from archextract.linking.graph.targets import Option, Targets
+from archextract.linking.model.values import Unit, Wrapped
+from archextract.program import Call
+from archextract.values import facts as op
+
+
+class Sites:
+    def __init__(self, units: list[Unit], wrapped: Iterable[Wrapped]) -> None:
+        self.calls: list[Call] = []
+        self.targets = Targets()
+        self.routines = [routine for unit in units for routine in unit.routines]
+        self._counts = [0] * len(self.routines)
+        self._wrapping = {pair for each in wrapped for pair in self._wrapped_pairs(each)}
+
+    def _wrapped_pairs(self, wrapped: Wrapped) -> list[tuple[int, int]]:
+        """The wrapper, with the function that it calls on behalf of that function's callers."""
+        wrappers = self.targets.of(wrapped.wrapper)
+        wrappers = wrappers or self.targets.special(wrapped.wrapper, ("__get__",))
+        inner = [target.function for option in self.targets.of(wrapped.inner) for target in option]
+        return [(outer[-1].function, function) for outer in wrappers if outer for function in inner]
+
+    def shares(self, options: list[Option]) -> Shares:
+        return share_out(options, self.routines) if any(options) else []
+
+    def add(self, unit: Unit, site: op.Site, shares: Shares) -> None:
+        caller, step = unit.first_function + site.function, None
+        for (callee, resolution, indirect, through, own_step), share in shares:
+            if own_step != step:
+                step = own_step
+                self._counts[caller] += 1
+            if (caller, callee) in self._wrapping:
+                resolution = "wrapped"
+            number, line = self._counts[caller] - 1, site.line
+            self.calls.append(
+                Call(caller, callee, number, line, site.block, share, resolution, indirect, through)
+            )
