@@ -1,6 +1,7 @@
 """Links a project's files into one program."""
 
 from collections import Counter
+from pathlib import Path
 
 from archextract.facts import NOWHERE
 from archextract.linking.graph.calls import CallGraph
@@ -9,29 +10,38 @@ from archextract.linking.graph.shares import likely_calls
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import UNSET, Box, Routine, Unit
-from archextract.linking.solver import library
 from archextract.linking.solver.guesses import guess_receivers
 from archextract.linking.solver.wiring import Solver
+from archextract.linking.standard import library, summary
+from archextract.linking.standard.hooks import Hooks
 from archextract.program import Function, Program
 from archextract.progress import Progress, silent
 from archextract.project import Project
+from archextract.sources.cache import Store, cache_outside, code_fingerprint
+from archextract.sources.limits import with_deep_stack
 
 _STEP = "Linking"
 
 
-def link(project: Project, progress: Progress = silent) -> Program:
+def link(
+    project: Project, progress: Progress = silent, cache_folder: Path | None = None
+) -> Program:
+    """The cache, if there is one, keeps what is read from the standard library."""
     units = _units(project)
     progress(_STEP, 0, 3)
-    solver = _wired(units)
+    solver = with_deep_stack(lambda: _wired(units))  # chains of imports and bases are recursive
     progress(_STEP, 1, 3)
     solver.run()
     while solver.pass_unknown_decorators():
         solver.run()
     guess_receivers(solver, units)
     progress(_STEP, 2, 3)
-    graph = CallGraph(solver, units)
-    for unit in units:
-        graph.read(unit)
+    version = code_fingerprint([Path(summary.__file__)])
+    folder = cache_outside(cache_folder, project.folder)
+    with Store[summary.ModuleSummary](folder, version, summary.ModuleSummary) as store:
+        graph = CallGraph(solver, units, Hooks(store))
+        for unit in units:
+            graph.read(unit)
     progress(_STEP, 3, 3)
     functions = tuple(function for unit in units for function in _functions(unit))
     return Program(

@@ -1,28 +1,29 @@
 """The calls that are written in the source, and the imports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from msgspec.structs import replace
 
 from archextract.linking.graph.implicit import ImplicitCalls
-from archextract.linking.graph.outside import Handoffs
+from archextract.linking.graph.outside import Callback, Handoffs
 from archextract.linking.graph.shares import Shares
 from archextract.linking.graph.sites import Sites
-from archextract.linking.graph.targets import Target, resolved
+from archextract.linking.graph.targets import Option, Target, resolved
 from archextract.linking.model.values import Cell, ClassValue, Outside, Unit
 from archextract.linking.solver.invocation import is_other_form
-from archextract.linking.solver.library import DATA_ATTRIBUTES, IMPORTERS
 from archextract.linking.solver.wiring import Solver
+from archextract.linking.standard.hooks import Hooks
+from archextract.linking.standard.library import DATA_ATTRIBUTES, IMPORTERS
 from archextract.values import facts as op
 
 
 class CallGraph:
-    def __init__(self, solver: Solver, units: list[Unit]) -> None:
+    def __init__(self, solver: Solver, units: list[Unit], hooks: Hooks) -> None:
         self.sites = Sites(units, solver.wrapped)
         self.written = self.guessed = self.unresolved = 0
         self._targets = self.sites.targets
-        self.handoffs = Handoffs(solver, self._targets)
+        self.handoffs = Handoffs(self._targets, hooks)
         self._solver = solver
         self._implicit = implicit = ImplicitCalls(self.sites, units, solver.accessor_names)
         self._callees: dict[tuple[Cell, str], tuple[Shares, list[Outside]]] = {}
@@ -65,6 +66,8 @@ class CallGraph:
             self.sites.add(unit, site, shares)
         if (outside or not callee.values) and mode != "raise":
             self._leave_project(unit, site, outside)
+        if mode == "written" and ClassValue in map(type, callee.values):
+            self._call_back(unit, site, self.handoffs.constructed(callee.values))
         if mode == "written" or mode == "rewrap":
             self.written += 1
             if shares:
@@ -83,14 +86,19 @@ class CallGraph:
             options = resolved(options, "callback")
         return self.sites.shares(options), [value for value in values if type(value) is Outside]
 
-    def _leave_project(self, unit: Unit, site: op.Invoke, outside: list[Outside]) -> None:
-        for options, chance in self.handoffs.read(unit, site, outside):
+    def _call_back(self, unit: Unit, site: op.Invoke, callbacks: Iterable[Callback]) -> None:
+        for options, chance in callbacks:
             called = self.sites.shares(options)
             self.sites.add(unit, site, [(target, chance * share) for target, share in called])
+
+    def _leave_project(self, unit: Unit, site: op.Invoke, outside: list[Outside]) -> None:
+        self._call_back(unit, site, self.handoffs.read(unit, site, outside))
         if site.arguments and outside and outside[0].name in IMPORTERS:
             found = self._solver.modules_named(unit.cells[site.arguments[0]].values)
             loaded = [module.unit for module in found if module.unit]
-            options = [(Target(target.first_function, "import"),) for target in loaded]
+            options: list[Option] = [
+                (Target(target.first_function, "import"),) for target in loaded
+            ]
             self.sites.add(unit, site, self.sites.shares(options))
 
     def _import(self, unit: Unit, site: op.Import) -> None:

@@ -1,6 +1,6 @@
 """Functions and classes that are handed to code outside the project, which may call them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from archextract.facts import NOWHERE
 from archextract.linking.graph.targets import Option, Targets, indirectly
@@ -8,14 +8,15 @@ from archextract.linking.model.symbols import is_standard
 from archextract.linking.model.values import (
     Box,
     ClassValue,
+    Instance,
     Outside,
     Routine,
     Unit,
     Value,
     core,
 )
-from archextract.linking.solver import library
-from archextract.linking.solver.wiring import Solver
+from archextract.linking.standard import library
+from archextract.linking.standard.hooks import Hooks
 from archextract.program import Handoff
 from archextract.values import facts as op
 
@@ -23,17 +24,21 @@ Callback = tuple[list[Option], float]
 """Its options, and the chance that the outside code calls it."""
 
 _UNKNOWN_CHANCE = 0.25
+_HOOK_CHANCE = 0.5
 _STORING = ("add", "register", "set", "connect", "subscribe", "bind", "remove", "unregister")
 
 
 class Handoffs:
-    def __init__(self, solver: Solver, targets: Targets) -> None:
+    def __init__(self, targets: Targets, hooks: Hooks) -> None:
         self.found: dict[Handoff, None] = {}
-        self._solver = solver
+        self._hooks = hooks
         self._targets = targets
 
     def read(self, unit: Unit, site: op.Invoke, callees: list[Outside]) -> Iterator[Callback]:
         """Notes what a call hands out, and yields each callback."""
+        inherited = [callee for callee in callees if callee.heir]
+        for callee in sorted(inherited, key=lambda callee: callee.name):
+            yield from self._inherited(callee.heir, callee.name.rpartition(".")[2], len(inherited))
         first_keyword = len(site.arguments) - len(site.keywords)
         for position, argument in enumerate(site.arguments):
             cell = unit.cells[argument]
@@ -50,6 +55,22 @@ class Handoffs:
                 chance = max((_chance_of_call(name, site) for name in receivers), default=0.0)
                 if chance:
                     yield self._callbacks(receivers, given, keyword), chance
+                if chance and any(name.endswith("Server") for name in receivers):
+                    yield from self.constructed(given)
+
+    def constructed(self, values: Iterable[Value]) -> Iterator[Callback]:
+        """What an `__init__` from the standard library calls, as a request handler's does."""
+        classes = [value for value in values if type(value) is ClassValue]
+        for value in classes:
+            if value.cls.outside_bases and "__init__" not in value.cls.lookup:
+                instance = value.cls.instance(value.evidence)
+                yield from self._inherited(instance, "__init__", len(classes))
+
+    def _inherited(self, heir: Value | None, method: str, among: int) -> Iterator[Callback]:
+        if type(heir) is Instance:
+            for name in self._hooks.called_by(heir.cls, method):
+                options = _as_callbacks(self._targets.special(heir, (name,)))
+                yield indirectly(options), _HOOK_CHANCE / among
 
     def _note(self, receiver: str, value: Value, as_decorator: bool, keyword: str) -> None:
         function = value.index if type(value) is Routine else NOWHERE
@@ -60,12 +81,15 @@ class Handoffs:
     def _callbacks(self, callers: list[str], given: list[Value], keyword: str) -> list[Option]:
         makes = any(name.endswith("defaultdict") for name in callers) or "factory" in keyword
         functions = [value for value in given if makes or type(value) is not ClassValue]
-        options = [option for value in functions for option in self._targets.of(value)]
-        options = [
-            tuple(t if t.through else t._replace(resolution="callback") for t in option)
-            for option in options
-        ]
+        options = _as_callbacks([o for value in functions for o in self._targets.of(value)])
         return options if all(map(_calls_directly, callers)) else indirectly(options)
+
+
+def _as_callbacks(options: list[Option]) -> list[Option]:
+    return [
+        tuple(t if t.through else t._replace(resolution="callback") for t in option)
+        for option in options
+    ]
 
 
 def _receivers(unit: Unit, site: op.Invoke, callees: list[Outside]) -> list[str]:

@@ -56,10 +56,10 @@ def _resolution(option: Option) -> str:
 
 
 def _is_placeholder(option: Option, routines: Sequence[Routine]) -> bool:
-    """An override that does nothing is meant so, unless others override it in turn."""
+    """Whether a method only stands in for those of its class's descendants."""
     if not option or not (routine := routines[option[-1].function]).signature.abstract:
         return False
-    return _resolution(option) != "override" or not routine.owner or len(routine.owner.family) > 1
+    return routine.owner is not None and len(routine.owner.family) > 1
 
 
 def _firmness(option: Option) -> tuple[bool, bool, Option]:

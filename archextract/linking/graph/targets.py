@@ -7,6 +7,7 @@ from archextract.linking.model.values import (
     Accessor,
     Bound,
     Box,
+    Cell,
     ClassValue,
     Evidence,
     Instance,
@@ -18,6 +19,7 @@ from archextract.linking.model.values import (
 )
 from archextract.linking.solver.invocation import VARIANTS
 from archextract.program import Resolution
+from archextract.values import facts as op
 
 
 class Target(NamedTuple):
@@ -32,7 +34,7 @@ class Target(NamedTuple):
 Option = tuple[Target, ...]
 """What runs if the site has one particular value. It is empty for code outside the project."""
 
-_DECORATED, _NEW, _METACLASS, _POST_INIT = 1, 2, 4, 6
+_DECORATED, _NEW, _METACLASS, _POST_INIT, _FACTORIES = 1, 2, 4, 6, 8
 _MOST_OVERRIDES = 100
 _INHERITED = ("__iter__", "__contains__", "__ne__")
 
@@ -98,20 +100,33 @@ class Targets:
             if any(c.shape.is_record for c in cls.mro) and "__init__" not in cls.shape.members:
                 for name in ("__post_init__", "__attrs_post_init__"):
                     steps += indirectly([self.method(cls, name, _POST_INIT)])[0]
+                steps += indirectly([self._default_factories(cls)])[0]
             resolution = _resolution(value.evidence, cls is value.cls, "value")
             option = resolved([tuple(steps)], resolution)[0]
             if not any(_same(option, known) for known in options):
                 options[option] = None
         return list(options)
 
+    def _default_factories(self, cls: ClassInfo) -> Option:
+        steps: list[Target] = []
+        for name, holder in cls.lookup.items():
+            made = holder.unit.facts.operations[holder.shape.members[name]]
+            if type(made) is not op.Invoke or name not in holder.shape.declared:
+                continue
+            for keyword, argument in zip(made.keywords[::-1], made.arguments[::-1], strict=False):
+                if keyword in ("default_factory", "factory"):
+                    steps += self._last(holder.unit.cells[argument], _FACTORIES + 2 * len(steps))
+        return tuple(steps)
+
+    def _last(self, cell: Cell, step: int) -> Option:
+        """What runs for the latest definition among a cell's values."""
+        options = sorted(option for value in cell.values for option in self.of(value))
+        return tuple(t._replace(step=t.step + step) for t in options[-1]) if options else ()
+
     def method(self, cls: ClassInfo, name: str, step: int = 0) -> Option:
         """What the class's own version of a method runs."""
         definer = cls.lookup.get(name)
-        if definer is None:
-            return ()
-        values = definer.unit.cells[definer.shape.members[name]].values
-        options = sorted(option for value in values for option in self.of(value))
-        return tuple(t._replace(step=t.step + step) for t in options[-1]) if options else ()
+        return self._last(definer.unit.cells[definer.shape.members[name]], step) if definer else ()
 
     def special(self, value: Value, names: tuple[str, ...]) -> list[Option]:
         """The first of the special methods that the value has, for each class that it may be of."""

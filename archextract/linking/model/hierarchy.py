@@ -22,6 +22,10 @@ class ClassInfo:
     own_metaclass: ClassInfo | None = None
     type_parameters: list[Value] = field(default_factory=list)
     mro: list[ClassInfo] = field(default_factory=list)
+    lookup: dict[str, ClassInfo] = field(default_factory=dict)
+    """For each name in the class bodies of its MRO, the class that wins."""
+    attributes: frozenset[str] = frozenset()
+    """The names that its instances are seen to assign or declare."""
     family: list[ClassInfo] = field(default_factory=list)
     """Itself and its descendants; for a protocol, the classes that fit it too."""
     contents: Box | None = None
@@ -40,19 +44,6 @@ class ClassInfo:
         if key not in self._values:
             self._values[key] = kind(self, evidence)
         return self._values[key]
-
-    @cached_property
-    def lookup(self) -> dict[str, ClassInfo]:
-        """For each name in the class bodies of its MRO, the class that wins."""
-        if len(self.bases) == 1:
-            return self.bases[0].lookup | dict.fromkeys(self.shape.members, self)
-        return {name: cls for cls in reversed(self.mro) for name in cls.shape.members}
-
-    @cached_property
-    def attributes(self) -> frozenset[str]:
-        """The names that its instances are seen to assign or declare."""
-        own = frozenset((*self.shape.fields, *self.shape.declared))
-        return own.union(*(base.attributes for base in self.bases))
 
     @cached_property
     def relatives(self) -> frozenset[ClassInfo]:
@@ -94,9 +85,21 @@ class ClassInfo:
             own = self.lookup.get(name)
             return [own] if own else []
         if name not in self._definers:
-            found = dict.fromkeys([cls.lookup.get(name) for cls in self.family])
-            self._definers[name] = [cls for cls in found if cls]
+            own = self.lookup.get(name)
+            others = [cls for cls in self._overriders.get(name, ()) if cls is not own]
+            if others and not all(self in cls.ancestors for cls in others):
+                others = [cls.lookup[name] for cls in self.family if name in cls.lookup]
+            self._definers[name] = list(dict.fromkeys([own, *others] if own else others))
         return self._definers[name]
+
+    @cached_property
+    def _overriders(self) -> dict[str, list[ClassInfo]]:
+        """For each name, its relatives that define it, its own ancestors aside."""
+        found: dict[str, list[ClassInfo]] = {}
+        for cls in sorted(self.relatives - self.ancestors, key=lambda cls: cls.index):
+            for name in cls.shape.members:
+                found.setdefault(name, []).append(cls)
+        return found
 
     def definers_after(self, name: str) -> list[ClassInfo]:
         """The classes whose `name` this one's `super()` may find."""
@@ -122,7 +125,6 @@ def order_classes(classes: list[ClassInfo]) -> None:
 
 
 def _linearize(cls: ClassInfo, open_classes: set[ClassInfo]) -> None:
-    """C3, which falls back on the order of the bases where it finds them inconsistent."""
     if cls.mro:
         return
     open_classes.add(cls)
@@ -130,15 +132,24 @@ def _linearize(cls: ClassInfo, open_classes: set[ClassInfo]) -> None:
     for base in cls.bases:
         _linearize(base, open_classes)
     open_classes.remove(cls)
+    own = frozenset((*cls.shape.fields, *cls.shape.declared))
+    cls.attributes = own.union(*(base.attributes for base in cls.bases))
     if len(cls.bases) == 1:
         cls.mro = [cls, *cls.bases[0].mro]
-        return
-    order, rows = [cls], [*(base.mro for base in cls.bases), cls.bases]
+        cls.lookup = cls.bases[0].lookup | dict.fromkeys(cls.shape.members, cls)
+    else:
+        cls.mro = [cls, *_merged([*(base.mro for base in cls.bases), cls.bases])]
+        cls.lookup = {name: each for each in reversed(cls.mro) for name in each.shape.members}
+
+
+def _merged(rows: list[list[ClassInfo]]) -> list[ClassInfo]:
+    """C3, which falls back on the order of the bases where it finds them inconsistent."""
+    order: list[ClassInfo] = []
     while rows := [row for row in rows if row]:
         free = (row[0] for row in rows if not any(row[0] in other[1:] for other in rows))
         order.append(next(free, rows[0][0]))
         rows = [[other for other in row if other is not order[-1]] for row in rows]
-    cls.mro = order
+    return order
 
 
 def _add_fitting(protocol: ClassInfo, classes: list[ClassInfo]) -> None:

@@ -16,8 +16,8 @@ from archextract.linking.model.values import (
     TextCell,
     Value,
 )
-from archextract.linking.solver import library
 from archextract.linking.solver.members import Members
+from archextract.linking.standard import library
 from archextract.values.facts import Key
 
 

@@ -2,8 +2,8 @@
 
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.values import Box, Cell, Name, Unit
-from archextract.linking.solver.library import DATA_ATTRIBUTES
 from archextract.linking.solver.wiring import Solver
+from archextract.linking.standard.library import DATA_ATTRIBUTES
 from archextract.values import facts as op
 
 _MOST_FAMILIES = 3

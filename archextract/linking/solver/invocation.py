@@ -25,8 +25,8 @@ from archextract.linking.model.values import (
     core,
     layers,
 )
-from archextract.linking.solver import library
 from archextract.linking.solver.containers import Arguments, Containers
+from archextract.linking.standard import library
 
 _MOST_LAYERS = 8
 _MOST_BOUND = 8
@@ -268,6 +268,11 @@ class Invocation(Containers):
             self.watch(first, partial(self._import_by_name, result))
         elif name == "builtins.property.__init__" and type(callee.heir) is Instance:
             self.connect(first, self.field(callee.heir.cls, "fget"))
+        elif name in library.FIELDS:
+            keywords = dict(given.keywords)
+            self.connect(keywords.get("default", EMPTY), result)
+            factory = keywords.get("default_factory") or keywords.get("factory", EMPTY)
+            self.watch(factory, partial(self.call, Arguments([], result), result, 0))
         elif last == "__new__" and positional:
             self.watch(first, partial(self._allocate, result))
         else:

@@ -27,7 +27,7 @@ from archextract.linking.model.values import (
     core,
 )
 from archextract.linking.solver.flow import Flow
-from archextract.linking.solver.library import BOX_METHODS, DISPATCHERS
+from archextract.linking.standard.library import BOX_METHODS, DISPATCHERS
 from archextract.program import Resolution
 from archextract.values import facts as op
 

@@ -49,6 +49,7 @@ NAMED_RESULTS = (
     *("functools.wraps", "contextlib.ExitStack", "asyncio.get_", "asyncio.TaskGroup"),
 )
 """The standard calls whose results keep a name, since they are later handed functions."""
+FIELDS = _names("", "dataclasses.field attrs.field attr.field attr.ib")
 PARTIALS = _names("functools", "partial partialmethod")
 DISPATCHERS = _names("functools", "singledispatch singledispatchmethod")
 IMPORTERS = frozenset({"importlib.import_module", "builtins.__import__"})
@@ -80,7 +81,14 @@ NEVER_CALLS = (
     *("builtins.", "inspect.", "typing.", "types.", "copy.", "warnings.", "weakref.ref"),
     *("functools.partial", "functools.wraps", "functools.update_wrapper", "functools.lru_cache"),
     *("functools.cache", "functools.singledispatch", "contextlib.contextmanager", "operator."),
-    *("collections.OrderedDict", "collections.deque", "itertools.chain", "logging.", "pickle."),
+    *(
+        "collections.OrderedDict",
+        "collections.deque",
+        "itertools.chain",
+        "logging.",
+        "dataclasses.",
+        "pickle.",
+    ),
 )
 STARTERS = _names("", "submit to_thread call_soon call_soon_threadsafe start_soon")
 """They take a function, and then its arguments."""

@@ -1,0 +1,1 @@
+"""What the standard library does with the project's classes and functions."""
