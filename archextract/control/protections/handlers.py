@@ -13,7 +13,7 @@ Try = ast.Try | ast.TryStar
 
 _REPORTING = frozenset(
     """print print_exc print_exception pprint echo secho log debug info warn warning error
-    exception critical fatal capture_exception sleep""".split()  # noqa: SIM905
+    exception crit critical fatal capture_exception sleep""".split()  # noqa: SIM905
 )
 _RERAISING = frozenset({"reraise", "raise_from", "raise_with_traceback", "throw"})
 _MAX_NESTED_TUPLES = 4
@@ -70,8 +70,11 @@ def may_fail(body: list[ast.stmt], names: ModuleNames) -> bool:
 def does_nothing(body: list[ast.stmt], names: ModuleNames) -> bool:
     """Whether it only passes, logs, or gives back a constant."""
     for statement in statements(body):
-        if isinstance(statement, ast.Return | ast.Assign | ast.AnnAssign):
+        if isinstance(statement, ast.Return):
             if not _is_blank(statement.value):
+                return False
+        elif isinstance(statement, ast.Assign | ast.AnnAssign):
+            if not (_is_blank(statement.value) or _is_message(statement.value)):
                 return False
         elif not (
             is_inert(statement)
@@ -113,6 +116,15 @@ def _is_report(statement: ast.stmt, names: ModuleNames) -> bool:
         return False
     is_stream = names.dotted(call.func).startswith(("sys.stderr.", "sys.stdout."))
     return is_stream or name in _REPORTING or name.startswith("log_")
+
+
+def _is_message(value: ast.expr | None) -> bool:
+    """Text that is put together for the log."""
+    if isinstance(value, ast.BinOp):
+        return isinstance(value.left, ast.Constant) and isinstance(value.left.value, str)
+    if isinstance(value, ast.Call):
+        return getattr(value.func, "attr", "") in ("format", "format_exc", "exc_info")
+    return isinstance(value, ast.JoinedStr)
 
 
 def _is_blank(value: ast.expr | None) -> bool:

@@ -21,7 +21,7 @@ from archextract.facts import HandlerAction, Protection
 
 Loop = ast.For | ast.AsyncFor | ast.While
 
-_RETRY_WORDS = ("attempt", "retr", "tries", "trial", "backoff", "delay")
+_RETRY_WORDS = ("attempt", "retr", "tries", "trial", "backoff", "delay", "remaining")
 _AFTERMATH = 3
 """So many statements after the loop say what happens when every attempt has failed."""
 
@@ -94,7 +94,10 @@ def _stops_on_success(loop: Loop, node: Try, rest: list[ast.stmt]) -> bool:
 
 def _repeats_same_work(loop: Loop, node: Try) -> bool:
     """A loop that tries each of several candidates is a search, not a retry."""
-    if isinstance(loop, ast.While) or _mentions_retry(loop.target):
+    if isinstance(loop, ast.While):
+        drains_a_queue = isinstance(loop.test, ast.Name | ast.Attribute)
+        return not drains_a_queue or _mentions_retry(loop.test)
+    if _mentions_retry(loop.target):
         return True
     counts = isinstance(loop.iter, ast.Call) and _names_in(loop.iter.func) & {"range", "count"}
     used = set().union(*map(_names_in, node.body))

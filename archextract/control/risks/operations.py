@@ -58,8 +58,14 @@ def _is_remainder(left: ast.expr, right: ast.expr, values: Values) -> bool:
     named = last_word(last_name(left)), last_word(last_name(right))
     if not words.FORMAT_WORDS.isdisjoint(named):
         return False
+    are_given = values.given.issuperset(getattr(side, "id", "") for side in (left, right))
     are_letters = all(len(word) == 1 for word in named)
-    return are_letters or shapes[1] == "number" or not words.NUMBER_WORDS.isdisjoint(named)
+    return (
+        are_given
+        or are_letters
+        or shapes[1] == "number"
+        or not words.NUMBER_WORDS.isdisjoint(named)
+    )
 
 
 def lookup(container: ast.expr, item: ast.expr, values: Values) -> Hazard | None:

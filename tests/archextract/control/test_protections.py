@@ -13,6 +13,7 @@ from tests.archextract.control.snippets import body, function, marked_blocks
         ("except Exception: x = cache[k]", "recovers"),
         ("except Exception:\n try: g()\n except E: raise", "recovers"),
         ("except Exception: pass", "swallows"),
+        ("except Exception as e:\n text = f'lost {e}'\n log.warning(text)", "swallows"),
         ("except: return None", "swallows"),
         ("except (E, Exception): return []", "swallows"),
         ("except BaseException as e:\n log.exception(e)\n return -1", "swallows"),
@@ -102,6 +103,7 @@ def test_retry_loops(code, attempts, exhausted):
         "for i in range(3):\n try: return g(i)\n except E: pass",
         "for _ in range(3):\n try: g()\n except E: pass",
         "for _ in range(3):\n try: return g()\n except E: raise",
+        "while xs:\n try: return g(xs.pop())\n except E: pass",
         "while True:\n try: g()\n except E: break",
     ],
 )

@@ -206,5 +206,10 @@ def test_an_attribute_keeps_the_shape_that_another_method_gave_it():
     assert function(source, "C.__getitem__").risks == ()
 
 
+def test_the_remainder_of_two_parameters_is_a_risk_unless_one_is_named_as_text():
+    assert len(function("def f(value, other): return value % other").risks) == 1
+    assert function("def f(template, other): return template % other").risks == ()
+
+
 def test_a_parameter_hides_a_constant():
     assert [risk.kind for risk in function("n = 3\ndef f(n): return 1 / n").risks] == ["division"]
