@@ -6,7 +6,7 @@ from pathlib import Path
 from archextract.facts import NOWHERE
 from archextract.linking.graph.calls import CallGraph
 from archextract.linking.graph.interface import describe_classes, describe_exports
-from archextract.linking.graph.shares import likely_calls
+from archextract.linking.graph.pruning import likely_calls
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import UNSET, Box, Routine, Unit

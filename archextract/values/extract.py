@@ -104,6 +104,7 @@ def _read_function(walk: Statements, body: Body) -> Signature:
         outer.cls if outer.kind == "class" else NOWHERE,
         receiver,
         _is_abstract(node),
+        any(attribute == name for _, attribute, _ in walk.loads),
         tuple(v - first for v in _origins(walk, walk.name_uses[earlier_uses:], first) if v in own),
     )
 

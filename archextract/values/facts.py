@@ -237,6 +237,8 @@ class Signature(Fact, frozen=True):
     owner: int = NOWHERE
     receiver: Literal["", "instance", "class"] = ""
     abstract: bool = False
+    extends: bool = False
+    """It reads an attribute of its own name, as a method does that calls its base's version."""
     name_parameters: tuple[int, ...] = ()
     """Those that are used as an attribute's or a module's name."""
 

@@ -10,7 +10,8 @@ from archextract.linking.graph.outside import Callback, Handoffs
 from archextract.linking.graph.shares import Shares
 from archextract.linking.graph.sites import Sites
 from archextract.linking.graph.targets import Option, Target, resolved
-from archextract.linking.model.values import Cell, ClassValue, Outside, Unit
+from archextract.linking.model.hierarchy import ClassInfo
+from archextract.linking.model.values import Cell, ClassValue, Outside, Routine, Unit, core
 from archextract.linking.solver.invocation import is_other_form
 from archextract.linking.solver.wiring import Solver
 from archextract.linking.standard.hooks import Hooks
@@ -62,6 +63,8 @@ class CallGraph:
         if known is None:
             known = self._callees[callee, mode] = self._read_callee(callee, mode)
         shares, outside = known
+        if len(shares) > 1 and mode == "written":
+            shares = self._on_self(unit, site, shares)
         if shares:
             self.sites.add(unit, site, shares)
         if (outside or not callee.values) and mode != "raise":
@@ -74,6 +77,23 @@ class CallGraph:
                 self.guessed += shares[0][0].resolution == "guess"
             elif not callee.values:
                 self.unresolved += not _is_data_method(unit, site)
+
+    def _on_self(self, unit: Unit, site: op.Invoke, shares: Shares) -> Shares:
+        """In a method, `self` is of no subclass that replaces that method."""
+        callee, method = unit.facts.operations[site.callee], unit.routines[site.function]
+        if type(callee) is not op.Attribute or not method.owner or not method.signature.receiver:
+            return shares
+        if unit.cells[callee.source] is not method.parameters[0]:
+            return shares
+        name = unit.module.facts.functions[site.function].qualname.rpartition(".")[2]
+        routines = self.sites.routines
+        owners = {t.function: routines[t.function].owner for t, _ in shares}
+        barred = {f for f, cls in owners.items() if cls and _replaces(cls, method.owner, name)}
+        if not barred:
+            return shares
+        options = [o for value in unit.cells[site.callee].values for o in self._targets.of(value)]
+        possible = [option for option in options if not option or option[-1].function not in barred]
+        return self.sites.shares(possible) or shares
 
     def _read_callee(self, callee: Cell, mode: str) -> tuple[Shares, list[Outside]]:
         values = list(callee.values)
@@ -121,6 +141,15 @@ class CallGraph:
                 hooks = source.cells[source.facts.names["__getattr__"]].values
                 options = [option for hook in hooks for option in self._targets.of(hook)]
                 self.sites.add(unit, site, self.sites.shares(resolved(options, "implicit")))
+
+
+def _replaces(cls: ClassInfo, base: ClassInfo, name: str) -> bool:
+    """Whether a subclass has a version of the method that never calls the base's."""
+    definer = cls.lookup.get(name)
+    if definer is None or definer is base or base not in definer.ancestors:
+        return False
+    versions = map(core, definer.unit.cells[definer.shape.members[name]].values)
+    return not any(type(each) is not Routine or each.signature.extends for each in versions)
 
 
 def _is_data_method(unit: Unit, site: op.Invoke) -> bool:

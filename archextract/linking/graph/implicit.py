@@ -64,8 +64,9 @@ class ImplicitCalls:
         self._protocol(unit, site, site.target, "setitem")
 
     def enter(self, unit: Unit, site: op.Enter) -> None:
-        for protocol in ("aenter", "aexit") if site.asynchronous else ("enter", "exit"):
-            self._protocol(unit, site, site.source, protocol)
+        managers = [value for value in unit.cells[site.source].values if type(value) is not Box]
+        for name in ("aenter", "aexit") if site.asynchronous else ("enter", "exit"):
+            self._add(unit, site, self._options(managers, (f"__{name}__",)))
 
     def operator(self, unit: Unit, site: op.Operator) -> None:
         for variable, reflected in ((site.left, False), (site.right, True)):

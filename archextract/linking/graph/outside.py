@@ -25,6 +25,7 @@ Callback = tuple[list[Option], float]
 
 _UNKNOWN_CHANCE = 0.25
 _HOOK_CHANCE = 0.5
+_INSPECTING = ("is", "has", "mark", "Weak", "wraps", "signature")
 _STORING = ("add", "register", "set", "connect", "subscribe", "bind", "remove", "unregister")
 
 
@@ -51,7 +52,7 @@ class Handoffs:
             for receiver in receivers:
                 for value in [*given, *viewed]:
                     self._note(receiver, core(value), site.mode != "written", keyword)
-            if site.mode == "written":
+            if site.mode == "written" and (position or receivers != ["weakref.finalize"]):
                 chance = max((_chance_of_call(name, site) for name in receivers), default=0.0)
                 if chance:
                     yield self._callbacks(receivers, given, keyword), chance
@@ -121,6 +122,8 @@ def _chance_of_call(receiver: str, site: op.Invoke) -> float:
     if receiver.startswith(library.NEVER_CALLS) or last in library.DATA_ATTRIBUTES:
         return 0.0
     if last in ("set_defaults", "property") or last in library.BOX_METHODS:
+        return 0.0
+    if last.startswith(_INSPECTING):
         return 0.0
     if is_standard(receiver):
         return 1.0

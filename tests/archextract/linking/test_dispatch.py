@@ -370,12 +370,41 @@ def test_alternatives_split_a_share_and_steps_do_not(write_project):
         """,
     )
     shares = {name: call.share for name, call in calls_of(program, "Base.main").items()}
-    expected = {"Base.go": 0.5, "One.go": 0.25, "Two.go": 0.25}
+    expected = {"Base.go": 0.6, "One.go": 0.2, "Two.go": 0.2}
     assert shares == expected | {"Base.__new__": 1, "Base.__init__": 1}
 
 
-def test_a_long_shot_stays_only_with_the_callees_main_caller(write_project):
-    subclasses = "".join(f"class S{i}(Base):\n def go(self): return 1\n" for i in range(5))
-    base = "class Base:\n def go(self): return 1\n"
-    program = linked(write_project, base + subclasses + "def main(x: Base): x.go()\nS0().go()")
-    assert callees(program, "main") == "Base.go S1.go S2.go S3.go S4.go"
+def test_self_is_of_no_subclass_that_replaces_the_method(write_project):
+    program = linked(
+        write_project,
+        """
+        class Base:
+            def main(self): return self.step()
+            def step(self): return 1
+        class Replaces(Base):
+            def main(self): return 1
+            def step(self): return 1
+        class Extends(Base):
+            def main(self): return super().main()
+            def step(self): return 1
+        """,
+    )
+    assert callees(program, "Base.main") == "Base.step Extends.step"
+
+
+WIDE = "class Base:\n def go(self): return 1\n" + "".join(
+    f"class S{i}(Base):\n def go(self): return 1\n" for i in range(5)
+)
+OVERRIDES = "S0.go S1.go S2.go S3.go S4.go"
+
+
+def test_a_lone_dispatcher_keeps_its_long_shots(write_project):
+    program = linked(write_project, WIDE + "def main(x: Base): x.go()\nS0().go()")
+    assert callees(program, "main") == f"Base.go {OVERRIDES}"
+
+
+def test_of_several_dispatchers_the_likeliest_keeps_its_long_shots(write_project):
+    source = "def seldom(x: Base, y):\n if y: x.go()\ndef always(x: Base): x.go()"
+    program = linked(write_project, WIDE + source)
+    assert callees(program, "always") == f"Base.go {OVERRIDES}"
+    assert callees(program, "seldom") == "Base.go"
