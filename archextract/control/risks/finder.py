@@ -4,7 +4,6 @@ import ast
 from typing import NamedTuple
 
 from archextract.control.exceptions import ancestors, catches
-from archextract.control.flow.chances import EVEN
 from archextract.control.flow.graph import Graph
 from archextract.control.names import ModuleNames
 from archextract.control.risks import operations
@@ -19,6 +18,7 @@ from archextract.control.risks.keys import (
     variable,
 )
 from archextract.control.risks.known import FAILING, MAIN, Known
+from archextract.control.risks.nones import Nones
 from archextract.control.risks.operations import Hazard
 from archextract.control.risks.text import shortened
 from archextract.control.risks.values import Values
@@ -50,8 +50,7 @@ class RiskFinder:
         self._closures = closures
         self._is_module = survey.parent is None
         self._expected = _CONTRACTS.get(survey.qualname.rpartition(".")[2], ())
-        self._tested: dict[str, float] = {}
-        """For each variable that may be None, the chance of the last test of that."""
+        self._nones = Nones(survey, graph)
         self._updated: ast.expr | None = None
         self.values = Values(graph, names)
         if not isinstance(survey.node, ast.Module):
@@ -90,17 +89,7 @@ class RiskFinder:
             self._closures[node] = Closure(known, self.values.local)
 
     def outcomes(self, test: ast.expr) -> tuple[Known, Known]:
-        optional = self.graph.known.maybe_none
-        true, false = outcomes(test, self.values)
-        if not optional:
-            return true, false
-        tested = optional - (true.maybe_none & false.maybe_none)
-        self._tested.update(dict.fromkeys(tested, self.graph.mass))
-        true, false = (
-            side.adding({("checked", k, "unset"): 1 for k in sorted(tested & side.maybe_none)})
-            for side in (true, false)
-        )
-        return true, false
+        return self._nones.note_test(*outcomes(test, self.values))
 
     def iterating(self, loop: ast.For | ast.AsyncFor | ast.comprehension) -> Known:
         """What is known as the body starts."""
@@ -118,7 +107,7 @@ class RiskFinder:
 
     def dereference(self, node: ast.expr, value: ast.expr) -> None:
         """The node fails if the value is None."""
-        if self.values.may_be_none(value) and not self._is_excused(node, key(value)):
+        if self.values.may_be_none(value) and not self._nones.is_excused(node, key(value)):
             is_attribute = type(node) is ast.Attribute
             self._report(
                 node, operations.NONE_ATTRIBUTE if is_attribute else operations.NONE_OPERAND
@@ -126,13 +115,6 @@ class RiskFinder:
             lesson = Lesson(self.values, self.graph.known)
             lesson.present(value)
             self.graph.known = lesson.result()
-
-    def _is_excused(self, node: ast.expr, subject: str) -> bool:
-        if last_name(node).startswith("__"):
-            return True
-        # Once the author has tested for None, a later condition probably implies the outcome.
-        is_under_condition = self.graph.mass <= EVEN * self._tested.get(subject, 0.0)
-        return is_under_condition and ("checked", subject, "unset") not in self.graph.known.claims
 
     def arithmetic(self, chain: list[ast.BinOp], place: int) -> None:
         """One link of `a / b / c`, which is listed from the outside in."""
@@ -214,9 +196,10 @@ class RiskFinder:
             self._describe(lesson, subject, value)
         known = lesson.result()
         if type(target) is ast.Name:
-            if values.may_be_none(value):
+            is_none = type(value) is ast.Constant and value.value is None
+            if is_none or values.may_be_none(value):
                 known = known._replace(maybe_none=known.maybe_none | {subject})
-            self._tested.pop(subject, None)
+            self._nones.note_assignment(subject, target.lineno, is_none)
             self.values.given.discard(target.id)
             if not self._is_module:
                 values.local.add(target.id)

@@ -46,6 +46,8 @@ RISKY = {
     "m = WORD.search(s)\nm.group()": "none",
     "y = d.get(k)\ny + 1": "none",
     "o.name": "none",
+    "y = None\nfor x in xs:\n if x: y = x\nif a: y = g()\nelse: y.name": "none",
+    "y = None\nfor x in xs:\n if x: y = x\ny.name": "none",
     # A guard that is about something else, on the wrong side, too weak, or out of date
     "if a in d: d[k]": "key",
     "if k not in d: d[k]": "key",
@@ -134,6 +136,9 @@ SAFE = [
     "if o is None: o = g()\no.name",
     "o = o or g()\no.name",
     "o and o.name",
+    "y = None\nfor x in xs:\n if x: y = x\nif y is None: return\ny.name",
+    "y = None\nif a: y = g()\nif a: y.name",
+    "y = None\nfor x in xs:\n if n: y.name\n y = x",
     "if isinstance(o, str): o.lower()",
     "if m := re.match(a, s): int(m.group(1)), m[2]",
     "d.get(k, '').lower()",
