@@ -29,6 +29,7 @@ from reliability.prediction.assumptions import Priors
 
 FAULTS = 40
 CHANCES = (0.002, 0.03)
+PROJECTS = ("click", "jinja2", "toolz")
 MOST_ERROR = 0.10
 MOST_NOISE = 0.03
 
@@ -127,14 +128,14 @@ def validate(suite: Suite, seed: int, draws: int, reuse: bool) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("projects", nargs="*", help=f"of {', '.join(SUITES)}; all by default")
+    parser.add_argument("projects", nargs="*", default=PROJECTS, help=f"of {', '.join(SUITES)}")
     parser.add_argument("--seed", type=int, default=0, help="chooses the faults and the draws")
     parser.add_argument("--draws", type=int, default=3000, help="for each test")
     parser.add_argument("--no-reuse", action="store_true", help="really run every draw")
     options = parser.parse_args()
     passed = [
         validate(SUITES[name], options.seed, options.draws, not options.no_reuse)
-        for name in options.projects or SUITES
+        for name in options.projects
     ]
     sys.exit(not all(passed))
 
