@@ -1,5 +1,6 @@
 """Turns each entry into a function into a call from the nearest recorded function below it."""
 
+import gc
 import sys
 from _thread import get_ident
 
@@ -27,6 +28,12 @@ class Calls:
         self._direct: dict[tuple[int, int], int] = {}
         self._is_first = True
         self._may_be_importing = False
+        self._collector: int | None = None
+        gc.callbacks.append(self._on_collection)
+
+    def _on_collection(self, phase: str, details: object) -> None:
+        """Finalizers that the garbage collector runs are no calls of the code it interrupts."""
+        self._collector = get_ident() if phase == "start" else None
 
     def admit(self, frame: "FrameType") -> bool:
         filename = frame.f_code.co_filename
@@ -50,6 +57,8 @@ class Calls:
 
     def enter(self, frame: "FrameType", pair: "tuple[int, int]") -> None:
         """For a pair of code ids, the caller's and the callee's, that `journal.seen` lacks."""
+        if self._collector and self._collector == get_ident():
+            return
         known = self._direct.get(pair)
         if known is None or self._may_be_importing:
             self._examine(frame, pair)

@@ -32,6 +32,9 @@ class Hook:
     def repair(self) -> None:
         """Go on recording if something has switched the hook off."""
 
+    def pause(self) -> None:
+        """No code of the project will run in this thread until the next `repair`."""
+
     def cover_threads(self, threading: "Any") -> None:
         """Record in the threads that this module starts."""
 
@@ -96,18 +99,26 @@ class TraceHook(Hook):
     def __init__(self, calls: Calls) -> None:
         super().__init__(calls)
         self._on_call = _call_listener(calls)
-        self._profiling = False
+        self._profiling = self._paused = False
         self._last_raised = PASSED
         self._settrace = sys.settrace
         calls.on_first_call = self._watch_program
         sys.settrace = self._yielding(sys.settrace)
         self._settrace(self._on_call)
 
+    def pause(self) -> None:
+        self.repair()
+        if not self._profiling:
+            self._paused = True
+            self._settrace(None)
+
     def repair(self) -> None:
+        was_paused, self._paused = self._paused, False
         if self._profiling or sys.gettrace() is self._on_call:
             return
-        if sys.gettrace() is None:  # a RecursionError within the hook removes it
-            self.calls.journal.write(("interrupted",))
+        if sys.gettrace() is None:
+            if not was_paused:  # a RecursionError within the hook removes it
+                self.calls.journal.write(("interrupted",))
             self._settrace(self._on_call)
         else:
             self._move_to_profile()

@@ -38,6 +38,17 @@ def pytest_runtest_protocol() -> "Iterator[None]":
             _reports.clear()
 
 
+def _record_phase() -> "Iterator[None]":
+    """Most of pytest's own calls lie between a test's phases, so recording pauses there."""
+    startup.running[0].repair()
+    yield
+    if _depth == 1:
+        startup.running[0].pause()
+
+
+pytest_runtest_setup = pytest_runtest_call = pytest_runtest_teardown = _record_phase
+
+
 def _outcome() -> str:
     if any(report.failed for report in _reports):
         return FAILED
@@ -48,3 +59,4 @@ def _outcome() -> str:
 
 # What `@pytest.hookimpl(hookwrapper=True)` does. pytest may be only half imported here.
 pytest_runtest_protocol.__dict__["pytest_impl"] = {"hookwrapper": True}
+_record_phase.__dict__["pytest_impl"] = {"hookwrapper": True, "trylast": True}

@@ -192,6 +192,20 @@ def test_an_installed_copy_stands_for_the_source(write_project, trace, monkeypat
         assert (usage.starts["total"], usage.warnings) == (1, ())
 
 
+def test_the_garbage_collector_makes_no_calls(write_project, trace):
+    source = """
+        import gc
+        class Ring:
+            def __del__(self): pass
+        def innocent(): gc.collect()
+        ring = Ring()
+        ring.next, ring = ring, None
+        innocent()
+    """
+    usage = trace(write_project({"app.py": source}), "app.py")
+    assert set(usage.calls) == {("app.py:<module>", "innocent")}
+
+
 def test_recording_goes_on_when_another_tool_takes_the_trace_hook(write_project, trace):
     source = "def f():\n    return 1\nf()\n"
     usage = trace(write_project({"app.py": source}), "-m", "coverage", "run", "app.py")
