@@ -22,7 +22,7 @@ class FailureRise(RuleSettings, frozen=True):
 
 
 class RiskyOperation(RuleSettings, frozen=True):
-    threshold: Share = 0.002
+    threshold: Share = 0.005
     """The share of runs that execute the operation."""
 
 

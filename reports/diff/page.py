@@ -7,15 +7,19 @@ from reports.html.diagram import Arrow, Box, Drawing, draw
 from reports.html.page import render_page
 
 _COMPONENTS_SHOWN = 12
+_FINDINGS_SHOWN = 12
 
 
 def diff_page(diff: Diff) -> str:
+    first = [finding for finding, _ in wording.grouped(diff.findings)[:_FINDINGS_SHOWN]]
     return render_page(
         "diff.html",
         styles=["diff.css"],
         title=f"{diff.head.label} against {diff.base.label}",
         diff=diff,
         wording=wording,
+        first=first,
+        others=[finding for finding in diff.findings if finding not in first],
         drawing=_drawing(diff),
         largest=max((abs(cause.change) for cause in diff.causes), default=0.0),
     )

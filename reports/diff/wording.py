@@ -36,6 +36,8 @@ def change_text(before: float, after: float) -> str:
 def part_text(diff: Diff, change: float) -> str:
     """A part of the change, as a share of the base's failure probability if it has any."""
     share = change / (diff.base.failure or diff.head.failure or 1.0)
+    if 0 < abs(share) < 0.00005:
+        return "under +0.01%" if share > 0 else "under -0.01%"
     return f"{share:+,.{0 if abs(share) >= 0.095 else 1 if abs(share) >= 0.00095 else 2}%}"
 
 
@@ -64,7 +66,8 @@ def basis_text(diff: Diff) -> str:
     if diff.basis == "calibrated":
         return "Scaled to the runs and failures that were observed on the base."
     return (
-        "From source alone: trust the change more than the figures. `observed` runs set the scale."
+        "From source alone: trust the change more than the figures. "
+        "Counts of real runs would set the scale."
     )
 
 

@@ -52,6 +52,7 @@ def changed_operations(alignment: Alignment, base: Outcome, head: Outcome) -> Op
     _cancel(changes, _shape, extracted_or_inlined)
     _cancel(changes, _family, same)
     _cancel(changes, _family, with_new_or_gone_helper)
+    _cancel(changes, _purpose, same)
     return changes
 
 
@@ -66,6 +67,11 @@ def _shape(risk: RiskResult) -> Hashable:
 def _family(risk: RiskResult) -> Hashable:
     """An index and a key are often told apart by a variable's name alone."""
     return "key" if risk.kind == "index" else risk.kind
+
+
+def _purpose(risk: RiskResult) -> Hashable:
+    """`items[0]`, `next(items)` and `first, _ = items` are three ways to do one thing."""
+    return "index" if risk.kind in ("next", "unpacking") else risk.kind
 
 
 def _line_up(function: int, alignment: Alignment, into: OperationChanges) -> None:
