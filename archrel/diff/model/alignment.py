@@ -53,8 +53,8 @@ class Side:
 class Alignment:
     base: Side
     head: Side
-    held: frozenset[int]
-    """The functions of files that the head cannot read. They count as they were."""
+    broken: bool
+    """The head cannot read a file. Its functions and calls count as they were."""
     unseen: bool
     """The head can read a file that the base could not, which counts on neither side."""
 
@@ -113,7 +113,7 @@ def align(base: Version, head: Version) -> Alignment:
     code = [before.code[f] if f in held else code for f, code in enumerate(after.code)]
     passes = {f: through for f, through in before.entry_passes.items() if f in held}
     after = Side(head, code, after.calls, after.entries, {**after.entry_passes, **passes})
-    return Alignment(before, after, held, bool(unseen))
+    return Alignment(before, after, bool(head.skipped.keys() - base.skipped.keys()), bool(unseen))
 
 
 def _is_skipped(path: str, skipped: Mapping[str, str]) -> bool:
@@ -122,7 +122,7 @@ def _is_skipped(path: str, skipped: Mapping[str, str]) -> bool:
 
 
 def _held(base: Version, head: Version, after: Side) -> frozenset[int]:
-    """A new file that cannot be read may be any that has gone, under another name."""
+    """The functions of unreadable files. A new such file may be any that has gone, renamed."""
     broken = {path: why for path, why in head.skipped.items() if path not in base.skipped}
     has_new = any(path not in base.components for path in broken)
     return frozenset(

@@ -63,7 +63,7 @@ class _Judge:
             return caller
         if not alignment.on_both_sides(callee):
             return caller if caller in self._changed else callee
-        if alignment.held and not new:
+        if alignment.broken and not new:
             return None  # the call may pass through the file that cannot be read
         if caller in self._changed:
             return caller

@@ -43,6 +43,11 @@ class Structure:
         self._new = dict(_dependent_calls(alignment.head, calls))
         self.base_edges = self._edges(self._old, alignment.base)
         self.head_edges = self._edges(self._new, alignment.head)
+        self._imports: dict[int, set[int]] = defaultdict(set)
+        for (caller, callee, _), call in self._new.items():
+            if call.resolution == "import":
+                self._imports[alignment.head.module_of(caller)].add(callee)
+        self._users = self._users_of_loose()
 
     def component(self, function: int, side: Side | None = None) -> str:
         """On that side; by default in the head, if the function is there."""
@@ -58,7 +63,7 @@ class Structure:
         after = self._through_loose(self.head_edges)
         found = []
         for (source, target), keys in sorted(self._new_calls().items()):
-            if (source, target) in before or not self._is_imported(keys):
+            if (source, target) in before or not any(map(self._is_imported, keys)):
                 continue
             imports = [key for key in keys if self._new[key].resolution == "import"]
             edited = [key for key in (*imports, *keys) if key[0] in alignment.changed]
@@ -94,19 +99,28 @@ class Structure:
         edges = {(self.component(key[0], side), self.component(key[1], side)) for key in keys}
         return {(source, target) for source, target in edges if source != target}
 
-    def _users(self, name: str) -> set[str]:
-        """Itself, or for a new module on its own, the old components that depend on it."""
-        seen, queue = {name}, [name]
-        for each in queue:
-            if each in self._loose:
-                above = {source for source, target in self.head_edges if target == each} - seen
-                seen |= above
-                queue += above
-        return seen - self._loose
+    def _users_of_loose(self) -> dict[str, set[str]]:
+        """For each new module on its own, the old components that depend on it."""
+        targets = defaultdict(list)
+        for source, target in self.head_edges:
+            if target in self._loose:
+                targets[source].append(target)
+        users: dict[str, set[str]] = {name: set() for name in self._loose}
+        for user in targets.keys() - self._loose:
+            queue = list(targets[user])
+            for name in queue:
+                if user not in users[name]:
+                    users[name].add(user)
+                    queue += targets.get(name, ())
+        return users
 
     def _through_loose(self, edges: set[Edge]) -> set[Edge]:
-        users = {source: self._users(source) for source, _ in edges}
-        return {(u, t) for s, t in edges if t not in self._loose for u in users[s] if u != t}
+        return {
+            (user, target)
+            for source, target in edges
+            for user in self._users.get(source, (source,))
+            if target not in self._loose and user != target
+        }
 
     def _new_calls(self) -> dict[Edge, list[LinkKey]]:
         alignment, head = self._alignment, self._alignment.head
@@ -123,20 +137,21 @@ class Structure:
                 found[edge].append(key)
         return found
 
-    def _is_imported(self, keys: list[LinkKey]) -> bool:
-        """A call on an object that was handed in makes no dependency."""
-        head = self._alignment.head
-        imports = {
-            (head.module_of(caller), self._alignment.code(callee).module)
-            for (caller, callee, _), call in self._new.items()
-            if call.resolution == "import"
-        }
-        return any(
-            (head.module_of(caller), package) in imports
-            for caller, callee, script_only in keys
-            if self._new[caller, callee, script_only].resolution not in INFERRED
-            for package in _lineage(self._alignment.code(callee).module)
-        )
+    def _is_imported(self, key: LinkKey) -> bool:
+        """Directly, or as packages pass it on. A callback that was handed in is no dependency."""
+        alignment, head = self._alignment, self._alignment.head
+        if self._new[key].resolution in INFERRED:
+            return False
+        wanted, queue = head.module_of(key[1]), [head.module_of(key[0])]
+        packages = _lineage(alignment.code(wanted).module)
+        for module in queue:
+            imported = self._imports[module]
+            if wanted in imported:
+                return True
+            queue += [
+                m for m in imported if alignment.code(m).module in packages and m not in queue
+            ]
+        return False
 
 
 def _dependent_calls(side: Side, calls: Mapping[LinkKey, Call]) -> Iterator[tuple[LinkKey, Call]]:

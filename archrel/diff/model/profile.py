@@ -47,7 +47,7 @@ def _stays(entry: Entry, still: set[int], alignment: Alignment) -> bool:
     function = entry.function
     if not alignment.head.code[function]:
         return False
-    return function in still or entry.kind not in _DECLARED or bool(alignment.held)
+    return function in still or entry.kind not in _DECLARED or alignment.broken
 
 
 def _new_entries(alignment: Alignment) -> Sequence[Entry]:

@@ -13,15 +13,26 @@ from reports.figures import percent_text
 
 _HANDLED = 0.25
 """An exception of which callers let less than this share escape counts as handled."""
+_MANY = 10
+"""Operations on a quieter path count when together they weigh as much as this many busy ones."""
 
 
 def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
     """One finding for each line, named after its riskiest operation."""
     head = comparison.head
     by_line: dict[tuple[int, int], list[RiskResult]] = defaultdict(list)
-    for function, risk in comparison.operations.added:
-        is_busy = _traffic(head, function) * risk.chance >= gate.risky_operation.threshold
-        if is_busy and risk.failure and head.escape(function, risk.raises) > _HANDLED:
+    unhandled = [
+        (function, risk)
+        for function, risk in comparison.operations.added
+        if risk.failure and head.escape(function, risk.raises) > _HANDLED
+    ]
+    together: dict[int, float] = defaultdict(float)
+    for function, risk in unhandled:
+        together[function] += _traffic(head, function) * risk.chance
+    least = gate.risky_operation.threshold
+    for function, risk in unhandled:
+        is_busy = _traffic(head, function) * risk.chance >= least
+        if is_busy or (together[function] >= _MANY * least and not head.usage.unreached[function]):
             by_line[function, risk.line].append(risk)
     for (function, line), risks in by_line.items():
         code, worst = comparison.alignment.code(function), max(risks, key=lambda risk: risk.failure)

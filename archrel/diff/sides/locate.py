@@ -1,5 +1,6 @@
 """From the command's arguments to the two things that are compared."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from archextract.history.git import Repository
 from archrel.diff.sides import revisions
 from archrel.diff.sides.export import export_revision, submodules
 from archrel.errors import ArchrelError
+
+_RANGE = re.compile(r"[^/.]\.\.|^\.\.\.?[^/.]")
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class _Locator:
 
     def places(self, base: str, head: str | None) -> Places:
         from_merge_base = head is None
-        if head is None and ".." in base.rpartition("/")[2] and not Path(base).exists():
+        if head is None and _RANGE.search(base) and not Path(base).exists():
             from_merge_base = "..." in base
             base, _, head = base.partition("..." if from_merge_base else "..")
             base, head = base or "HEAD", head or "HEAD"
@@ -86,7 +89,10 @@ class _Locator:
 
     def _place(self, name: str, side: str) -> Place:
         commit = self._commit(name)
-        return self._exported(name, commit, side) if commit else Place(name, Path(name))
+        if commit:
+            return self._exported(name, commit, side)
+        path = Path(name)
+        return Place(path.name if path.is_absolute() else name, path)
 
     def _merge_base(self, base: str, head: str) -> Place | None:
         repository = self._found

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import cast
 
 import msgspec
+from msgspec.structs import asdict
 
 from archextract.entries.entry import Entry
 from archextract.program import Resolution
@@ -71,7 +72,7 @@ def version_of(analysis: Analysis, path: Path) -> Version:
 def _code(function: FunctionResult) -> Code:
     faults = function.expected_faults
     if function.history is not None:  # the other side is judged without past fixes
-        faults = expected_faults({"names": function.names, "nodes": function.nodes})
+        faults = expected_faults(asdict(function))
     return Code(
         id=function.id,
         path=function.path,

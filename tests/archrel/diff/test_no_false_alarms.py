@@ -155,6 +155,16 @@ def test_a_new_public_wrapper_of_risky_old_code_passes(diff):
     assert result["from_new_entries"] >= 0
 
 
+def test_calling_a_callback_is_no_dependency(diff):
+    base = edited(ORDERS, "price(item, table)", "price(item, table, checkout)")
+    base = edited(
+        PRICES, "def price(item, table)", "import shop\ndef price(item, table, done)", base
+    )
+    base = edited("shop/__init__.py", "from shop.orders import checkout, quote", "", base)
+    head = edited(PRICES, "    unit =", "    done(item, table)\n    unit =", base)
+    assert not rules(diff(head, base)) & {"new-cycle", "new-dependency"}
+
+
 def test_old_problems_are_not_the_changes_findings(diff):
     assert diff(in_quote("print(total)", RISKY), RISKY)["findings"] == []
 

@@ -181,6 +181,18 @@ def test_a_file_that_is_renamed_and_broken_improves_nothing(diff):
     assert (result["change"], rules(result)) == (0, {"unreadable-file"})
 
 
+def test_breaking_the_file_that_declares_a_script_improves_nothing(diff):
+    declared = "[options.entry_points]\nconsole_scripts =\n    shop = shop._legacy:convert\n"
+    result = diff(SHOP | {"setup.cfg": "[" + declared[1:9]}, SHOP | {"setup.cfg": declared})
+    assert result["change"] == 0
+
+
+def test_many_operations_count_on_a_quiet_path(diff):
+    base = with_settings("entry = {quote = 1, convert = 499}")
+    assert diff(in_quote("total /= order.n", base), base)["findings"] == []
+    assert len(places(diff(in_quote(SIXTY, base), base), "risky-operation")) == 30
+
+
 def test_repairing_a_file_does_not_make_its_old_problems_new(diff):
     assert diff(RISKY, appended(ORDERS, "def (:\n", RISKY))["findings"] == []
     assert diff({"a.py": "def f(a):\n    return 1 / a\n"}, {"a.py": "def f(:\n"})["findings"] == []

@@ -42,6 +42,8 @@ def test_one_revision_means_its_merge_base_and_two_mean_themselves(commit, git, 
     commit({"README": "text"})
     assert result_of(diff_in(root, "main"))["change"] == 0
     assert result_of(diff_in(root, "main...feature"))["change"] == 0
+    git(root, "branch", "team/topic")
+    assert result_of(diff_in(root, "main...team/topic"))["change"] == 0
     direct = result_of(diff_in(root, "main", "feature"))
     assert direct["verdict"] == "fail"
     assert "main...feature" in direct["notes"][0]
@@ -94,6 +96,15 @@ def test_a_saved_result_is_as_good_as_its_source(write_project, run):
         result = result_of(run("diff", *sides, "--json", "-"))
         for field in ("findings", "causes", "change"):
             assert result[field] == expected[field]
+
+
+def test_past_fixes_in_a_saved_result_are_left_out(commit, run):
+    root = commit(SHOP)
+    assert run("analyze", root, "--history", "--json", "old.json").exit_code == 0
+    saved, source = (
+        result_of(run("diff", base, root, "--json", "-")) for base in ("old.json", root)
+    )
+    assert saved["base"]["failure"] == pytest.approx(source["base"]["failure"], rel=1e-9)
 
 
 def test_what_a_saved_base_excluded_stays_excluded(write_project, run):
