@@ -13,10 +13,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from archrel.diff.compare import compare
+from archrel.settings.schema import Settings
 from benchmarks.harness import release
 
 REQUESTS, MARKDOWN = "requests-2.32.5", "markdown-3.11.4"
 HERE = "  # here"
+# The ends of the planted dependencies, which must not hang on how the modules are clustered.
+_ENDS = ("requests.cookies", "requests.utils", "markdown.extensions.toc", "markdown.htmlparser")
+_COMPONENTS = {module: (module,) for module in _ENDS}
 
 
 class Plant(NamedTuple):
@@ -139,7 +143,8 @@ def found_on_its_line(plant: Plant, copy: Path) -> bool:
     text = text.replace(plant.old, plant.new)
     file.write_text(text, encoding="utf-8")
     line = text[: text.index(HERE + "\n")].count("\n") + 1
-    diff = compare(str(release(plant.release)), str(copy), copy)
+    settings = Settings(fixed_components=_COMPONENTS)
+    diff = compare(str(release(plant.release)), str(copy), copy, lambda _: settings)
     found = {(finding.rule, finding.path, finding.line) for finding in diff.findings}
     hit = (plant.rule, plant.path, line) in found
     print(f"{'found' if hit else 'MISSED'} {plant.name} ({diff.verdict})", *(() if hit else found))
