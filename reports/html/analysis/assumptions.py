@@ -10,6 +10,7 @@ from reports.analysis.wording import RISK_NAMES
 _MEANINGS = {
     "exposure": "Failures of a run that uses a function, per fix that it needs in a year.",
     "import_exposure": "What is left of a function's hazard when it only runs on import.",
+    "library_startup": "The share of calls into a library that also run its imports.",
     "coverage_effect": "The share of logical hazard that goes when tests cover every path.",
     "raising_share": "The share of logical failures that raise. No handler catches the rest.",
     "recovery": "The chance that a matching handler puts the run right.",

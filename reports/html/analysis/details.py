@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from markupsafe import Markup
+from msgspec.structs import asdict
 
 from archextract.facts import FunctionFacts
 from archextract.project import Module
 from archextract.sources.decoding import decode_source
+from reliability.faults import fault_model
 from reports.analysis.result import FunctionResult
 from reports.analysis.study import Study
 from reports.html.analysis.packing import packed
@@ -55,7 +57,7 @@ def _function(facts: FunctionFacts, result: FunctionResult, with_text: bool) -> 
     return {
         "first_line": facts.first_line,
         "parent": facts.parent,
-        "metrics": {name: getattr(facts.metrics, name) for name in facts.metrics.__struct_fields__},
+        "fault_model": _fault_model(facts, result),
         "blocks": [(b.first_line, b.last_line, b.chance) for b in facts.control.blocks],
         "edges": facts.control.edges,
         "risks": list(_risks(facts, result, with_text)),
@@ -64,6 +66,13 @@ def _function(facts: FunctionFacts, result: FunctionResult, with_text: bool) -> 
         "covered_paths": result.covered_paths,
         "history": result.history,
     }
+
+
+def _fault_model(facts: FunctionFacts, result: FunctionResult) -> dict[str, object]:
+    """The terms that the source gives. The page shows those of the history as one factor."""
+    model, metrics = fault_model(result.history is not None), asdict(facts.metrics)
+    terms = [(name, metrics[name], p) for name, p in model.powers.items() if name in metrics]
+    return {"intercept": model.intercept, "terms": terms}
 
 
 def _risks(facts: FunctionFacts, result: FunctionResult, with_text: bool) -> Iterator[object]:

@@ -100,7 +100,7 @@ def test_layout_keeps_boxes_apart_and_arrows_out_of_them(evaluate, seed):
     boxes = [{"width": rng.randint(40, 250), "height": 42} for _ in range(4 + 3 * seed)]
     pairs = [rng.sample(range(len(boxes)), 2) for _ in range(len(boxes) * 3 // 2)]
     arrows = [{"source": a, "target": b, "labelWidth": 40} for a, b in pairs]
-    body = "return [layOut(...given, 13), ...given];"
+    body = "return [layOut(...given, { gap: 13, width: 570 }), ...given];"
     (left, top, width, height), boxes, arrows = evaluate("graph/layers.js", body, [boxes, arrows])
 
     def holds(box, x, y, slack):
@@ -115,6 +115,15 @@ def test_layout_keeps_boxes_apart_and_arrows_out_of_them(evaluate, seed):
         assert holds(boxes[lower], *last, 0.01)
         assert not any(holds(box, *point, 1) for box in boxes for point in between)
         assert all(left < x < left + width and top < y < top + height for x, y in arrow["points"])
+
+
+def test_tall_layout_stays_narrow(evaluate):
+    # Thirty `if` statements in a row, and one box that nothing leads to.
+    boxes = [{"width": 200, "height": 42}] * 62
+    pairs = [(i + a, i + b) for i in range(0, 60, 2) for a, b in ((0, 1), (1, 2), (0, 2))]
+    arrows = [{"source": a, "target": b, "labelWidth": 40} for a, b in pairs]
+    body = "return layOut(given[0].map((box) => ({ ...box })), given[1], { gap: 13, width: 570 });"
+    assert evaluate("graph/layers.js", body, [boxes, arrows])[2] < 600
 
 
 def test_treemap_tiles_as_in_the_paper(evaluate):

@@ -5,7 +5,9 @@ import zlib
 import pytest
 from playwright.sync_api import expect
 
+from reliability.prediction.assumptions import Assumptions
 from reports.html.analysis import analysis_page
+from reports.html.analysis.assumptions import assumption_rows
 from reports.html.analysis.details import module_details
 from tests.reports.html.shop import UNIT_PRICE, drawn, every_view, study_of, visit, write_report
 
@@ -60,6 +62,10 @@ def test_source_can_be_left_out(open_page, tmp_path):
     expect(page.locator("#plan")).to_contain_text("Guard the division against a zero divisor")
     expect(visit(page, UNIT_PRICE).locator("main")).to_contain_text("The source was left out")
     expect(page.locator(".flow .box-title").first).to_have_text(re.compile("^lines 5.8$"))
+
+
+def test_every_assumption_has_its_meaning():
+    assert [name for name, _, meaning in assumption_rows(Assumptions()) if not meaning] == []
 
 
 def test_page_is_the_same_wherever_the_project_stands(tmp_path):

@@ -138,8 +138,9 @@ def test_function_view_tells_its_story(page, study):
 def test_a_reader_can_redo_the_estimate(page):
     redone = 0
     for row in visit(page, UNIT_PRICE).locator(".factors div").all():
-        name, value, working = row.locator("> *").all_text_contents()
-        if found := re.match(r"exp\(.*\)|\u2212ln\(.*\)", working):
+        name, value, _ = row.locator("> *").all_text_contents()
+        working = re.sub("<sup>(.*?)</sup>", r"**\1", row.locator(".working").inner_html())
+        if found := re.match(r"(exp|\u2212ln)\([^,]*", working):
             sum_ = found[0].replace("\u2212", "-").replace("\u00d7", "*")
             result = eval(sum_, {"exp": math.exp, "ln": math.log})
             if name in ("Operational", "Logical"):
@@ -147,7 +148,12 @@ def test_a_reader_can_redo_the_estimate(page):
             else:
                 assert result == pytest.approx(float(value), rel=0.02)
             redone += 1
-    assert redone >= 3
+    assert redone == 4
+
+
+def test_keys_step_through_the_risky_lines(page):
+    visit(page, "#module/stock.shelf").keyboard.press("j")
+    expect(page.locator(".risky:focus")).to_contain_text("int(part)")
 
 
 def test_what_if_agrees_with_the_python_solver(page, study):

@@ -1,6 +1,7 @@
 import { html } from "../shared/dom.js";
 import { figureCard } from "../shared/parts.js";
 import { enhance, startPage } from "../shared/start.js";
+import { startSteppingThroughRisks } from "../source/stepping.js";
 import { loadReport, report } from "./report.js";
 import { startRouter } from "./router.js";
 import { startSearchBox } from "./search-box.js";
@@ -74,4 +75,5 @@ async function drawAddress(address) {
 const reportLoaded = loadReport();
 startPage();
 enhance(overviewPage);
+startSteppingThroughRisks();
 startSearchBox(document.querySelector(".search"), startRouter(drawAddress));

@@ -1,7 +1,7 @@
 import { html, svg } from "../shared/dom.js";
 import { layOut } from "./layers.js";
 
-const LONGEST_TITLE = 38;
+const LONGEST_TITLE = 34;
 const TITLE_LETTER = 7.6;
 const DETAIL_LETTER = 6.2;
 const HEAD_LENGTH = 7;
@@ -9,14 +9,15 @@ const HEAD_LENGTH = 7;
 /**
  * A diagram that looks like those of parts.html, laid out in the page.
  * Boxes are `{title, detail, href, style}`, and arrows `{source, target, label}`.
+ * `room` is the `{gap, width}` of the layers.
  */
-export function drawGraph(label, givenBoxes, givenArrows, gap = 13) {
+export function drawGraph(label, givenBoxes, givenArrows, room) {
   const boxes = givenBoxes.map(sized);
   const arrows = givenArrows.map((a) => ({ ...a, labelWidth: a.label.length * DETAIL_LETTER }));
   const view = layOut(
     boxes,
     arrows.filter((arrow) => arrow.source !== arrow.target),
-    gap,
+    room,
   );
   if (arrows.some((arrow) => !arrow.points)) view[2] += 90; // room for a loop and its label
   const size = { viewBox: view.join(" "), width: view[2], height: view[3] };
@@ -26,7 +27,7 @@ export function drawGraph(label, givenBoxes, givenArrows, gap = 13) {
     arrows.map((arrow) => arrowShape(arrow, boxes[arrow.source])),
     boxes.map(boxShape),
   );
-  return html("div", { class: "diagram" }, picture);
+  return html("div", { class: "diagram" }, html("div", { class: "window" }, picture));
 }
 
 function sized(box) {

@@ -8,23 +8,16 @@ const DRAWING_MARGIN = 12;
  *
  * Boxes have a `width` and `height`, and get `x` and `y`, their centre. They come in reading
  * order: an arrow to an earlier box points up. Arrows have a `source` and `target`, by index, and
- * a `labelWidth`. They get `points`, from top to bottom, and `labelAt`. Returns the view box.
+ * a `labelWidth`. They get `points`, from top to bottom, and `labelAt`. Layers stand `gap` apart.
+ * Returns the view box.
  */
-export function layOut(boxes, arrows, gap) {
+export function layOut(boxes, arrows, { gap, width }) {
   const cells = boxes.map((box) => newCell(0, box.width, box.height));
   const spans = arrows.map(({ source, target }) => [
     cells[Math.min(source, target)],
     cells[Math.max(source, target)],
   ]);
-  const downwards = arrows.map((_, i) => i).sort((a, b) => topOf(arrows[a]) - topOf(arrows[b]));
-  // Boxes take every second layer, which leaves those between to the labels.
-  for (const [upper, lower] of downwards.map((i) => spans[i])) {
-    lower.layer = Math.max(lower.layer, upper.layer + 2);
-  }
-  for (const cell of cells.filter(({ layer }) => !layer)) {
-    const below = spans.filter(([upper]) => upper === cell).map(([, lower]) => lower.layer);
-    if (below.length) cell.layer = Math.min(...below) - 2;
-  }
+  assignLayers(cells, spans, width);
   const routes = arrows.map((arrow, i) => routeOf(arrow, ...spans[i]));
   const layers = orderLayers(cells);
   spreadLayers(layers);
@@ -44,8 +37,19 @@ export function layOut(boxes, arrows, gap) {
   return [left - margin, -margin, right - left + 2 * margin, height + 2 * margin].map(Math.round);
 }
 
-function topOf(arrow) {
-  return Math.min(arrow.source, arrow.target);
+/**
+ * Each box takes the first layer below its sources in which the boxes still fit into `width`.
+ * Boxes take every second layer, which leaves those between to the labels.
+ */
+function assignLayers(cells, spans, width) {
+  const taken = [];
+  for (const cell of cells) {
+    for (const [upper, lower] of spans) {
+      if (lower === cell) cell.layer = Math.max(cell.layer, upper.layer + 2);
+    }
+    while (taken[cell.layer] && taken[cell.layer] + cell.width > width) cell.layer += 2;
+    taken[cell.layer] = (taken[cell.layer] ?? 0) + cell.width;
+  }
 }
 
 function newCell(layer, width, height) {

@@ -36,7 +36,7 @@ function depthFirst(boxes) {
     layers[cell.layer].push(cell);
     stack.push(...[...cell.below].reverse());
   }
-  return layers;
+  return layers.filter(Boolean);
 }
 
 function crossingsOf(layers) {

@@ -1,13 +1,19 @@
 import { meanOf } from "./ordering.js";
 
 const CELL_GAP = 16;
-const ROUNDS = 60;
+const ROUNDS = 40;
+/** The pull towards the middle, without which a tall drawing drifts sideways. */
+const GRAVITY = 0.15;
 
 /** Sets each cell's `x` as near to its neighbours as the others in its layer allow. */
 export function spreadLayers(layers) {
   const stacks = leftToRight(stacksOf(layers), layers);
   for (let round = 0; round < ROUNDS; round++) {
-    for (const stack of stacks) stack.x = meanOf(stack.pulls, (other) => other.x) ?? stack.x;
+    const middle = meanOf(stacks, (stack) => stack.x);
+    const wishes = stacks.map((stack) => meanOf(stack.pulls, (other) => other.x) ?? middle);
+    stacks.forEach((stack, i) => {
+      stack.x = ((1 - GRAVITY) * (stack.x + wishes[i] - 2 * middle)) / 2;
+    });
     separate(stacks);
   }
   for (const cell of layers.flat()) cell.x = cell.stack.x;

@@ -41,13 +41,11 @@ function cameraOf(picture) {
       const scale = picture.getScreenCTM().a;
       show([view[0] - right / scale, view[1] - down / scale, view[2], view[3]]);
     },
-    zoom(wanted, screenPoint) {
+    zoom(wanted, screenPoint = middleOf(picture.parentElement)) {
       const [x, y, width, height] = view;
       const factor = Math.min(wanted, (MOST_ZOOM * width) / whole[2]);
       if (width / factor >= whole[2] * 0.999) return show(whole);
-      const at = screenPoint
-        ? new DOMPoint(...screenPoint).matrixTransform(picture.getScreenCTM().inverse())
-        : { x: x + width / 2, y: y + height / 2 };
+      const at = new DOMPoint(...screenPoint).matrixTransform(picture.getScreenCTM().inverse());
       show([
         at.x - (at.x - x) / factor,
         at.y - (at.y - y) / factor,
@@ -56,6 +54,11 @@ function cameraOf(picture) {
       ]);
     },
   };
+}
+
+function middleOf(element) {
+  const { x, y, width, height } = element.getBoundingClientRect();
+  return [x + width / 2, y + height / 2];
 }
 
 function followKeysAndWheel(picture, camera) {

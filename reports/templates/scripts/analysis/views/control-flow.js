@@ -7,6 +7,7 @@ import { parsedSource, shellWord } from "./source-cards.js";
 
 const EXIT_BLOCK = 1;
 const MOST_BLOCKS_DRAWN = 300;
+const BLOCK_LAYERS = { gap: 13, width: 570 };
 const BRANCHING = /^(async )?(if|elif|while|for|match|case|assert|try)\b/;
 
 export function controlFlowCard(fn, details) {
@@ -53,7 +54,11 @@ export function controlFlowCard(fn, details) {
   return card(
     "Control flow",
     "A block gives the chance that a call runs it, and an arrow the chance that it is taken.",
-    html("div", { class: "flow" }, drawGraph(`The control flow of ${fn.qualname}`, boxes, arrows)),
+    html(
+      "div",
+      { class: "flow" },
+      drawGraph(`The control flow of ${fn.qualname}`, boxes, arrows, BLOCK_LAYERS),
+    ),
   );
 }
 

@@ -5,6 +5,8 @@ import { card, code, note } from "../../shared/parts.js";
 import { lineLink } from "../links.js";
 import { report } from "../report.js";
 
+const FEATURE_WORDS = { attributes: "attribute names", nodes: "syntax nodes" };
+
 /** Each factor with the sum that gives it, so that a reader can redo it. */
 export function estimateCard(fn, own) {
   const failure = 1 - fn.reliability;
@@ -15,7 +17,7 @@ export function estimateCard(fn, own) {
     : `${numberText(mass)} of the project's ${numberText(report.system.mass)}`;
   const rows = [
     ["Operational", reliabilityText(fn.operational), operationalWords(fn, own)],
-    ["Expected faults", numberText(fn.expected_faults), faultWords(own)],
+    ["Expected faults", numberText(fn.expected_faults), faultWords(fn, own)],
     ["Logical", reliabilityText(fn.logical), logicalWords(fn, own)],
     ["Reliability alone", reliabilityText(fn.reliability), "operational × logical", "sum"],
     ["Usage", u, usageWords(fn)],
@@ -63,16 +65,25 @@ function operationalWords(fn, own) {
   return `exp(−${numberText(hazard)}${discounts(fn)}), from ${operations}`;
 }
 
-function faultWords(own) {
-  if (!own) return "Fixes in a year, by a model fitted on real fixes.";
-  const { names, nodes } = own.metrics;
-  const [commits, fixes] = own.history ?? [];
-  const past =
-    own.history && `, ${counted(commits, "commit")} and ${counted(fixes, "fix", "fixes")}`;
-  return [
-    `Fixes in a year, from ${counted(names, "name")}, ${counted(nodes, "syntax node")}`,
-    past,
-  ];
+function faultWords(fn, own) {
+  const meaning = "Fixes in a year, by a model fitted on real fixes.";
+  if (!own) return meaning;
+  const { intercept, terms } = own.fault_model;
+  const factors = terms.map(([, value, power]) => [
+    ` × (1 + ${value})`,
+    html("sup", {}, `${power}`),
+  ]);
+  const sizes = terms.map(([name, value]) => `${numberText(value)} ${FEATURE_WORDS[name] ?? name}`);
+  if (own.history) {
+    const [commits, fixes] = own.history;
+    const bySize = terms.reduce(
+      (rate, [, n, power]) => rate * (1 + n) ** power,
+      Math.exp(intercept),
+    );
+    factors.push(` × ${numberText(fn.expected_faults / bySize)}`);
+    sizes.push(`a history of ${counted(commits, "commit")} with ${counted(fixes, "fix", "fixes")}`);
+  }
+  return [`exp(−${-intercept})`, factors, `, for ${sizes.join(" and ")}. `, meaning];
 }
 
 function logicalWords(fn, own) {
@@ -84,6 +95,10 @@ function logicalWords(fn, own) {
 }
 
 function usageWords(fn) {
+  const { startup } = report.system;
+  if (fn.reached === "import" && startup < 1) {
+    return `The chance that a run executes it. ${percentText(startup)} of runs import the library.`;
+  }
   return ["unreached", "untested"].includes(fn.reached)
     ? "The faint usage of code that no run reaches."
     : "The chance that a run executes it.";

@@ -5,7 +5,7 @@ import { addressOf } from "../links.js";
 import { heatOf, report, riskiestFirst } from "../report.js";
 
 const MOST_MODULES_DRAWN = 12;
-const LAYER_GAP = 26;
+const MODULE_LAYERS = { gap: 22, width: 900 };
 const ARROWS_PER_MODULE = 1.25;
 
 /** The calls among a component's riskiest modules. */
@@ -37,7 +37,7 @@ export function moduleGraphCard(component) {
   return card(
     "Inside the component",
     remark,
-    drawGraph(`The modules of ${component.name}`, boxes, arrows, LAYER_GAP),
+    drawGraph(`The modules of ${component.name}`, boxes, arrows, MODULE_LAYERS),
     heatLegend("Share of failure", [`under ${steps[0]}`, ...steps.map((step) => `from ${step}`)]),
   );
 }

@@ -69,7 +69,7 @@ function byName(text) {
   ];
   for (const match of found) {
     const name = `.${match.name.toLowerCase()}`;
-    const isWhole = name.endsWith(`.${text}`) || match.place.toLowerCase() === text;
+    const isWhole = name.endsWith(`.${words.at(-1)}`) || match.place.toLowerCase() === text;
     match.fit = isWhole ? 2 : Number(name.includes(words.at(-1)));
   }
   return found.sort((a, b) => b.fit - a.fit || b.thing.failure_share - a.thing.failure_share);

@@ -5,6 +5,8 @@ import { addTo, listing, parseSource } from "../../source/listing.js";
 import { addressOf, functionLink } from "../links.js";
 import { report } from "../report.js";
 
+const MARKS_REMARK = "Risky operations are marked; j and k step through them.";
+
 const HANDLER_WORDS = {
   recovers: "recovers",
   reraises: "raises again",
@@ -49,7 +51,7 @@ export function functionSourceCard(fn, details, target) {
     folds,
   });
   const remark = "The margin gives the chance that a call gets there. ";
-  return card("Source", [remark, own.risks.length > 0 && "Risky operations are marked."], lines);
+  return card("Source", [remark, own.risks.length > 0 && MARKS_REMARK], lines);
 }
 
 export function moduleSourceCard(module, details, target) {
@@ -66,7 +68,7 @@ export function moduleSourceCard(module, details, target) {
     margins,
     remarks: remarksOn(details.functions),
   });
-  const remark = "The margin gives each function's share of failure. Risky operations are marked.";
+  const remark = ["The margin gives each function's share of failure. ", MARKS_REMARK];
   return card("Source", remark, lines);
 }
 
