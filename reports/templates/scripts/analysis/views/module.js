@@ -29,7 +29,7 @@ export async function moduleView(module, { query }) {
       card("Functions", null, functionTable(module.functions, 8)),
       details
         ? moduleSourceCard(module, details, Number(query.get("line")))
-        : absentDetails(module.path),
+        : absentDetails(module.name),
     ],
   };
 }
