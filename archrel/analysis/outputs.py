@@ -55,6 +55,11 @@ class Outputs:
     def deliver(self, study: Study, documents: dict[str, str | bytes]) -> None:
         for destination, content in documents.items():
             write_output(destination, content)
+        if self.worked:
+            from reports.analysis.worked import worked_analysis
+
+            stream = sys.stderr if STANDARD_OUTPUT in documents else sys.stdout
+            print(worked_analysis(study), file=stream)
         warnings = list(study.analysis.warnings)
         if STANDARD_OUTPUT in documents:
             warnings += [f"Skipped {file.path}: {file.reason}" for file in study.analysis.skipped]

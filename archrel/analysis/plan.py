@@ -1,6 +1,6 @@
 """What to do next: the changes that take most failure mass away, each with its gain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from msgspec import Struct
 from msgspec.structs import asdict
@@ -38,9 +38,10 @@ class Planner:
         self._operational_mass = (per_hazard * escaping[0]).tolist()
         self._logical_mass = (per_hazard * escaping[1]).tolist()
 
-    def plan(self, target: float | None) -> Plan:
+    def plan(self, target: float | None, functions: Iterable[int] | None = None) -> Plan:
         """Masses add up, so the largest first are also the fewest that reach a target."""
-        changes = [c for f in range(len(self._assessments)) for c in self._changes(f) if c.mass > 0]
+        chosen = range(len(self._assessments)) if functions is None else functions
+        changes = [c for f in chosen for c in self._changes(f) if c.mass > 0]
         changes.sort(key=lambda change: -change.mass)
         whole, reliability = float(self._prediction.masses.sum()), self._prediction.reliability
         left, after = whole, [reliability]

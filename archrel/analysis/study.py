@@ -61,6 +61,17 @@ def study_program(
     settings: Settings,
     progress: Progress = silent,
 ) -> Study:
+    found = find(program, components, settings, progress)
+    prediction = found.prediction
+    return Study(build_analysis(found), program, prediction.with_callees, prediction.models)
+
+
+def find(
+    program: Program,
+    components: Sequence[Component],
+    settings: Settings,
+    progress: Progress = silent,
+) -> Findings:
     assumptions = settings.assumptions
     cache_folder = cache_folder_for(program.project.folder, settings)
     evidence = gather_evidence(program, components, settings, cache_folder, progress)
@@ -84,8 +95,7 @@ def study_program(
         failures=evidence.failures,
     )
     prediction = predict(inputs, settings.model)
-    findings = Findings(program, components, settings, evidence, runs, assessments, prediction)
-    return Study(build_analysis(findings), program, prediction.with_callees)
+    return Findings(program, components, settings, evidence, runs, assessments, prediction)
 
 
 def _grouping(program: Program, components: Sequence[Component]) -> Grouping:

@@ -48,6 +48,8 @@ class Traffic:
     moves: Floats
     starts: Floats
     ends: Floats
+    calls: Floats | None = None
+    """The calls alone, where the moves hold their returns too."""
 
     @property
     def leaving(self) -> Floats:
@@ -69,7 +71,7 @@ def usage_traffic(system: System, grouping: Grouping, entries: Entries, usage: U
     _, island = connected_components(moves > 0, directed=False)
     cut_off = np.bincount(island, starts)[island] == 0
     np.maximum.at(starts, grouping.component_of, usage.total * cut_off[grouping.component_of])
-    return Traffic(moves, starts, starts)
+    return Traffic(moves, starts, starts, calls)
 
 
 def chain_model(names: Sequence[str], traffic: Traffic, reliabilities: Floats) -> dict[str, Any]:

@@ -50,10 +50,11 @@ class Prediction:
     interval: tuple[float, float]
     by_model: dict[str, float]
     with_callees: CallSolver
+    models: Mapping[str, "Model"]
 
 
 @dataclass(frozen=True)
-class _Model:
+class Model:
     """A chain whose components' reliabilities depend on the scale."""
 
     inputs: Inputs
@@ -106,17 +107,18 @@ def predict(inputs: Inputs, model: ModelName) -> Prediction:
             logical,
             inputs.assumptions.raising_share,
         ),
+        models=models,
     )
 
 
-def _usage_model(inputs: Inputs, estimates: Estimates) -> _Model:
+def _usage_model(inputs: Inputs, estimates: Estimates) -> Model:
     traffic = usage_traffic(inputs.system, inputs.grouping, inputs.entries, inputs.usage)
-    return _Model(inputs, traffic, estimates, traffic.leaving / traffic.starts.sum())
+    return Model(inputs, traffic, estimates, traffic.leaving / traffic.starts.sum())
 
 
-def _classic_model(inputs: Inputs) -> _Model:
+def _classic_model(inputs: Inputs) -> Model:
     system, grouping, entries = inputs.system, inputs.grouping, inputs.entries
-    return _Model(
+    return Model(
         inputs,
         classic_traffic(system, grouping, entries, inputs.usage),
         estimates_per_visit(system, grouping, entries, inputs.own, inputs.assumptions),
@@ -124,7 +126,7 @@ def _classic_model(inputs: Inputs) -> _Model:
     )
 
 
-def _scale(model: _Model) -> Scale:
+def _scale(model: Model) -> Scale:
     inputs = model.inputs
     low, high = inputs.assumptions.scale_low, inputs.assumptions.scale_high
     if not inputs.runs:
@@ -132,7 +134,7 @@ def _scale(model: _Model) -> Scale:
     return calibrate(model.failure, inputs.runs, inputs.failures, low, high)
 
 
-def _masses(model: _Model, scale: float) -> Floats:
+def _masses(model: Model, scale: float) -> Floats:
     """A given component's functions share its mass as their estimates would have."""
     masses = model.estimates.masses(scale)
     for component, reliability in model.inputs.given.items():

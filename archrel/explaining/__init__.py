@@ -1,0 +1,1 @@
+"""`archrel explain`: why a function, module or component has its figure."""

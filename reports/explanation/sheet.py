@@ -1,0 +1,55 @@
+"""Headings, sentences and tables, gathered as lines for a terminal."""
+
+import textwrap
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from reports.text import printable
+
+_WIDEST = 100
+_MOST_ROWS = 10
+
+
+def number(value: float) -> str:
+    """Four significant digits, unless that would make 1 of something less."""
+    text = f"{value + 0.0:.4g}"
+    return f"{value:.12g}" if text == "1" and value < 1 else text
+
+
+class Sheet:
+    def __init__(self, width: int, in_full: bool) -> None:
+        self.lines: list[Text] = []
+        self._width, self._in_full = max(40, min(width, _WIDEST)), in_full
+
+    def heading(self, title: str, figure: str = "") -> None:
+        self.lines += [Text()] * bool(self.lines)
+        value = f" {printable(figure)}" if figure else ""
+        self.lines.append(Text.assemble((printable(title), "bold"), (value, "bold cyan")))
+
+    def say(self, sentence: str, style: str = "") -> None:
+        wrapped = textwrap.wrap(
+            printable(sentence), self._width - 2, break_long_words=False, break_on_hyphens=False
+        )
+        self.lines += [Text(f"  {line}", style) for line in wrapped]
+
+    def table(
+        self, header: Sequence[str], rows: Sequence[Sequence[str]], most: int = _MOST_ROWS
+    ) -> None:
+        """A column whose heading starts with `>` is set to the right."""
+        if not rows:
+            return
+        shown = rows if self._in_full or len(rows) <= most + 1 else rows[:most]
+        titles = [title.removeprefix(">") for title in header]
+        cells = [titles, *([printable(cell) for cell in row] for row in shown)]
+        widths = [max(map(cell_len, column)) for column in zip_longest(*cells, fillvalue="")]
+        for row in cells:
+            line = ""
+            for title, cell, width in zip(header, row, widths, strict=False):
+                gap = " " * (width - cell_len(cell))
+                line += f"  {gap}{cell}" if title.startswith(">") else f"  {cell}{gap}"
+            self.lines.append(Text(line.rstrip(), "dim" if row is titles else ""))
+        if len(shown) < len(rows):
+            self.say(f"and {len(rows) - len(shown):,} more, which --all shows", "dim")
