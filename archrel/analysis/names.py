@@ -7,6 +7,7 @@ from functools import cached_property
 
 from archextract.program import Program
 from archrel.errors import ArchrelError
+from archrel.settings.checking import suggestion
 from reports.text import printable
 
 _MOST_LISTED = 12
@@ -34,12 +35,10 @@ class FunctionNames:
         found = self.matching(name)
         if len(found) == 1:
             return found[0]
-        functions = self._program.functions
         if found:
-            listed = listing([functions[index].id for index in found])
+            listed = listing([self._program.functions[index].id for index in found])
             raise ArchrelError(f"{purpose}: {name!r} could be any of these:{listed}")
-        nearest = [repr(functions[index].id) for index in self.nearest(name)[:_MOST_SUGGESTED]]
-        hint = f" Did you mean {' or '.join(nearest)}?" if nearest else ""
+        hint = suggestion(name, self._exact) or suggestion(name, self._by_ending)
         raise ArchrelError(f"{purpose}: no function or module is named {name!r}.{hint}")
 
     def matching(self, name: str) -> list[int]:
