@@ -14,6 +14,7 @@ from archrel.errors import ArchrelError, as_archrel_error
 GATE_FAILED = 1
 COULD_NOT_RUN = 2
 INTERRUPTED = 130
+_RUN_USERS_CODE = ("trace", "measure")
 
 
 class CommandFolder(click.Group):
@@ -80,11 +81,15 @@ debug_option = click.option(
 @click.group(cls=CommandFolder, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="archrel")
 @debug_option
-def cli() -> None:
+@click.pass_context
+def cli(ctx: click.Context) -> None:
     """Recover a Python project's architecture and predict its reliability.
 
     Exit status: 0 done, 1 a gate failed, 2 could not run.
     """
+    if ctx.invoked_subcommand not in _RUN_USERS_CODE:
+        # The matrices are small or sparse, so idle threads only spin, at a cost on a busy machine.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def run() -> None:
