@@ -43,7 +43,7 @@ def read_program(path: Path, settings: Settings, progress: Progress = silent) ->
             cache_folder=cache_folder_for(path, settings),
             progress=progress,
         )
-        return link(project, progress)
+        return link(project, progress, cache_folder_for(path, settings))
 
 
 def components_of(program: Program, settings: Settings) -> tuple[Component, ...]:
