@@ -10,7 +10,7 @@ from archextract.linking.graph.pruning import likely_calls
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import UNSET, Box, Routine, Unit
-from archextract.linking.solver.guesses import guess_receivers
+from archextract.linking.solver.guesses import guess_names, guess_receivers
 from archextract.linking.solver.wiring import Solver
 from archextract.linking.standard import library, summary
 from archextract.linking.standard.hooks import Hooks
@@ -34,6 +34,7 @@ def link(
     solver.run()
     while solver.pass_unknown_decorators():
         solver.run()
+    guess_names(solver, units)
     guess_receivers(solver, units)
     progress(_STEP, 2, 3)
     version = code_fingerprint([Path(summary.__file__)])

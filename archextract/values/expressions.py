@@ -37,6 +37,8 @@ OPERATORS: dict[type[ast.AST], str] = {
 }
 _MOST_POSITIONS = 12
 """A longer list is a table, whose items are not told apart by position."""
+_MOST_OPERATORS = 3
+"""In one block, further uses of an operator share one operation."""
 _MOST_TEXTS = 64
 """A collection with more strings holds data, not names."""
 
@@ -53,6 +55,7 @@ def constant_key(node: ast.expr | None) -> Key | None:
 class Expressions(Emitter):
     def __init__(self, outline: Outline) -> None:
         super().__init__(outline)
+        self._operators: dict[tuple[int, int, str], list[int]] = {}
         self.readers: dict[type[ast.AST], Callable[[Any], int]] = {
             ast.Attribute: self._attribute,
             ast.Subscript: self._subscript,
@@ -265,7 +268,17 @@ class Expressions(Emitter):
     def operator(self, name: str, left: int, right: int, node: ast.expr | ast.stmt) -> int:
         if not left and not right:
             return NOTHING
-        return self.emit(op.Operator(self.function, node.lineno, self.block, name, left, right))
+        place = self.function, node.lineno, self.block
+        uses = self._operators.setdefault((self.function, self.block, name), [])
+        if len(uses) < _MOST_OPERATORS:
+            uses.append(self.emit(op.Operator(*place, name, left, right)))
+            return uses[-1]
+        if len(uses) == _MOST_OPERATORS:
+            operands = self.open_merge([]), self.open_merge([])
+            uses += (*operands, self.emit(op.Operator(*place, name, *operands)))
+        self.open_merges[uses[-3]].append(left)
+        self.open_merges[uses[-2]].append(right)
+        return uses[-1]
 
     def _percent(self, node: ast.BinOp) -> None:
         template = getattr(node.left, "value", "")

@@ -324,8 +324,7 @@ class Statements(Calls):
         value = self.define(node)
         for written, decorator in zip(node.decorator_list[::-1], decorators[::-1], strict=True):
             value = self.invoke(decorator, [value], written.lineno, "decorator")
-        if not any(last_name(decorator) == "overload" for decorator in node.decorator_list):
-            self.bind(node.name, value)
+        self.bind(node.name, value)
 
     def _class(self, node: ast.ClassDef) -> None:
         outer, block = self.scope, self.block

@@ -31,6 +31,8 @@ class ImplicitCalls:
         self._targets = sites.targets
         self._accessor_names = accessor_names
         self._defined = {n for unit in units for cls in unit.classes for n in cls.shape.members}
+        self._function: tuple[Unit, int] | None = None
+        self._added: set[tuple[object, ...]] = set()
         self._known: dict[tuple[object, ...], Shares] = {}
 
     def attribute(self, unit: Unit, site: op.Attribute) -> None:
@@ -72,16 +74,19 @@ class ImplicitCalls:
         for variable, reflected in ((site.left, False), (site.right, True)):
             values = unit.cells[variable].values
             if Instance in map(type, values):
-                options = self._options(values, tuple(operator_methods(site.name, reflected)))
-                if any(options):
-                    return self._add(unit, site, options)
+                key = (site.name, reflected, *values)
+                if key not in self._known:
+                    options = self._options(values, tuple(operator_methods(site.name, reflected)))
+                    self._known[key] = self._sites.shares(options)
+                if self._known[key]:
+                    return self._add_once(unit, site, self._known[key])
         return None
 
     def iterate(self, unit: Unit, site: op.Iterate) -> None:
         values = unit.cells[site.source].values
         if not values or site.position > 0:
             return
-        first, iterators = len(self._sites.calls), list(values)
+        iterators = list(values)
         if Instance in map(type, values):
             if site.protocol != "next":
                 self._protocol(unit, site, site.source, site.protocol)
@@ -95,7 +100,7 @@ class ImplicitCalls:
         caller = unit.first_function + site.function
         self.consumed.update((caller, generator.index) for generator in generators if generator)
         # A generator that is made right here is a call from here already.
-        made = {call.callee for call in self._sites.calls[first:]}
+        made = {t.function for o in self._options(values, ("__iter__", "__aiter__")) for t in o}
         maker = unit.facts.operations[site.source]
         if type(maker) is op.Invoke:
             options = [o for v in unit.cells[maker.callee].values for o in self._targets.of(v)]
@@ -115,7 +120,16 @@ class ImplicitCalls:
                 self._protocol(unit, site, variable, "set_name")
 
     def _add(self, unit: Unit, site: op.Site, options: list[Option]) -> None:
-        self._sites.add(unit, site, self._sites.shares(options))
+        if any(options):
+            self._add_once(unit, site, self._sites.shares(options))
+
+    def _add_once(self, unit: Unit, site: op.Site, shares: Shares) -> None:
+        """A formula may use one operator a thousand times, which says no more than once does."""
+        if self._function != (unit, site.function):
+            self._function, self._added = (unit, site.function), set()
+        if (key := (site.block, *shares)) not in self._added:
+            self._added.add(key)
+            self._sites.add(unit, site, shares)
 
     def _access(self, unit: Unit, site: op.Site, owners: Cell, name: str, role: str) -> None:
         shares = self._known.get((owners, name, role))
@@ -129,7 +143,7 @@ class ImplicitCalls:
             shares = self._sites.shares(resolved(options, "implicit")) if any(options) else []
             self._known[owners, name, role] = shares
         if shares:
-            self._sites.add(unit, site, shares)
+            self._add_once(unit, site, shares)
 
     def _protocol(self, unit: Unit, site: op.Site, source: int, protocol: str) -> None:
         cell = unit.cells[source]
@@ -140,7 +154,7 @@ class ImplicitCalls:
             options = self._options(cell.values, _FALLBACKS.get(protocol) or (f"__{protocol}__",))
             shares = self._known[cell, protocol] = self._sites.shares(options)
         if shares:
-            self._sites.add(unit, site, shares)
+            self._add_once(unit, site, shares)
 
     def _options(self, values: Collection[Value], names: tuple[str, ...]) -> list[Option]:
         if self._defined.isdisjoint(names) or _is_mixed(values):

@@ -10,6 +10,7 @@ from archextract.linking.model.values import (
     ClassValue,
     Instance,
     Outside,
+    Overrides,
     Routine,
     Unit,
     Value,
@@ -26,6 +27,7 @@ Callback = tuple[list[Option], float]
 _UNKNOWN_CHANCE = 0.25
 _HOOK_CHANCE = 0.5
 _INSPECTING = ("is", "has", "mark", "Weak", "wraps", "signature")
+_CODE = (Routine, ClassValue, Overrides)
 _STORING = ("add", "register", "set", "connect", "subscribe", "bind", "remove", "unregister")
 
 
@@ -43,7 +45,7 @@ class Handoffs:
         first_keyword = len(site.arguments) - len(site.keywords)
         for position, argument in enumerate(site.arguments):
             cell = unit.cells[argument]
-            given = [v for v in cell.values if type(core(v)) in (Routine, ClassValue)]
+            given = [v for v in cell.values if type(core(v)) in _CODE]
             viewed = _viewed_classes(unit, argument)
             if not given and not viewed:
                 continue
@@ -76,7 +78,7 @@ class Handoffs:
     def _note(self, receiver: str, value: Value, as_decorator: bool, keyword: str) -> None:
         function = value.index if type(value) is Routine else NOWHERE
         cls = value.cls.index if type(value) is ClassValue else NOWHERE
-        if not receiver.startswith("builtins."):
+        if type(value) is not Overrides and not receiver.startswith("builtins."):
             self.found[Handoff(receiver, function, cls, as_decorator, keyword)] = None
 
     def _callbacks(self, callers: list[str], given: list[Value], keyword: str) -> list[Option]:

@@ -1,9 +1,11 @@
 """Leaves out the long shots: calls that could happen, but that recorded runs seldom make.
 
-Some call must reach each function, so a long shot counts for more the fewer others there are at
-the same function. A visitor's dispatcher keeps all its hundred calls for that reason.
+Some call must reach each function, so a long shot counts for more the fewer others aim at the
+same function. A visitor's dispatcher keeps all its hundred calls for that reason. And no function
+is cut off: the likeliest way to it stays.
 """
 
+import heapq
 from collections.abc import Sequence
 from math import fsum
 
@@ -19,61 +21,85 @@ _NARROW = 0.15
 """A site has few alternatives when each has this share."""
 _FEW_CALLERS = 3
 
+Pair = tuple[int, int]
+
 
 def likely_calls(calls: list[Call], functions: Sequence[Function]) -> list[Call]:
-    site_shares: dict[tuple[int, int], list[float]] = {}
+    sure = _sure_sites(calls)
+    long_shots: dict[int, list[Call]] = {}
+    for call in calls:
+        if call.share < 1 and not call.indirect and call.share < _least_share(call, sure):
+            long_shots.setdefault(call.callee, []).append(call)
+    dropped: set[int] = set()
+    for shots in long_shots.values():
+        kept = _kept_callers(shots, sure)
+        dropped.update(id(call) for call in shots if call.caller not in kept)
+    needed = _bridges(calls, dropped, functions) if dropped else set()
+    return [c for c in calls if id(c) not in dropped or (c.caller, c.callee) in needed]
+
+
+def _sure_sites(calls: list[Call]) -> set[Pair]:
+    """The sites with several targets that call into the project whichever value they have."""
+    shares: dict[Pair, list[float]] = {}
     for call in calls:
         if call.share < 1:
-            site_shares.setdefault((call.caller, call.site), []).append(call.share)
-    # A sure site calls into the project whichever value it has.
-    sure = {site for site, shares in site_shares.items() if fsum(shares) > 0.99}
-    long_shots: dict[int, list[Call]] = {}
-    called = set()
-    for call in calls:
-        is_sure = (call.caller, call.site) in sure
-        least = (
-            _NARROW
-            if is_sure and call.resolution == "implicit"
-            else _LIKELY.get(call.resolution, 0)
-        )
-        if call.share < least and not call.indirect:
-            long_shots.setdefault(call.callee, []).append(call)
-        elif call.caller != call.callee:
-            called.add(call.callee)
-    dropped: set[int] = set()
-    for callee, shots in long_shots.items():
-        kept = _kept_callers(shots, sure, callee in called, functions)
-        dropped.update(id(call) for call in shots if call.caller not in kept)
-    return [call for call in calls if id(call) not in dropped]
+            shares.setdefault((call.caller, call.site), []).append(call.share)
+    return {site for site, parts in shares.items() if fsum(parts) > 0.99}
 
 
-def _kept_callers(
-    shots: list[Call], sure: set[tuple[int, int]], is_called: bool, functions: Sequence[Function]
-) -> set[int]:
+def _least_share(call: Call, sure: set[Pair]) -> float:
+    if call.resolution == "implicit" and (call.caller, call.site) in sure:
+        return _NARROW
+    return _LIKELY.get(call.resolution, 0.0)
+
+
+def _kept_callers(shots: list[Call], sure: set[Pair]) -> set[int]:
     """Of the long shots at one function, the callers of those that stay."""
-    shots = [call for call in shots if call.caller != call.callee]
     firm = [
-        c for c in shots if c.resolution in ("value", "built-name") or (c.caller, c.site) in sure
+        call
+        for call in shots
+        if call.caller != call.callee
+        and (call.resolution in ("value", "built-name") or (call.caller, call.site) in sure)
     ]
-    callers = {call.caller for call in firm or ([] if is_called else shots)}
+    callers = {call.caller for call in firm}
     if len(callers) <= 1:
         return callers
-    if len(callers) <= _FEW_CALLERS:
-        callers = {call.caller for call in firm if call.share >= _NARROW}
-        if callers:
-            return callers
-    if is_called or not firm:
-        return set()
+    return {c.caller for c in firm if c.share >= _NARROW} if len(callers) <= _FEW_CALLERS else set()
 
-    def likelihood(call: Call) -> tuple[bool, float, str]:
+
+def _bridges(calls: list[Call], dropped: set[int], functions: Sequence[Function]) -> set[Pair]:
+    """The dropped calls without which a function would be out of reach.
+
+    Dijkstra's search, by the fewest dropped calls and then by the likeliest path. It starts from
+    top-level code, then from what nothing calls, and last from what only a cycle calls.
+    """
+    leaving: list[list[Call]] = [[] for _ in functions]
+    called, doubted = set(), set()
+    for call in calls:
+        if call.caller != call.callee and call.resolution != "wrapped":
+            leaving[call.caller].append(call)
+            called.add(call.callee)
+            if id(call) in dropped:
+                doubted.add(call.callee)
+    top_level = [i for i, function in enumerate(functions) if function.facts.kind == "module"]
+    everything = range(len(functions))
+    reached: set[int] = set()
+    bridges: set[Pair] = set()
+    for roots in (top_level, set(everything) - called, set(everything) - doubted):
         # Ties go by the digest, which neither moving nor renaming a function changes.
-        caller = functions[call.caller].facts
-        is_peer = _name(functions[call.caller]) == _name(functions[call.callee])
-        return not is_peer, call.share * caller.control.blocks[call.block].chance, caller.digest
-
-    best = max(map(likelihood, firm))
-    return {call.caller for call in firm if likelihood(call) == best}
-
-
-def _name(function: Function) -> str:
-    return function.facts.qualname.rpartition(".")[2]
+        queue = [(0, -1.0, "", root, root, False) for root in sorted(roots) if root not in reached]
+        while queue:
+            drops, chance, _, function, caller, is_bridge = heapq.heappop(queue)
+            if function in reached:
+                continue
+            reached.add(function)
+            if is_bridge:
+                bridges.add((caller, function))
+            facts = functions[function].facts
+            for call in leaving[function]:
+                if call.callee not in reached:
+                    further = chance * call.share * facts.control.blocks[call.block].chance
+                    is_drop = id(call) in dropped
+                    entry = drops + is_drop, further, facts.digest, call.callee, function, is_drop
+                    heapq.heappush(queue, entry)
+    return bridges

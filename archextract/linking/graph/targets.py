@@ -12,6 +12,7 @@ from archextract.linking.model.values import (
     Evidence,
     Instance,
     Outside,
+    Overrides,
     Partial,
     Routine,
     Value,
@@ -56,6 +57,8 @@ class Targets:
             return [(Target(value.index, "value"),)]
         if type(value) is Bound:
             return resolved(self.of(value.target), value.resolution)
+        if type(value) is Overrides:
+            return [option for method in value.methods for option in self.of(method)]
         if type(value) is Wrapped:
             return self._wrapped(value)
         if type(value) is Partial:

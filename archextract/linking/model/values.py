@@ -124,6 +124,13 @@ class Bound(Value):
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Overrides(Value):
+    """The many versions of one method, which move and take their arguments as one."""
+
+    methods: tuple[Value, ...]
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Wrapped(Value):
     """What a decorator made of one function. Each function has its own, so they do not mix."""
 

@@ -6,6 +6,7 @@ from functools import partial
 from archextract.facts import NOWHERE
 from archextract.linking.model.values import (
     EMPTY,
+    Bound,
     Box,
     BoxMethod,
     Cell,
@@ -13,6 +14,7 @@ from archextract.linking.model.values import (
     Instance,
     ModuleValue,
     Name,
+    Overrides,
     TextCell,
     Value,
 )
@@ -35,6 +37,10 @@ class Arguments:
     """Guards against values that lead back to themselves when they are called."""
     made: Box | None = None
     callees: Cell = EMPTY
+
+    def cells(self) -> list[Cell]:
+        keywords = [cell for _, cell in self.keywords]
+        return [*self.positional, *keywords, self.spread, self.spread_keywords]
 
 
 def constant(cell: Cell) -> str | None:
@@ -114,6 +120,10 @@ class Containers(Members):
 
     def _add_named(self, result: Cell, value: Value) -> None:
         self.add(result, self.found_by_name(value))
+
+    def add_named_method(self, result: Cell, value: Value) -> None:
+        if type(value) is Overrides or (type(value) is Bound and value.shift):
+            self._add_named(result, value)
 
     def special_result(self, owner: Value, name: str) -> Cell:
         """What a special method of the owner gives."""

@@ -1,7 +1,9 @@
 """Guesses at a receiver that no value reaches, from the attributes that the code reads on it."""
 
+from functools import partial
+
 from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.values import Box, Cell, Name, Unit
+from archextract.linking.model.values import Box, Cell, Name, Unit, Value
 from archextract.linking.solver.wiring import Solver
 from archextract.linking.standard.library import DATA_ATTRIBUTES
 from archextract.values import facts as op
@@ -30,6 +32,25 @@ def guess_receivers(solver: Solver, units: list[Unit]) -> None:
                 for cls in fitting[key]:
                     solver.add(cell, cls.instance("guess"))
         solver.run()
+
+
+def guess_names(solver: Solver, units: list[Unit]) -> None:
+    """Takes `getattr(self, name)` with no known name to pick the methods that nothing names."""
+    used: set[str] = set()
+    lookups: list[tuple[Value, Cell]] = []
+    for unit in units:
+        for variable, operation in enumerate(unit.facts.operations):
+            if type(operation) is op.Attribute:
+                used.add(operation.name)
+            elif type(operation) is op.NamedAttribute and not unit.cells[operation.name].values:
+                method = unit.routines[operation.function]
+                if method.owner and method.parameters[:1] == [unit.cells[operation.source]]:
+                    lookups.append((method.owner.instance("self"), unit.cells[variable]))
+    for owner, result in lookups:
+        unused = [n for n in solver.names_on(owner, Name("", "")) if n not in used and n[0] != "_"]
+        for name in unused:
+            solver.watch(solver.member(owner, name), partial(solver.add_named_method, result))
+    solver.run()
 
 
 def _is_unknown(cell: Cell) -> bool:

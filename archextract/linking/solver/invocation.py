@@ -16,6 +16,7 @@ from archextract.linking.model.values import (
     ModuleValue,
     Name,
     Outside,
+    Overrides,
     Partial,
     Registrar,
     Routine,
@@ -23,6 +24,7 @@ from archextract.linking.model.values import (
     Value,
     Wrapped,
     core,
+    fixed_cell,
     layers,
 )
 from archextract.linking.solver.containers import Arguments, Containers
@@ -40,6 +42,7 @@ class Invocation(Containers):
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols)
         self.wrapped: list[Wrapped] = []
+        self._joint_calls: dict[tuple[object, ...], Arguments] = {}
         self._tables: dict[tuple[Cell, int], bool] = {}
 
     def call_at_site(self, given: Arguments, callee: Value) -> None:
@@ -57,7 +60,10 @@ class Invocation(Containers):
         """Whether a site picks among many functions, and not among the versions of one method."""
         key = (callees, len(callees.values))
         if key not in self._tables:
-            methods = sum(type(v) is Bound and v.resolution != "built-name" for v in callees.values)
+            methods = sum(
+                type(v) is Overrides or (type(v) is Bound and v.resolution != "built-name")
+                for v in callees.values
+            )
             self._tables[key] = len(callees.values) - methods > _MOST_BOUND
         return self._tables[key]
 
@@ -77,6 +83,11 @@ class Invocation(Containers):
                 self._give_result(given, result, shift, function, callee)
         elif type(callee) is Outside:
             self._call_outside(given, result, callee)
+        elif type(callee) is Overrides and given.mode in _DECORATING:
+            for method in callee.methods:
+                self.call(given, result, shift, method)
+        elif type(callee) is Overrides:
+            self.call_jointly(given, result, shift, callee, callee.methods)
         elif type(callee) is BoxMethod:
             self.call_box_method(callee, given, result)
         elif type(callee) is Partial:
@@ -88,6 +99,31 @@ class Invocation(Containers):
             if (callee, shift) not in given.seen and shift < _MOST_LAYERS:
                 given.seen.add((callee, shift))
                 self._call_object(given, result, shift, callee)
+
+    def call_jointly(
+        self,
+        given: Arguments,
+        result: Cell,
+        shift: int,
+        key: object,
+        callees: Iterable[Value] | Cell,
+    ) -> None:
+        """Makes one call of all like calls with one key, so that sites and callees only add up."""
+        spreads = given.spread is not EMPTY, given.spread_keywords is not EMPTY
+        shape = key, shift, len(given.positional), spreads, *(name for name, _ in given.keywords)
+        joint = self._joint_calls.get(shape)
+        if joint is None:
+            joint = self._joint_calls[shape] = Arguments(
+                [Cell() for _ in given.positional],
+                Cell(),
+                tuple((name, Cell()) for name, _ in given.keywords),
+                *(Cell() if spread else EMPTY for spread in spreads),  # type: ignore[arg-type]
+            )
+            cell = callees if isinstance(callees, Cell) else fixed_cell(callees)
+            self.watch(cell, partial(self.call, joint, joint.result, shift))
+        for source, target in zip(given.cells(), joint.cells(), strict=True):
+            self.connect(source, target)
+        self.connect(joint.result, result)
 
     def _call_object(self, given: Arguments, result: Cell, shift: int, callee: Value) -> None:
         if type(callee) is ClassValue:

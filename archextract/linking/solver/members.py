@@ -18,6 +18,7 @@ from archextract.linking.model.values import (
     ModuleValue,
     Name,
     Outside,
+    Overrides,
     Registrar,
     Routine,
     SuperValue,
@@ -32,6 +33,7 @@ from archextract.program import Resolution
 from archextract.values import facts as op
 
 _MOST_OVERRIDES = 100
+_FEW_OVERRIDES = 4
 _RESOLUTIONS: dict[str, Resolution] = {"annotation": "annotation", "guess": "guess"}
 
 
@@ -152,9 +154,20 @@ class Members(Flow):
         cls, own = owner.cls, owner.cls.lookup.get(name)
         definers = cls.definers(name, owner.evidence)
         resolution = _RESOLUTIONS.get(owner.evidence, "value")
-        for definer in definers if len(definers) <= _MOST_OVERRIDES else [own or cls][: bool(own)]:
-            is_override = definer is not own and resolution != "guess"
-            self._take(member, name, owner, "override" if is_override else resolution, definer)
+        if len(definers) > _MOST_OVERRIDES:
+            definers = [own] if own else []
+        methods: list[Value] = []
+        for definer in definers:
+            how = "override" if definer is not own and resolution != "guess" else resolution
+            definition = definer.unit.facts.operations[definer.shape.members[name]]
+            if type(definition) is op.FunctionRef and type(owner) is Instance and name != "__new__":
+                methods.append(self.bound(definer.unit.routines[definition.function], owner, how))
+            else:
+                self._take(member, name, owner, how, definer)
+        if len(methods) > _FEW_OVERRIDES:
+            methods = [self.one(Overrides, tuple(methods))]
+        for method in methods:
+            self.add(member, method)
         if not self._declared(member, name, owner):
             self._read_fields(member, name, owner)
         if own or name in cls.attributes:
@@ -288,6 +301,8 @@ class Members(Flow):
         return self.one(Bound, target, kept, resolution, 1)
 
     def found_by_name(self, value: Value) -> Value:
+        if type(value) is Overrides:
+            return self.one(Overrides, tuple(map(self.found_by_name, value.methods)))
         if type(value) is Bound:
             return self.one(Bound, value.target, value.receiver, "built-name", value.shift)
         is_function = type(value) is Routine or type(value) is Wrapped
@@ -298,6 +313,8 @@ class Members(Flow):
 
     def add_result(self, cell: Cell, method: Value) -> None:
         """Sends to the cell what a function gives, whatever its arguments."""
+        for each in method.methods if type(method) is Overrides else ():
+            self.add_result(cell, each)
         function = core(method)
         if type(function) is not Routine:
             return

@@ -1,7 +1,7 @@
 """Turns each module's operations into cells and the rules between them."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from archextract.linking.model.symbols import Symbols
@@ -210,8 +210,8 @@ class Solver(Routines):
         elif type(value) is Instance:
             for method in operator_methods(name, reflected):
                 if method in value.cls.lookup:
-                    call = Arguments([other], result)
-                    self.watch(self.member(value, method), partial(self.call, call, result, 0))
+                    member = self.member(value, method)
+                    self.call_jointly(Arguments([other], result), result, 0, member, member)
                     break
 
     def _narrow(self, unit: Unit, operation: op.Narrow) -> Cell:
@@ -251,6 +251,7 @@ class Solver(Routines):
         return result
 
 
+@cache
 def operator_methods(name: str, reflected: bool) -> list[str]:
     """The special methods that an operator tries on one operand, in order."""
     plain = name[1:] if name[0] == "i" and name != "invert" else name

@@ -102,7 +102,7 @@ CASES = {
     "except": ("def main():\n try: pass\n except A as error: error.go()", "A.go"),
     "overload": (
         "@typing.overload\ndef f(x: int): ...\ndef f(x): return x\ndef main(): f(1)",
-        "f#2",
+        "f",
     ),
     "record field": (
         "class R(typing.NamedTuple):\n f: object\n g: object\ndef main(): R(a, b).f()",
