@@ -27,6 +27,7 @@ RELEASES = {
     "django-5.2": "django-5.1.15",
     "mypy-1.18.1": "mypy-1.17.1",
     "pip-25.3": "pip-25.2",
+    "pygments-2.19.2": "pygments-2.18.0",
     "pylint-4.0.0": "pylint-3.3.9",
     "pytest-8.4.0": "pytest-8.3.5",
     "rich-14.2.0": "rich-14.1.0",

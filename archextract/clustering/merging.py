@@ -14,6 +14,8 @@ from archextract.clustering.graph import Graph, contract, turbo_mq
 WALK_STEPS = 6
 WALK_GOES_ON = 0.6
 """The chance that a random walk takes another step."""
+NEXT_BY_NAME = 0.02
+"""Added to the chance of arriving at the next anchor in order, for seeds whose ties say little."""
 HUB_DISCOUNT = 0.75
 """Many walks end at a busy anchor, so its pull is divided by its volume to this power."""
 KINSHIP = 0.15
@@ -118,9 +120,12 @@ class _Merger:
     def _choices(self, seed: int, anchors: Sequence[int], layered: bool) -> list[tuple[float, int]]:
         """The anchors with their pulls, the strongest first, and then the nearest."""
         ranked = []
+        siblings = (a for a in anchors if self._seeds[a].place == self._seeds[seed].place)
+        next_by_name = min(siblings, key=lambda anchor: abs(anchor - seed), default=None)
         for anchor in anchors:
             steps = _steps_between(self._seeds[seed].place, self._seeds[anchor].place)
-            pull = self._arrivals(anchor)[seed] / (1 + self._outward[anchor]) ** HUB_DISCOUNT
+            pull = self._arrivals(anchor)[seed] + NEXT_BY_NAME * (anchor == next_by_name)
+            pull /= (1 + self._outward[anchor]) ** HUB_DISCOUNT
             if layered and any(self._lies_between(other, seed, anchor) for other in anchors):
                 pull *= CLOSING_A_CYCLE
             ranked.append((-pull * KINSHIP**steps, steps, abs(anchor - seed), anchor))

@@ -16,7 +16,7 @@ COUNTS = (5, 8, 11, 15, 20, 25, 30)
 """The count moves in steps, so that adding a module seldom changes it."""
 SMALL_PACKAGE = 12
 """One of this many modules is split only if it is most of the project."""
-BULK_OF_A_FILE = 50
+LEAST_BULK_PER_MODULE = 50
 """Keeps a package of many slight modules from being merged, which would move them all at once."""
 
 
@@ -54,7 +54,7 @@ def _seeds(modules: Sequence[Module], start: Sequence[Group], bulk: Sequence[int
     seeds = []
     for group in start:
         folder = min((folder_of(modules[node]) for node in group.modules), key=len)
-        seeds.append(
-            Seed(group.modules, sum(bulk[node] + BULK_OF_A_FILE for node in group.modules), folder)
-        )
+        code = sum(bulk[node] for node in group.modules)
+        least = LEAST_BULK_PER_MODULE * (len(group.modules) - 1)
+        seeds.append(Seed(group.modules, max(code, least), folder))
     return seeds

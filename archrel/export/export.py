@@ -13,6 +13,7 @@ from archrel.export.control_flow import control_flow_diagram
 from archrel.export.request import Request
 from archrel.export.structure import calls_diagram, components_diagram, modules_diagram
 from archrel.settings.schema import Settings
+from reliability.models import MODEL_FORMAT_VERSION
 from reports.graphs.diagram import Diagram
 from reports.graphs.dot import MOST_DRAWN_LINKS, as_dot, as_svg
 from reports.graphs.graphml import as_graphml
@@ -69,6 +70,7 @@ def _model_file(program: Program, settings: Settings, format: str, progress: Pro
     import tomli_w
 
     study = study_program(program, components_of(program, settings), settings, progress)
+    model = {"format_version": MODEL_FORMAT_VERSION, **study.analysis.chain}
     if format == "toml":
-        return tomli_w.dumps(study.analysis.chain)
-    return json.dumps(study.analysis.chain, indent=2, ensure_ascii=False) + "\n"
+        return tomli_w.dumps(model)
+    return json.dumps(model, indent=2, ensure_ascii=False) + "\n"

@@ -143,3 +143,12 @@ def test_omnipresent_modules_can_be_set_aside(recover):
     files = {"log.py": calling()} | {f"m{i}.py": calling("log") for i in range(9)}
     assert recover(files, set_aside_omnipresent=True)["omnipresent modules"] == ["log"]
     assert "omnipresent modules" not in recover(files)
+
+
+def test_plug_ins_that_share_only_a_base_are_grouped_in_order(recover):
+    files = {"base/__init__.py": "", "base/api.py": calling(), "plugins/__init__.py": ""}
+    for i in range(60):
+        extra = "def g(a, b):\n    return a + b\n" * (i % 10 == 5)
+        files[f"plugins/p{i:02}.py"] = calling("base.api") + extra
+    home = homes(recover(files))
+    assert {home[f"plugins.p{i}"] for i in range(31, 40)} == {"plugins.p35"}
