@@ -6,7 +6,6 @@ from reports.graphs.layout import lay_out, quote
 MOST_LAYERED_LINKS = 400
 """Beyond this, a layered drawing takes minutes, so the nodes are placed by forces."""
 MOST_DRAWN_LINKS = 10_000
-_INCHES_APART = 5
 
 
 def as_dot(diagram: Diagram) -> str:
@@ -28,9 +27,8 @@ def as_dot(diagram: Diagram) -> str:
 def as_svg(diagram: Diagram) -> str:
     if len(diagram.links) <= MOST_LAYERED_LINKS:
         return lay_out(as_dot(diagram))
-    # Removing overlaps takes minutes in the Graphviz at hand, so the nodes are spread out instead.
-    inches = round(_INCHES_APART * len(diagram.nodes) ** 0.5)
-    by_forces = f"{{\n  graph [overlap=true, ratio=expand, size={inches}, outputorder=edgesfirst];"
+    # The Graphviz at hand takes minutes to push nodes apart, so it scales the drawing up instead.
+    by_forces = "{\n  graph [overlap=scale, repulsiveforce=2, outputorder=edgesfirst];"
     return lay_out(as_dot(diagram).replace("{", by_forces, 1), engine="sfdp")
 
 

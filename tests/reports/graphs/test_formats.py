@@ -1,5 +1,6 @@
 import json
 import re
+from itertools import combinations
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
@@ -66,3 +67,15 @@ def test_mermaid_labels_hold_no_markup_and_decode_to_the_names():
     labels = re.findall(r'^  n\d+\["(.*)"\]$', as_mermaid(ODD), re.MULTILINE)
     assert [re.sub(r"#(\d+);", lambda m: chr(int(m[1])), label) for label in labels] == NAMES
     assert not any(re.search(r'["<>&`*\\]|__', label) for label in labels)
+
+
+def test_nodes_placed_by_forces_do_not_overlap(monkeypatch):
+    monkeypatch.setattr(dot, "MOST_LAYERED_LINKS", 0)
+    nodes = tuple(Node(f"m{i}", f"m{i}") for i in range(20))
+    links = tuple(Link(a, b) for a, b in combinations(range(20), 2))
+    svg = dot.as_svg(Diagram("modules", "", nodes, links))
+    centres = [map(float, xy) for xy in re.findall(r'<text [^>]* x="(\S+)" y="(\S+)"', svg)]
+    pairs = list(combinations(map(tuple, centres), 2))
+    assert len(pairs) == len(links)
+    # Graphviz's smallest box is 54 by 36 points.
+    assert all(abs(x - u) > 53 or abs(y - v) > 35 for (x, y), (u, v) in pairs)
