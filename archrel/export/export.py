@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from archextract.components.fixed import unmatched_patterns
 from archextract.program import Program
 from archextract.progress import Progress, silent
 from archrel.analysis.names import FunctionNames
@@ -41,7 +42,7 @@ def export_graph(
     path: Path, settings: Settings, request: Request, progress: Progress = silent
 ) -> Export:
     program = read_program(path, settings, progress)
-    warnings = tuple(f"Skipped {file.path}: {file.reason}" for file in program.project.skipped)
+    warnings = _warnings(program, settings)
     if request.subject == "model":
         return Export(_model_file(program, settings, request.format, progress), warnings)
     diagram = _diagram(program, settings, request)
@@ -52,6 +53,14 @@ def export_graph(
         )
     progress("Writing the graph", 0, 0)
     return Export(_WRITERS[request.format](diagram), warnings)
+
+
+def _warnings(program: Program, settings: Settings) -> tuple[str, ...]:
+    unmatched = unmatched_patterns(program.project.modules, settings.fixed_components)
+    return (
+        *(f"Skipped {file.path}: {file.reason}" for file in program.project.skipped),
+        *(f"The pattern {pattern!r} of {name} matches no module." for name, pattern in unmatched),
+    )
 
 
 def _diagram(program: Program, settings: Settings, request: Request) -> Diagram:

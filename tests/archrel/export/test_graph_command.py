@@ -85,10 +85,11 @@ def test_the_suffix_picks_the_format(graph, tmp_path):
     assert (tmp_path / "g.gv").read_text() == graph().stdout
 
 
-def test_an_unreadable_file_is_named_beside_the_graph(graph, write_project):
-    write_project({"broken.py": "def ((("})
+def test_an_unreadable_file_and_an_idle_pattern_are_named_beside_the_graph(graph, write_project):
+    write_project({"broken.py": "def (((", "archrel.toml": "fixed_components.x = ['typo']"})
     result = graph("--format", "json")
     assert "broken.py" in result.stderr
+    assert "'typo' of x matches no module" in result.stderr
     assert edges(result) == {("main", "lib"): 3}
 
 
