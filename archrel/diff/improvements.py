@@ -9,7 +9,12 @@ from reports.figures import counted
 
 
 def find_improvements(comparison: Comparison) -> list[Improvement]:
-    return [*_guards(comparison), *_handlers(comparison), *_dependencies(comparison)]
+    return [
+        *_dependencies(comparison),
+        *_handlers(comparison),
+        *_unhidden(comparison),
+        *_guards(comparison),
+    ]
 
 
 def _improvement(kind: str, path: str, line: int, wording: str, *names: str) -> Improvement:
@@ -43,10 +48,20 @@ def _handlers(comparison: Comparison) -> Iterator[Improvement]:
             yield _improvement("new-handler", code.path, line, wording, code.title, names)
 
 
+def _unhidden(comparison: Comparison) -> Iterator[Improvement]:
+    removed = comparison.handlers.removed
+    for function in dict.fromkeys(c.function for c in removed if c.handler.action == "swallows"):
+        if code := comparison.alignment.head.code[function]:
+            wording = "{} has lost a handler that hid every error."
+            yield _improvement("unhidden-errors", code.path, code.line, wording, code.title)
+
+
 def _dependencies(comparison: Comparison) -> Iterator[Improvement]:
     structure, alignment = comparison.structure, comparison.alignment
     paths = {structure.component(f): code.path for f, code in alignment.head.present()}
     for source, target in structure.removed_dependencies():
         if source in paths and target in paths:
-            wording = "The component {} no longer depends on {}."
+            was_mutual = (target, source) in structure.base_edges
+            ending = ", which breaks their cycle." if was_mutual else "."
+            wording = "The component {} no longer depends on {}" + ending
             yield _improvement("removed-dependency", paths[source], 1, wording, source, target)

@@ -38,7 +38,7 @@ def _blocks(diff: Diff, shown: int) -> Iterator[str]:
     if diff.accepted:
         yield "**Accepted by a comment**"
         yield "\n".join(_findings(diff.accepted, shown))
-    yield "\n".join(f"- **better** {_item(each)}" for each in diff.improvements[: min(shown, 3)])
+    yield "\n".join(_improvements(diff.improvements, min(shown, 3)))
     yield "\n".join(f"> {_code(note)}  " for note in diff.notes[:shown])
     yield "\n".join(_diagram(diff))
     yield "\n".join(_causes(diff, shown))
@@ -55,6 +55,12 @@ def _findings(findings: Sequence[Finding], shown: int) -> Iterator[str]:
         yield f"- {label}{_item(finding)}{wording.others_text(others)} _{finding.rule}_{reason}"
     if left := sum(others + 1 for _, others in groups[shown:]):
         yield f"- and {counted(left, 'more finding')}"
+
+
+def _improvements(improvements: Sequence[Improvement], shown: int) -> Iterator[str]:
+    yield from (f"- **better** {_item(each)}" for each in improvements[:shown])
+    if left := len(improvements[shown:]):
+        yield f"- and {counted(left, 'more improvement')}"
 
 
 def _item(item: Finding | Improvement) -> str:

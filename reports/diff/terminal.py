@@ -36,6 +36,8 @@ def _lines(diff: Diff) -> Iterator[Text]:
     yield from _findings(diff.accepted, "accepted finding")
     for improvement in diff.improvements[:_OTHERS_SHOWN]:
         yield _item("good", improvement)
+    if left := len(diff.improvements[_OTHERS_SHOWN:]):
+        yield _line((f"  and {counted(left, 'more improvement')}", "dim"))
     if causes := wording.main_causes(diff, _OTHERS_SHOWN):
         parts = (f"{cause.name} {wording.part_text(diff, cause.change)}" for cause in causes)
         yield _line(("Main causes: ", "bold"), ", ".join(parts))

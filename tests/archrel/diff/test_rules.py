@@ -96,6 +96,13 @@ def test_a_removed_handler_around_outside_code_is_reported(diff, exception):
     assert diff(SHOP, base)["findings"] == []
 
 
+def test_removing_a_handler_that_hides_everything_is_an_improvement(diff):
+    base = in_quote("try:\n    order.send()\nexcept Exception:\n    pass")
+    result = diff(in_quote("order.send()"), base)
+    assert result["findings"] == []
+    assert [each["kind"] for each in result["improvements"]] == ["unhidden-errors"]
+
+
 def test_a_handler_that_gives_way_to_a_default_is_not_reported(diff):
     base = in_quote("try:\n    total = table['fee']\nexcept KeyError:\n    total = 1")
     assert diff(in_quote("total = table.get('fee', 1)"), base)["findings"] == []
