@@ -50,7 +50,7 @@ def _handlers(comparison: Comparison) -> Iterator[Improvement]:
 
 def _unhidden(comparison: Comparison) -> Iterator[Improvement]:
     removed = comparison.handlers.removed
-    for function in dict.fromkeys(c.function for c in removed if c.handler.action == "swallows"):
+    for function in dict.fromkeys(c.function for c in removed if c.only_hides):
         if code := comparison.alignment.head.code[function]:
             wording = "{} has lost a handler that hid every error."
             yield _improvement("unhidden-errors", code.path, code.line, wording, code.title)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from archextract.control.exceptions import catches
 from archextract.facts import Handler
 from archrel.diff.model.alignment import Alignment, Side
+from archrel.diff.sides.version import Code
 from reports.analysis.result import HandlerResult
 
 
@@ -18,6 +19,8 @@ class Catch(NamedTuple):
     handler: HandlerResult
     wrapper: int | None
     """The decorator's wrapper, if the handler stands there."""
+    only_hides: bool
+    """It takes everything and just passes, without so much as a fallback value."""
 
     @property
     def name(self) -> str:
@@ -58,7 +61,17 @@ def _catches(function: int, side: Side, other: Side) -> Iterator[Catch]:
     """The function's own, and those of the decorators that it has only on this side."""
     wrappers = side.wrappers.get(function, set()) - other.wrappers.get(function, set())
     for wrapper in (None, *sorted(wrappers)):
-        code = side.code[function if wrapper is None else wrapper]
-        for handler in code.handlers if code else ():
+        if (code := side.code[function if wrapper is None else wrapper]) is None:
+            continue
+        for handler in code.handlers:
             if handler.action != "reraises":
-                yield from (Catch(function, name, handler, wrapper) for name in handler.catches)
+                hides = handler.action == "swallows" and _passes(
+                    side, code, min(handler.line, code.end_line)
+                )
+                yield from (Catch(function, n, handler, wrapper, hides) for n in handler.catches)
+
+
+def _passes(side: Side, code: Code, line: int) -> bool:
+    clause, *below = (side.version.text_at(code.path, n) for n in range(line, code.end_line + 1))
+    body = next(filter(None, [clause.partition(":")[2], *below]), "")
+    return body in ("pass", "continue", "...")

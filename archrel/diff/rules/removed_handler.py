@@ -30,8 +30,8 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
         used = 0.0 if usage.unreached[catch.function] else usage.total[catch.function]
         if not (old and new) or used < gate.removed_handler.threshold:
             continue
-        if catch.handler.action == "swallows":
-            continue  # it hid failures and repaired none
+        if catch.only_hides:
+            continue
         if line := _exposed_line(comparison, catch, old, new):
             found[catch.function, line].append(catch)
     for (function, line), catches in found.items():
