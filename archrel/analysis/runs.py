@@ -66,14 +66,17 @@ def traced_runs(static: CallGraph, traced: TracedUsage, faint: float) -> Runs:
     total, starts = np.zeros(system.size), np.zeros(system.size)
     total[[f for f in traced.on_import if system.is_top_level[f]]] = 1.0
     total[list(traced.reached)] = np.array(list(traced.reached.values())) / traced.runs
-    starts[list(traced.starts)] = np.array(list(traced.starts.values())) / traced.runs
+    # `python -m` imports the package before it starts the program, which is not a second run.
+    started = {f: n for f, n in traced.starts.items() if f not in traced.only_on_import}
+    started = started or dict(traced.starts)
+    starts[list(started)] = np.array(list(started.values())) / traced.runs
     running = total.copy()
     running[list(traced.only_on_import)] = 0.0
     paths = PathGraph(system.size, system.callers, system.callees, system.chances)
     usage = with_faint_usage(system, total, running, paths.from_any(starts)[1], faint)
     entries = [
         Entry(function, count / traced.runs, "traced", "called in the trace")
-        for function, count in traced.starts.items()
+        for function, count in started.items()
     ]
     return Runs(graph, entries, usage)
 
