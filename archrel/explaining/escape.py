@@ -33,9 +33,12 @@ def _inflows(found: Findings, index: int, exception: str) -> Iterator[Inflow]:
     system, usage = found.runs.graph.system, found.runs.usage
     if weight := found.runs.weights.get(index):
         yield Inflow(None, weight, system.entry_passes.get(index, {}).get(exception, 1.0), 1.0)
+    order = found.prediction.with_callees.escape.in_order(usage.of_reached(), found.runs.weights)
+    # As in the estimate, a call that closes a cycle is left out.
+    earlier = set(order[: order.index(index)])
     for link in system.links:
         caller = link.caller
-        if link.callee == index != caller and link.chance and not usage.unreached[caller]:
+        if link.callee == index and link.chance and caller in earlier:
             yield Inflow(
                 found.ids[caller],
                 float(usage.total[caller]) * link.chance,

@@ -23,7 +23,12 @@ def _paths(control: ControlFlow) -> Iterator[BasisPath]:
     ways_out = Counter(edge.source for edge in control.edges)
 
     def decision(edge: Edge) -> Decision:
-        return Decision(control.blocks[edge.source].last_line, edge.label, edge.chance)
+        # No test decides these, so they are known by where they lead.
+        leads_on = edge.label in ("try", "except")
+        source, target = control.blocks[edge.source], control.blocks[edge.target]
+        return Decision(
+            target.first_line if leads_on else source.last_line, edge.label, edge.chance
+        )
 
     for path in basis_paths(control):
         decisions = tuple(decision(edge) for edge in path if ways_out[edge.source] > 1)

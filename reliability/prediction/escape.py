@@ -43,7 +43,7 @@ class EscapeAnalysis:
         for function, weight in entries.items():
             inflows[function].append((weight, self._entry_passes.get(function, _NOTHING_CAUGHT)))
         found: dict[int, Escapes] = {}
-        for function in self._in_order(usage, entries):
+        for function in self.in_order(usage, entries):
             escape = combine_escapes(inflows.pop(function), usage[function])
             if escape:
                 found[function] = escape
@@ -53,7 +53,7 @@ class EscapeAnalysis:
                     inflows[link.callee].append((usage[function] * link.chance, through))
         return found
 
-    def _in_order(self, usage: Mapping[int, float], entries: Entries) -> list[int]:
+    def in_order(self, usage: Mapping[int, float], entries: Entries) -> list[int]:
         """Callers first. Within a cycle, what is fewer calls from an entry comes first."""
         depth = dict.fromkeys(entries, 0)
         queue = list(entries)

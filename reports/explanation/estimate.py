@@ -155,8 +155,15 @@ def _escape(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     sheet.say("The chance that a failure reaches the user: each way's escape, weighed by hazard.")
     rows = [(number(t.hazard), number(t.escape), _way(told, t)) for t in story.escape]
     sheet.table((">hazard", ">escape", "way to fail"), rows)
+    sheet.say(
+        "Of an exception there escapes, summed over the callers, flow * what passes the call * "
+        "what escapes the caller, over the usage. A call that closes a cycle is left out."
+    )
+    sums: dict[str, dict[str, None]] = {}
     for term in held:
-        sheet.say(_uncaught(term, story.result.usage))
+        sums.setdefault(_uncaught(term, story.result.usage), {})[term.exception] = None
+    for working, exceptions in sums.items():
+        sheet.say(f"{', '.join(exceptions)}: {working}")
     rows = [(number(g.passes), f"{g.path}:{g.line}", _guard(told, g)) for g in story.guards]
     sheet.table((">passes", "handler", ""), rows)
 
@@ -170,22 +177,20 @@ def _way(told: Explanation, term: EscapeTerm) -> str:
 
 def _uncaught(term: EscapeTerm, usage: float) -> str:
     """The rule of `combine_escapes`, in this function's numbers."""
-    inflows = sorted(term.inflows, key=lambda inflow: -inflow.flow)
-    exposed = [inflow.flow * inflow.passes * inflow.onward for inflow in inflows]
-    shown = [" * ".join(map(number, (i.flow, i.passes, i.onward))) for i in inflows[:_TERMS_SHOWN]]
+    guarded = [inflow for inflow in term.inflows if inflow.passes * inflow.onward < 1]
+    guarded.sort(key=lambda inflow: -inflow.flow)
+    exposed = [inflow.flow * inflow.passes * inflow.onward for inflow in guarded]
+    shown = [" * ".join(map(number, (i.flow, i.passes, i.onward))) for i in guarded[:_TERMS_SHOWN]]
     if rest := exposed[_TERMS_SHOWN:]:
         shown.append(f"{number(sum(rest))} from {len(rest):,} more")
-    whole = min(usage, sum(inflow.flow for inflow in inflows))
-    share = sum(exposed) / whole
-    text = (
-        f"{term.exception}, by each caller's flow * what passes the call * its own escape: "
-        f"({' + '.join(shown)}) / {number(whole)} = {number(share)}."
-    )
+    if bare := sum(inflow.flow for inflow in term.inflows if inflow.passes * inflow.onward == 1):
+        shown.append(f"{number(bare)} unprotected")
+    whole = min(usage, sum(inflow.flow for inflow in term.inflows))
+    share = (sum(exposed) + bare) / whole
+    text = f"({' + '.join(shown)}) / {number(whole)} = {number(share)}."
     if math.isclose(share, term.uncaught, rel_tol=1e-6):
         return text
-    if math.isclose(term.uncaught, max(inflow.passes * inflow.onward for inflow in inflows)):
-        return f"{text} It is never more than the worst caller's, {number(term.uncaught)}."
-    return f"{text} Without the calls that close a cycle, it is {number(term.uncaught)}."
+    return f"{text} It is never more than the worst caller's, {number(term.uncaught)}."
 
 
 def _guard(told: Explanation, guard: Guard) -> str:

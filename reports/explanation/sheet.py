@@ -7,6 +7,7 @@ from itertools import zip_longest
 from rich.cells import cell_len
 from rich.text import Text
 
+from reports.figures import reliability_text
 from reports.text import printable
 
 _WIDEST = 100
@@ -16,7 +17,7 @@ _MOST_ROWS = 10
 def number(value: float) -> str:
     """Four significant digits, unless that would make 1 of something less."""
     text = f"{value + 0.0:.4g}"
-    return f"{value:.12g}" if text == "1" and value < 1 else text
+    return reliability_text(value) if text == "1" and value < 1 - 1e-12 else text
 
 
 class Sheet:

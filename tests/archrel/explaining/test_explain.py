@@ -78,7 +78,7 @@ def test_each_factor_is_shown_with_its_sum(explain):
         "4 1 0.2 1 0.2 total / count (division, ZeroDivisionError)",
         "3 1 0.1 1 0.1 int(text) (conversion, ValueError)",
         f"exp(-{DIVISION + CONVERSION:.4g} * 1)",
-        f"(0.75 * 0.1 * 1 + 0.25 * 1 * 1) / 1 = {UNCAUGHT:.4g}.",
+        f"(0.75 * 0.1 * 1 + 0.25 unprotected) / 1 = {UNCAUGHT:.4g}.",
         "0.1 shop/cli.py:6 except ZeroDivisionError: recovers, 1 - 0.9",
         f"Failure mass m = {MASS:.4g}",
         f"-ln(1 - 1 * {ESCAPE:.4g} * 0.28)",
@@ -145,6 +145,24 @@ def test_a_handler_far_above_and_a_retry_are_both_named(explain):
     guards = [(g["line"], g["attempts"], g["passes"]) for g in story["function"]["guards"]]
     assert guards == [(11, 3, 0.25), (4, 1, pytest.approx(0.1))]
     assert story["function"]["escape"][0]["uncaught"] == pytest.approx(0.025)
+
+
+def test_a_call_that_closes_a_cycle_is_left_out_of_the_sum(explain):
+    source = """
+        def main(n):
+            try:
+                return down(n)
+            except ZeroDivisionError:
+                return main.__name__
+
+        def down(n):
+            return up(1 / n)
+
+        def up(n):
+            return n and down(n)
+    """
+    text = said(explain("down", "--entry", "main", files={"app.py": source}))
+    assert "ZeroDivisionError: (1 * 0.1 * 1) / 1 = 0.1. passes" in text
 
 
 def test_code_that_runs_on_import_has_a_low_exposure(explain):
