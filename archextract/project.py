@@ -19,6 +19,8 @@ class FileFacts(Fact, frozen=True):
     values: ValueFacts
     imports: tuple[str, ...] = ()
     """Names that the text seems to import: evidence for the layout, too rough for linking."""
+    mentions: tuple[str, ...] = ()
+    """Dotted names in quotes, by which settings tell a framework what to load."""
 
 
 class Module(Struct, frozen=True):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-EntryKind = Literal["script", "plugin", "main", "handler", "api", "named", "traced"]
+EntryKind = Literal["script", "plugin", "main", "handler", "hook", "api", "named", "traced"]
 
 
 class Entry(Struct, frozen=True):

@@ -1,27 +1,23 @@
 """All of a project's entry points, with weights that sum to 1."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from msgspec.structs import replace
 
 from archextract.entries.entry import Entry
 from archextract.entries.frameworks import FrameworkRule, framework_entries
+from archextract.entries.hooks import hook_entries
+from archextract.entries.libraries import is_library
+from archextract.entries.places import is_beside_product
 from archextract.entries.programs import declared_entries, main_entries
-from archextract.entries.public_api import api_entries, is_top, public_exports
+from archextract.entries.public_api import api_entries
 from archextract.program import Program
 
-_SIDE_FOLDERS = frozenset(
-    {"bench", "benchmarks", "demo", "demos", "doc", "docs", "example", "examples", "samples"}
-    | {"scripts", "tools"}
-)
 _SIDE_WEIGHT = 0.01
 _PROGRAM_IN_LIBRARY = 3.0
 """A library's script or handler, against a function that its top package exports."""
-_APPLICATION_HOOKS = frozenset({"app", "cli", "create_app", "main", "make_app", "run"})
-_SUBSTANTIAL_NODES = 20
-_LIBRARY_SIZE = 30
-"""From this many substantial functions on, a project whose programs reach few is a library."""
+_MOST_FOR_HOOKS = 0.25
+"""All hooks together, against the other entries: they are guesses, and can be many."""
 
 
 Breadth = Callable[[Sequence[int]], Sequence[float]]
@@ -39,17 +35,26 @@ def find_entries(
             *main_entries(program),
         ],
     )
-    if starts and not _is_library(program, starts):
-        return normalised(starts)
+    hooks = _weighed(program, hook_entries(program, starts))
+    if starts and not is_library(program, starts, hooks):
+        return _with_hooks(starts, hooks)
     api = _weighed(program, api_entries(program))
     if not starts and not api:
         return normalised(_last_resort(program))
     entries = [*(replace(e, weight=e.weight * _PROGRAM_IN_LIBRARY) for e in starts), *api]
     # People call what sets much of a library to work, more than its small helpers.
     reached = breadth([entry.function for entry in entries])
-    return normalised(
-        replace(e, weight=e.weight * n) for e, n in zip(entries, reached, strict=True)
+    return _with_hooks(
+        [replace(e, weight=e.weight * n) for e, n in zip(entries, reached, strict=True)], hooks
     )
+
+
+def _with_hooks(entries: Sequence[Entry], hooks: Sequence[Entry]) -> list[Entry]:
+    entered = {entry.function for entry in entries}
+    hooks = [hook for hook in hooks if hook.function not in entered]
+    most = _MOST_FOR_HOOKS * sum(entry.weight for entry in entries)
+    scale = most / max(most, sum(hook.weight for hook in hooks))
+    return normalised([*entries, *(replace(h, weight=h.weight * scale) for h in hooks)])
 
 
 def normalised(entries: Iterable[Entry]) -> list[Entry]:
@@ -68,43 +73,10 @@ def _weighed(program: Program, entries: Iterable[Entry]) -> list[Entry]:
     first: dict[int, Entry] = {}
     for entry in entries:
         module = program.project.modules[program.functions[entry.function].module]
-        if entry.kind != "script" and module.path.partition("/")[0] in _SIDE_FOLDERS:
+        if entry.kind != "script" and is_beside_product(module):
             entry = replace(entry, weight=entry.weight * _SIDE_WEIGHT)
         first.setdefault(entry.function, entry)
     return list(first.values())
-
-
-def _is_library(program: Program, starts: Sequence[Entry]) -> bool:
-    """Whether a project with these entries of its own is also there to be imported."""
-    modules = program.project.modules
-    own = {entry.function for entry in starts}
-    for export, _ in public_exports(program):
-        module = modules[export.module]
-        if not is_top(module) or not (module.is_package or export.listed):
-            continue
-        if export.name not in _APPLICATION_HOOKS and not own.intersection(export.functions):
-            return True
-    substantial = {
-        index
-        for index, function in enumerate(program.functions)
-        if function.facts.kind == "function" and function.facts.metrics.nodes >= _SUBSTANTIAL_NODES
-    }
-    if len(substantial) < _LIBRARY_SIZE:
-        return False
-    return len(substantial & _reached(program, own)) < len(substantial) / 3
-
-
-def _reached(program: Program, starts: set[int]) -> set[int]:
-    callees = defaultdict(list)
-    for call in program.calls:
-        callees[call.caller].append(call.callee)
-    reached, queue = set(starts), list(starts)
-    for function in queue:
-        for callee in callees[function]:
-            if callee not in reached:
-                reached.add(callee)
-                queue.append(callee)
-    return reached
 
 
 def _last_resort(program: Program) -> list[Entry]:

@@ -29,6 +29,7 @@ def _on(owners: str, names: str) -> tuple[str, ...]:
 
 
 _VERBS = "get post put patch delete head options"
+_DISCORD = "discord* nextcord* disnake*"
 _VIEW_METHODS = tuple(f"{_VERBS} dispatch dispatch_request".split())
 _DJANGO_VIEW_METHODS = (
     *_VIEW_METHODS,
@@ -36,11 +37,19 @@ _DJANGO_VIEW_METHODS = (
     *("list", "create", "retrieve", "update", "partial_update", "destroy"),
 )
 
-FRAMEWORKS = (
+COMMANDS = (
     FrameworkRule("click command", _on("click* rich_click*", "command group result_callback")),
     FrameworkRule("typer command", (*_on("typer.*", "command callback"), "typer.run")),
     FrameworkRule("argparse command", _on("argparse.* ?", "set_defaults")),
     FrameworkRule("fire command", ("fire.Fire",), methods=("[a-z]*",)),
+    FrameworkRule("Flask command", _on("flask.* flask_script.*", "command group")),
+    FrameworkRule(
+        "Django command",
+        bases=("django.core.management.*Command",),
+        methods=("handle", "handle_*", "add_arguments"),
+    ),
+)
+SERVICES = (
     FrameworkRule(
         "Flask route",
         _on("flask* quart*", f"route {_VERBS} add_url_rule add_resource websocket"),
@@ -52,7 +61,6 @@ FRAMEWORKS = (
         _on("flask* quart*", "before_*request after_*request teardown_* *errorhandler")
         + _on("flask* quart*", "*context_processor *template_filter"),
     ),
-    FrameworkRule("Flask command", _on("flask.*", "command group")),
     FrameworkRule(
         "FastAPI route",
         _on("fastapi.* starlette.*", f"{_VERBS} route api_route add_api_route add_route websocket")
@@ -67,11 +75,7 @@ FRAMEWORKS = (
         ("django.views.*", "django.contrib.*.views.*", "rest_framework.*View*"),
         _DJANGO_VIEW_METHODS,
     ),
-    FrameworkRule(
-        "Django command",
-        bases=("django.core.management.*Command",),
-        methods=("handle", "handle_*", "add_arguments"),
-    ),
+    FrameworkRule("FastAPI dependency", ("fastapi*.Depends", "fastapi*.Security")),
     FrameworkRule("Django signal", ("django.dispatch.receiver", "django.*.signals.*.connect")),
     FrameworkRule(
         "Celery task",
@@ -88,6 +92,28 @@ FRAMEWORKS = (
         ("tornado.web.*Handler", "http.server.*Handler", "socketserver.*Handler", "aiohttp.*.View"),
         (*_VIEW_METHODS, "do_*", "handle"),
     ),
+    FrameworkRule("Socket.IO event", _on("flask_socketio.* socketio.*", "on event")),
+    FrameworkRule("gRPC method", ("grpc.*_rpc_method_handler",)),
+    FrameworkRule("Scrapy spider", (), ("scrapy.*Spider",), ("parse", "start", "start_requests")),
+    FrameworkRule(
+        "bot handler",
+        _on(_DISCORD, "*command *group event listen listener loop button select")
+        + _on("telegram.* telebot.* aiogram.*", "*Handler *_handler message callback_query")
+        + _on("slack_bolt.*", "command event message action"),
+        _on(_DISCORD, "*Bot *Client Cog View Select Button Modal"),
+        ("on_*", "callback"),
+    ),
+    # Qt is mostly imported with `*`, which leaves only the class's own name certain.
+    FrameworkRule(
+        "window event",
+        (*_on("PyQt* PySide* *.Q[A-Z]*", "connect"), "wx.*.Bind", "pyglet.*.event"),
+        ("*.Q[A-Z]*", "pyglet.*Window", "kivy.*", "textual.*", "arcade.*"),
+        ("*Event", "eventFilter", "on_*"),
+    ),
+)
+FRAMEWORKS = (
+    *COMMANDS,
+    *SERVICES,
     # The application object is often built where it cannot be followed.
     FrameworkRule("handler", _on("?", "route api_route add_url_rule command task")),
 )

@@ -7,6 +7,8 @@ from archextract.program import Program
 from archextract.project import DeclaredEntry, Module
 
 _SCRIPT_GROUPS = ("console_scripts", "gui_scripts")
+_PROGRAM_NAMES = frozenset({"main", "cli", "app", "run", "server", "train", "wsgi", "asgi"})
+"""Inside a package too, a module of such a name is there to be run."""
 _PLUGIN_WEIGHT = 0.2
 _DEMO_WEIGHT = 0.05
 """A `__main__` guard inside a package is mostly a demonstration of its module."""
@@ -54,19 +56,26 @@ def main_entries(program: Program) -> Iterator[Entry]:
             imported.add(call.callee)
         elif call.resolution == "value":
             working.add(call.caller)
+    decorated = {handoff.function for handoff in program.handoffs if handoff.as_decorator}
     for module, function in zip(program.project.modules, program.top_level, strict=True):
         name = module.import_name.rpartition(".")[2]
+        is_program = module.is_loose or name in _PROGRAM_NAMES
         if name == "__main__":
             yield Entry(function, 1.0, "main", "run with python -m")
         elif _has_main_guard(module):
-            is_program = module.is_loose or name in ("main", "cli", "app", "run", "server")
             yield Entry(function, 1.0 if is_program else _DEMO_WEIGHT, "main", "__main__ guard")
-        elif (
-            module.is_loose
-            and function not in imported
-            and _is_plain_script(module, function in working)
-        ):
-            yield Entry(function, 1.0, "main", "script that nothing imports")
+        elif is_program and function not in imported and not module.is_package:
+            calls_project = function in working
+            if _is_plain_script(module, calls_project) or (
+                calls_project and _only_registers(module, function, decorated)
+            ):
+                yield Entry(function, 1.0, "main", "script that nothing imports")
+
+
+def _only_registers(module: Module, top_level: int, decorated: set[int]) -> bool:
+    """All that it defines goes to a framework, as after `app = create_app()`."""
+    numbered = enumerate(module.facts.functions, top_level)
+    return all(index in decorated for index, facts in numbered if facts.kind == "function")
 
 
 def _has_main_guard(module: Module) -> bool:

@@ -22,6 +22,12 @@ def is_top(module: Module) -> bool:
     return "." not in module.import_name
 
 
+def is_facade(module: Module) -> bool:
+    """`package.api`, where it only gathers names for users to import."""
+    is_named_so = module.import_name.split(".")[1:] == ["api"] and not module.is_package
+    return is_named_so and len(module.facts.functions) == 1
+
+
 def public_exports(program: Program) -> Iterator[tuple[Export, float]]:
     """The names that users are meant to use, each with how prominent it is."""
     modules = program.project.modules
@@ -41,15 +47,22 @@ def public_exports(program: Program) -> Iterator[tuple[Export, float]]:
         if module.is_package:
             outermost = not any(".".join(parts[:end]) in packages for end in range(1, len(parts)))
             yield export, _TOP_PACKAGE if outermost else _SUBPACKAGE
+        elif is_facade(module):
+            yield export, _TOP_PACKAGE
         elif export.listed:
             yield export, _TOP_PACKAGE if module.is_loose else _LISTED
         elif _is_defined_there(program, export):
             yield export, _DEEP
 
 
-def _is_defined_there(program: Program, export: Export) -> bool:
+def homes_of(program: Program, export: Export) -> list[int]:
+    """The modules that define what the name stands for."""
     homes = [program.functions[function].module for function in export.functions]
-    return export.module in homes + [program.classes[cls].module for cls in export.classes]
+    return homes + [program.classes[cls].module for cls in export.classes]
+
+
+def _is_defined_there(program: Program, export: Export) -> bool:
+    return export.module in homes_of(program, export)
 
 
 def api_entries(program: Program) -> list[Entry]:

@@ -10,6 +10,8 @@ _IMPORT = re.compile(
     r"\n[ \t]*(?:import[ \t]+([\w., \t]+)"
     r"|from[ \t]+([\w.]+)[ \t]+import\b[ \t]*(?:\(([^()]*)|([\w, \t*]+)))"
 )
+_QUOTED_NAMES = [re.compile(rf"{quote}(\w++(?:[.:]\w++)++){quote}") for quote in "'\""]
+"""One for each quote, since a search for a fixed first character is far quicker."""
 _COMMENT = re.compile(r"#.*")
 
 
@@ -21,6 +23,12 @@ def imported_names(text: str) -> tuple[str, ...]:
         for clause in (modules or bare or _COMMENT.sub("", enclosed)).split(","):
             names.update(prefix + name for name in clause.split()[:1])
     return tuple(sorted(names))
+
+
+def mentioned_names(text: str) -> tuple[str, ...]:
+    """The strings that hold just a dotted name. `a.b:c` gives `a.b.c`."""
+    found = {name for pattern in _QUOTED_NAMES for name in pattern.findall(text)}
+    return tuple(sorted({name.replace(":", ".") for name in found}))
 
 
 def imported_files(candidates: Sequence[str], imports: Mapping[str, Sequence[str]]) -> list[str]:

@@ -8,7 +8,7 @@ import msgspec
 
 from archextract.control.outline import outline
 from archextract.project import FileFacts
-from archextract.sources.imports import imported_names
+from archextract.sources.imports import imported_names, mentioned_names
 from archextract.sources.limits import UnreadableSource, with_deep_stack
 from archextract.sources.parsing import parse_source
 from archextract.sources.stubs import drop_overload_stubs
@@ -48,4 +48,5 @@ def _facts(content: bytes) -> FileFacts:
         functions=shape.functions,
         values=extract_values(parsed.tree, shape),
         imports=imported_names(text),
+        mentions=mentioned_names(text),
     )

@@ -1,26 +1,7 @@
 import pytest
 from pytest import approx
 
-from archextract.entries.find import find_entries
 from archextract.entries.frameworks import FrameworkRule
-from archextract.linking.link import link
-from archextract.sources.read import read_project
-
-
-def alike(functions):
-    return [1.0] * len(functions)
-
-
-@pytest.fixture
-def entries(write_project):
-    def entries(files, rules=()):
-        program = link(read_project(write_project(files)))
-        found = {program.functions[e.function].id: e for e in find_entries(program, alike, rules)}
-        assert sum(entry.weight for entry in found.values()) == approx(1)
-        return found
-
-    return entries
-
 
 HELPER = "\ndef helper():\n    pass\n"
 
@@ -52,6 +33,15 @@ def test_a_script_starts_at_its_top_level(entries, ending):
         ("from celery import shared_task", "@shared_task", "", "Celery task"),
         ("from celery import Celery\napp = Celery()", "@app.task(bind=True)", "", "Celery task"),
         ("from django.urls import path", "", "urlpatterns = [path('', handle)]", "Django view"),
+        ("from fastapi import Depends", "", "user = Depends(handle)", "FastAPI dependency"),
+        ("import socketio\nio = socketio.Server()", "@io.on('x')", "", "Socket.IO event"),
+        ("from discord.ext import commands", "@commands.command()", "", "bot handler"),
+        (
+            "from PyQt5.QtGui import *",
+            "",
+            "QAction().triggered.connect(handle)",
+            "window event",
+        ),
         (
             "import argparse\nsub = argparse.ArgumentParser().add_subparsers().add_parser('x')",
             "",
@@ -73,7 +63,7 @@ def test_a_click_groups_commands(entries):
     assert set(entries({"tool.py": code})) == {"tool.py:cli", "tool.py:add"}
 
 
-def test_django_classes_offer_only_their_hooks(entries):
+def test_only_the_known_methods_of_django_classes_are_handlers(entries):
     code = """
         from django.core.management.base import BaseCommand
         from django.views import View
@@ -85,7 +75,11 @@ def test_django_classes_offer_only_their_hooks(entries):
         class Page(View):
             def get(self, request): pass
     """
-    assert set(entries({"app.py": code})) == {"app.py:Command.handle", "app.py:Page.get"}
+    assert {name: e.kind for name, e in entries({"app.py": code}).items()} == {
+        "app.py:Command.handle": "handler",
+        "app.py:Command.spare": "hook",
+        "app.py:Page.get": "handler",
+    }
 
 
 def test_users_can_add_a_framework(entries):
@@ -125,3 +119,30 @@ def test_a_demonstration_or_an_example_does_not_make_a_library_an_application(en
 
 def test_with_nothing_public_runs_start_at_what_nothing_calls(entries):
     assert list(entries({"m.py": "def _a():\n    _b()\ndef _b():\n    pass\n"})) == ["m.py:_a"]
+
+
+@pytest.mark.parametrize("name", ["main", "wsgi", "train"])
+def test_a_package_module_that_is_there_to_be_run(entries, name):
+    code = "from p.core import build\napp = build()\n"
+    files = {"p/__init__.py": "", "p/core.py": "def build(): pass", "p/other.py": code}
+    assert list(entries({**files, f"p/{name}.py": code})) == [f"p/{name}.py:<module>"]
+
+
+def test_a_script_may_end_by_registering_a_function(entries):
+    code = """
+        from site_ import build
+        app = build()
+        @app.shell_context_processor
+        def context(): pass
+    """
+    factory = "import flask\ndef build(): return flask.Flask('a')"
+    assert "serve.py:<module>" in entries({"serve.py": code, "site_.py": factory})
+
+
+@pytest.mark.parametrize(
+    "path", ["lib/examples/a.py", "lib/vendor/a.py", "lib/a_pb2.py", "deploy/scripts/a.py"]
+)
+def test_what_stands_beside_the_product_counts_a_hundredth(entries, path):
+    code = "def parse(): pass"
+    found = entries({"lib/__init__.py": "", "lib/tools/core.py": code, path: code})
+    assert found[f"{path}:parse"].weight == approx(1 / 101)

@@ -1,0 +1,85 @@
+"""Code that nothing in the project calls, but that another package can: no table lists them all."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from archextract.entries.entry import Entry
+from archextract.entries.places import is_migration
+from archextract.facts import NOWHERE
+from archextract.linking.model.symbols import is_standard
+from archextract.program import Class, Program
+
+_WEIGHT = 0.1
+_INERT_PACKAGES = ("six", "future", "typing_extensions", "abc")
+"""Their classes are bases for syntax's sake, and call nothing."""
+
+
+def hook_entries(program: Program, starts: Sequence[Entry]) -> Iterator[Entry]:
+    called = {call.callee for call in program.calls if call.callee != call.caller}
+    started = {entry.function for entry in starts}
+    wrappers = Counter(
+        call.caller
+        for call in program.calls
+        if call.resolution == "wrapped" and call.callee in started and call.caller not in called
+    )
+    for function, handlers in sorted(wrappers.items()):
+        yield Entry(function, _WEIGHT * handlers, "hook", "wrapper of a handler")
+    for find in (_handed_over, _named_in_text, _inheriting, _by_convention):
+        for function, reason in find(program):
+            if function not in called:
+                yield Entry(function, _WEIGHT, "hook", reason)
+
+
+def _handed_over(program: Program) -> Iterator[tuple[int, str]]:
+    for handoff in program.handoffs:
+        package, action = handoff.receiver.partition(".")[0], handoff.receiver.rpartition(".")[2]
+        if is_standard(handoff.receiver) or package in _INERT_PACKAGES:
+            continue
+        reason = "handed to another package" if package == "?" else f"handed to {package}"
+        if handoff.cls == NOWHERE:
+            yield handoff.function, reason
+        elif action.startswith(("register", "add_")):
+            yield from ((method, reason) for method in _offered(program.classes[handoff.cls]))
+
+
+def _named_in_text(program: Program) -> Iterator[tuple[int, str]]:
+    """As Django's settings name middleware, and Scrapy's pipelines."""
+    modules = program.project.modules
+    mentions = {name for module in modules for name in module.facts.mentions}
+    for module, function in zip(modules, program.top_level, strict=True):
+        if module.import_name in mentions and not module.is_package:
+            yield function, "named in a string"
+    for export in program.exports:
+        if f"{modules[export.module].import_name}.{export.name}" in mentions:
+            methods = [m for cls in export.classes for m in _offered(program.classes[cls])]
+            yield from ((f, "named in a string") for f in (*export.functions, *methods))
+
+
+def _inheriting(program: Program) -> Iterator[tuple[int, str]]:
+    """Another package's source is not read, so any public method may be one that it calls."""
+    for cls in program.classes:
+        if base := next(filter(_may_call_heirs, cls.outside_bases), None):
+            reason = f"method of a subclass of {base.rpartition('.')[2]}"
+            yield from ((method, reason) for method in _offered(cls))
+
+
+def _may_call_heirs(base: str) -> bool:
+    package = base.partition(".")[0]
+    return package == "logging" or not (is_standard(base) or package in _INERT_PACKAGES)
+
+
+def _by_convention(program: Program) -> Iterator[tuple[int, str]]:
+    modules = program.project.modules
+    imported = {call.callee for call in program.calls if call.resolution == "import"}
+    for module, function in zip(modules, program.top_level, strict=True):
+        if module.path.endswith("/env.py") and is_migration(module):
+            yield function, "database migration"
+    for export in program.exports:
+        if export.name in ("upgrade", "downgrade") and is_migration(modules[export.module]):
+            yield from ((function, "database migration") for function in export.functions)
+        elif export.name == "setup" and program.top_level[export.module] not in imported:
+            yield from ((function, "setup of an extension") for function in export.functions)
+
+
+def _offered(cls: Class) -> list[int]:
+    return [f for name, f in cls.methods if not name.startswith("_") or name.endswith("__")]

@@ -1,0 +1,84 @@
+"""Whether a project that has entries of its own is also there to be imported."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from archextract.entries.entry import Entry
+from archextract.entries.frameworks import SERVICES
+from archextract.entries.places import is_beside_product
+from archextract.entries.public_api import homes_of, is_facade, is_top, public_exports
+from archextract.program import Export, Program
+
+_APPLICATION_NAMES = frozenset({"app", "cli", "create_app", "main", "make_app", "run"})
+_SUBSTANTIAL_NODES = 20
+_LIBRARY_SIZE = 30
+"""From this many substantial functions on, a project whose programs reach few is a library."""
+_FEW = 1 / 3
+_MOST = 2 / 3
+
+
+def is_library(program: Program, starts: Sequence[Entry], hooks: Sequence[Entry]) -> bool:
+    modules = program.project.modules
+    own = [
+        e for e in starts if not is_beside_product(modules[program.functions[e.function].module])
+    ]
+    # A library that extends a framework is full of hooks too, but has nothing to launch.
+    is_launched = any(e.kind in ("script", "main") and e.weight >= 1 for e in own)
+    reached = _reached(program, [*starts, *hooks] if is_launched else starts)
+    substantial = _substantial(program)
+    used = len(substantial & reached)
+    serves = not {rule.name for rule in SERVICES}.isdisjoint(entry.reason for entry in own)
+    if is_launched and serves and used >= _MOST * len(substantial):
+        return False
+    for export in _offered_at_the_top(program, {entry.function for entry in starts}):
+        if not (is_launched and _is_own_helper(program, export, reached)):
+            return True
+    return len(substantial) >= _LIBRARY_SIZE and used < _FEW * len(substantial)
+
+
+def _substantial(program: Program) -> set[int]:
+    beside = [is_beside_product(module) for module in program.project.modules]
+    return {
+        index
+        for index, function in enumerate(program.functions)
+        if function.facts.kind == "function"
+        and function.facts.metrics.nodes >= _SUBSTANTIAL_NODES
+        and not beside[function.module]
+    }
+
+
+def _offered_at_the_top(program: Program, started: set[int]) -> Iterator[Export]:
+    modules = program.project.modules
+    for export, _ in public_exports(program):
+        module = modules[export.module]
+        if not (is_facade(module) or (is_top(module) and (module.is_package or export.listed))):
+            continue
+        if export.name in _APPLICATION_NAMES or started.intersection(export.functions):
+            continue
+        packages = {modules[m].import_name.partition(".")[0] for m in homes_of(program, export)}
+        is_own = export.listed or module.import_name.partition(".")[0] in packages
+        if is_own and not is_beside_product(module):
+            yield export
+
+
+def _is_own_helper(program: Program, export: Export, reached: set[int]) -> bool:
+    """It just happens to be written in `__init__.py`, for the program's own use."""
+    if export.listed or export.module not in homes_of(program, export):
+        return False
+    methods = [f for cls in export.classes for _, f in program.classes[cls].methods]
+    functions = [*export.functions, *methods]
+    return not functions or not reached.isdisjoint(functions)
+
+
+def _reached(program: Program, starts: Iterable[Entry]) -> set[int]:
+    callees = defaultdict(list)
+    for call in program.calls:
+        callees[call.caller].append(call.callee)
+    queue = [entry.function for entry in starts]
+    reached = set(queue)
+    for function in queue:
+        for callee in callees[function]:
+            if callee not in reached:
+                reached.add(callee)
+                queue.append(callee)
+    return reached
