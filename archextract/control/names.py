@@ -25,6 +25,8 @@ class ModuleNames:
         """The functions and methods that return tuple displays, or None."""
         self.raisers: set[str] = set()
         """The functions and methods that always raise."""
+        self.returned_keys: dict[str, frozenset[str]] = {}
+        """By the name of a function or method, the keys of every dict display that it returns."""
         self._keys: dict[ast.expr, frozenset[str]] = {}
         for survey in reversed(surveys):  # so that the top level has the last word
             self._read_imports(survey)
@@ -61,7 +63,7 @@ class ModuleNames:
             node = values[0]
         return node
 
-    def keys_of(self, table: ast.expr) -> frozenset[str]:
+    def keys_of(self, table: ast.expr | None) -> frozenset[str]:
         """Those of a dict display."""
         if type(table) is not ast.Dict:
             return frozenset()
@@ -74,6 +76,8 @@ class ModuleNames:
         if not isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
             return
         if returns:
+            keys = frozenset.intersection(*(self.keys_of(r.value) for r in returns))
+            self.returned_keys[node.name] = keys & self.returned_keys.get(node.name, keys)
             if {type(r.value) for r in returns} - {ast.Constant, type(None)} == {ast.Tuple}:
                 self.tuple_makers.add(node.name)
         elif ast.Raise in survey.found:

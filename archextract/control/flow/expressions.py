@@ -127,6 +127,7 @@ class Expressions:
         chain = [node]
         while type(chain[-1].left) is ast.BinOp:
             chain.append(chain[-1].left)
+        self.risks.before_arithmetic(chain[-1])
         self.run(chain[-1].left)
         for place in reversed(range(len(chain))):
             self.run(chain[place].right)

@@ -8,9 +8,9 @@ from archextract.control.flow.graph import Graph
 from archextract.control.names import ModuleNames
 from archextract.control.risks import operations
 from archextract.control.risks import vocabulary as words
-from archextract.control.risks.guards import Lesson, outcomes
+from archextract.control.risks.guards import Lesson
+from archextract.control.risks.held import HeldTests
 from archextract.control.risks.keys import (
-    argument_of,
     integer,
     key,
     last_name,
@@ -26,7 +26,6 @@ from archextract.control.survey import Definition, Survey, parameters
 from archextract.facts import NOWHERE, Handler, Risk
 
 _DIVISIONS = (ast.Div, ast.FloorDiv, ast.Mod)
-_MOST_LITERAL_KEYS = 40
 # Raising is how these methods answer, and their callers expect it.
 _CONTRACTS = {
     **dict.fromkeys(["__getitem__", "__delitem__", "__missing__", "pop"], ("key", "index")),
@@ -52,6 +51,7 @@ class RiskFinder:
         self._expected = _CONTRACTS.get(survey.qualname.rpartition(".")[2], ())
         self._nones = Nones(survey, graph)
         self._updated: ast.expr | None = None
+        self._held = HeldTests()
         self.values = Values(graph, names)
         if not isinstance(survey.node, ast.Module):
             self._enter(survey.node)
@@ -89,7 +89,7 @@ class RiskFinder:
             self._closures[node] = Closure(known, self.values.local)
 
     def outcomes(self, test: ast.expr) -> tuple[Known, Known]:
-        return self._nones.note_test(*outcomes(test, self.values))
+        return self._nones.note_test(*self._held.outcomes(test, self.values))
 
     def iterating(self, loop: ast.For | ast.AsyncFor | ast.comprehension) -> Known:
         """What is known as the body starts."""
@@ -115,6 +115,10 @@ class RiskFinder:
             lesson = Lesson(self.values, self.graph.known)
             lesson.present(value)
             self.graph.known = lesson.result()
+
+    def before_arithmetic(self, node: ast.BinOp) -> None:
+        for number in operations.widened(node):
+            self._learn_checked(number, "number")
 
     def arithmetic(self, chain: list[ast.BinOp], place: int) -> None:
         """One link of `a / b / c`, which is listed from the outside in."""
@@ -142,6 +146,8 @@ class RiskFinder:
             self._report(node, hazard)
             # Had it failed, nothing after it would run: the same lookup cannot fail again.
             self._learn_item(node.value, node.slice)
+            if operations.is_schema_field(node.value, node.slice):
+                self._learn_checked(node.value, "schema")
 
     def call(self, node: ast.Call) -> None:
         function, name = node.func, last_name(node.func)
@@ -172,7 +178,8 @@ class RiskFinder:
         elif method == "setdefault" and arguments:
             self._learn_item(owner, arguments[0])
         elif method in ("pop", "popleft", "remove", "clear") and (subject := key(owner)):
-            claims = self.graph.known.claims.copy()
+            known = self.graph.known.claims.items()
+            claims = {c: n for c, n in known if c[0] != "holds" or subject not in c[2]}
             length = claims.pop(("least", subject, ""), 0)
             if length > 1 and method != "clear":
                 claims["least", subject, ""] = length - 1
@@ -193,7 +200,9 @@ class RiskFinder:
         values = self.values
         lesson = Lesson(values, self.graph.known.forgetting(subject))
         if value is not None:
-            self._describe(lesson, subject, value)
+            lesson.assigned(subject, value)
+        if type(target) is ast.Name and value is not None:
+            self._held.note(lesson, subject, value)
         known = lesson.result()
         if type(target) is ast.Name:
             is_none = type(value) is ast.Constant and value.value is None
@@ -205,25 +214,6 @@ class RiskFinder:
                 values.local.add(target.id)
         self.graph.known = known
 
-    def _describe(self, lesson: Lesson, subject: str, value: ast.expr) -> None:
-        values = self.values
-        if shape := values.shape(value):
-            lesson.claim("is", subject, shape)
-        lesson.claim("least", subject, "", values.least(value))
-        if type(value) is ast.Dict:
-            for item in value.keys[:_MOST_LITERAL_KEYS]:
-                lesson.claim("has", subject, key(item))
-        elif type(value) is ast.Call:
-            if container := argument_of(value, "len"):
-                lesson.claim("size", subject, key(container))
-            elif container := receiver_of(value, "index") or argument_of(value, "min", "max"):
-                lesson.claim("has", key(container), subject)
-            elif receiver_of(value, "group"):
-                lesson.claim("checked", subject)
-            elif last_name(value.func) == "dict":
-                for keyword in value.keywords[:_MOST_LITERAL_KEYS]:
-                    lesson.claim("has", subject, repr(keyword.arg))
-
     def _unpack(self, target: ast.Tuple | ast.List, value: ast.expr | None) -> None:
         parts: list[ast.expr | None] = [None] * len(target.elts)
         if value is not None:
@@ -234,7 +224,7 @@ class RiskFinder:
         for part, part_value in zip(target.elts, parts, strict=True):
             self.assign(part, part_value)
             if value is not None and receiver_of(value, "groups"):
-                self.graph.known = self.graph.known.adding({("checked", key(part), ""): 1})
+                self._learn_checked(part, "")
 
     def updating(self, target: ast.expr) -> None:
         """The target is read before it is stored, as in `d[k] += 1`."""
@@ -245,6 +235,10 @@ class RiskFinder:
         if operator in _DIVISIONS:
             self._divide(node, node.target, operator, node.value)
         self.assign(node.target, ast.BinOp(node.target, node.op, node.value))
+
+    def _learn_checked(self, node: ast.expr, what: str) -> None:
+        if subject := key(node):
+            self.graph.known = self.graph.known.adding({("checked", subject, what): 1})
 
     def _learn_least(self, node: ast.expr, amount: int) -> None:
         lesson = Lesson(self.values, self.graph.known)

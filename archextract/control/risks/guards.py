@@ -1,4 +1,4 @@
-"""What a test, a loop or a pattern makes known to the code that it controls."""
+"""What a test, a loop, a pattern or an assignment makes known to the code after it."""
 
 import ast
 from typing import Any
@@ -22,6 +22,7 @@ _NEGATED |= {ast.Is: ast.IsNot, ast.In: ast.NotIn}
 _NEGATED |= {b: a for a, b in _NEGATED.items()}
 _MIRRORED: dict[type, type] = {ast.Lt: ast.Gt, ast.Gt: ast.Lt, ast.LtE: ast.GtE, ast.GtE: ast.LtE}
 _MOST_NESTING = 4
+_MOST_LITERAL_KEYS = 40
 
 
 class Lesson:
@@ -120,6 +121,8 @@ class Lesson:
         bound = other.value if type(other) is ast.Constant else None
         if operator is not ast.NotEq:
             self.present(subject)
+        if operator in _MIRRORED and type(bound) in (int, float):
+            self.claim("checked", key(subject), "number")
         if operator in (ast.Gt, ast.Lt, ast.NotEq) and bound is None:
             self.claim("least", difference(subject, other))
         if operator in (ast.Lt, ast.LtE):
@@ -205,6 +208,28 @@ class Lesson:
         self.claim("is", key(target), "number")
         if len(bounds) > 1:
             self.at_least(target, self.values.least(bounds[0]))
+
+    def assigned(self, subject: str, value: ast.expr) -> None:
+        values = self.values
+        if shape := values.shape(value):
+            self.claim("is", subject, shape)
+        self.claim("least", subject, "", values.least(value))
+        if type(value) is ast.Dict:
+            for item in value.keys[:_MOST_LITERAL_KEYS]:
+                self.claim("has", subject, key(item))
+        elif type(value) is ast.Call:
+            if container := argument_of(value, "len"):
+                self.claim("size", subject, key(container))
+            elif container := receiver_of(value, "index") or argument_of(value, "min", "max"):
+                self.claim("has", key(container), subject)
+            elif receiver_of(value, "group"):
+                self.claim("checked", subject)
+            elif last_name(value.func) == "dict":
+                for keyword in value.keywords[:_MOST_LITERAL_KEYS]:
+                    self.claim("has", subject, repr(keyword.arg))
+            elif keys := values.names.returned_keys.get(last_name(value.func)):
+                for wanted in sorted(keys)[:_MOST_LITERAL_KEYS]:
+                    self.claim("has", subject, wanted)
 
     def matched(self, subject: ast.expr, pattern: ast.pattern) -> None:
         for part in ast.walk(pattern):

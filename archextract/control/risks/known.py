@@ -9,6 +9,7 @@ Relation = Literal[
     "size",  # it is the length of the other
     "is",  # it has that shape
     "checked",  # a test has passed its content, or what the word names
+    "holds",  # it is the result of a test, whose keys are the other
     "place",  # about the code, not a value
 ]
 Claim = tuple[Relation, str, str]

@@ -43,6 +43,14 @@ def division(left: ast.expr, operator: type, right: ast.expr, values: Values) ->
     return None if values.is_nonzero(right) else DIVISION
 
 
+def widened(node: ast.BinOp) -> list[ast.expr]:
+    """The `a` and `b` of `float(a) / float(b)`: numbers, which Python 2 would divide as whole."""
+    sides = node.left, node.right
+    if type(node.op) is not ast.Div or any(type(side) is ast.Constant for side in sides):
+        return []
+    return [inner for side in sides if type(inner := argument_of(side, "float")) is ast.Name]
+
+
 def _is_path(node: ast.expr, values: Values) -> bool:
     if shape := values.shape(node):
         return shape in ("path", "text")
@@ -78,8 +86,12 @@ def lookup(container: ast.expr, item: ast.expr, values: Values) -> Hazard | None
         return None
     if type(item) is ast.Constant and last_name(container) in words.MATCH_NAMES:
         return None
+    if ("checked", key(container), "schema") in values.graph.known.claims and _is_field(item):
+        return None
     if shape == "mapping":
         return KEY
+    if _is_mask(item):
+        return None
     position = integer(values.names.constant(item) if last_name(item).isupper() else item)
     if position is not None:
         is_field = position >= 0 and not shape and _is_record(container, position, values)
@@ -87,6 +99,26 @@ def lookup(container: ast.expr, item: ast.expr, values: Values) -> Hazard | None
     if _is_within(container, item, values):
         return None
     return _by_item(item, shape, values)
+
+
+def is_schema_field(container: ast.expr, item: ast.expr) -> bool:
+    return _is_field(item) and last_word(last_name(container)) in words.SCHEMA_WORDS
+
+
+def _is_field(item: ast.expr) -> bool:
+    return type(item) is ast.Constant and type(item.value) is str
+
+
+def _is_mask(item: ast.expr) -> bool:
+    """As in `df[df.a.isin(xs)]`, `xs[~seen]` and `xs[(a > 0) & (b > 0)]`."""
+    if type(item) is ast.UnaryOp and type(item.op) is ast.Invert:
+        return last_word(last_name(item.operand)) not in words.NUMBER_WORDS
+    if type(item) is ast.BinOp and type(item.op) in (ast.BitAnd, ast.BitOr):
+        sides = item.left, item.right
+        return any(type(s) is ast.Compare or (type(s) is ast.Call and _is_mask(s)) for s in sides)
+    if type(item) is ast.Call:
+        return last_name(item.func) in words.MASK_METHODS
+    return last_word(last_name(item)) in words.MASK_WORDS
 
 
 def length_for(position: int) -> int:
@@ -237,6 +269,8 @@ def _may_be_any_text(node: ast.expr, values: Values) -> bool:
         return not is_match and values.shape(node.value) != "record"
     if isinstance(node, ast.BoolOp):
         return _may_be_any_text(node.values[0], values)
+    if type(node) is ast.Name and ("checked", key(node), "number") in values.graph.known.claims:
+        return False
     return type(node) is ast.Name or receiver_of(node, "get", "pop", "read") is not None
 
 

@@ -67,6 +67,8 @@ class Values:
             return self._result_shape(node, depth - 1)
         if kind is ast.BinOp:
             return self._operation_shape(node, depth - 1)
+        if kind is ast.UnaryOp:
+            return "number"
         if kind is ast.IfExp:
             return self.shape(node.body, depth - 1) or self.shape(node.orelse, depth - 1)
         if kind is ast.BoolOp:
@@ -75,6 +77,8 @@ class Values:
             return self.shape(node.value, depth - 1)
         if kind is ast.Attribute and node.attr in words.RECORD_ATTRIBUTES:
             return "record"
+        if kind is ast.Attribute and node.attr in words.TOTAL_ATTRIBUTES:
+            return "total"
         subject = key(node)
         for relation, about, word in self.graph.known.claims:
             if about == subject and relation == "is":
@@ -213,6 +217,8 @@ class Values:
             return True
         if not wanted or not (type(item) is ast.Constant or last_name(item).isupper()):
             return False
+        if type(container) is ast.Call:
+            return wanted in self.names.returned_keys.get(last_name(container.func), ())
         tables = (container, *self.assigned(container))
         return any(wanted in self.names.keys_of(table) for table in tables)
 

@@ -27,7 +27,7 @@ _RESULTS: dict[Shape, str] = {
     "record": """partition rpartition splitext splitdrive divmod exc_info groups groupdict span
         unpack unpack_from urlparse urlsplit timetuple isocalendar localtime gmtime monthrange
         match search fullmatch popitem getsockname getpeername communicate mkstemp guess_type
-        parseaddr stat getfullargspec get_terminal_size""",
+        fetchone parseaddr stat getfullargspec get_terminal_size""",
     "pattern": "compile",
 }
 RESULT_SHAPES = {name: shape for shape, names in _RESULTS.items() for name in names.split()}
@@ -38,7 +38,11 @@ QUALIFIED_SHAPES: dict[str, Shape] = {
     "itertools.count": "total",
     "itertools.repeat": "total",
 }
-RECORD_ATTRIBUTES = _words("shape version_info __mro__ VERSION __version_info__")
+RECORD_ATTRIBUTES = _words("shape version_info __mro__ parents VERSION __version_info__")
+TOTAL_ATTRIBUTES = _words("accept_mimetypes accept_languages accept_encodings accept_charsets")
+SCHEMA_WORDS = _words("""row record df frame dataframe config cfg conf settings defaults
+    placeholders hparams""")
+"""Their keys are fixed together, by a query or a file: if one is there, so are the others."""
 MATCH_NAMES = _words("m mo match matchobj")
 SAME_ITEMS = ("sorted", "list", "tuple", "set", "frozenset", "reversed", "iter")
 
@@ -55,6 +59,9 @@ NOT_MAPPINGS = _words("requests httpx session client objects queue q http api ap
 VARYING_ITEMS = _words("line row word text s string token arg name data result")
 """These and plurals stand for something of varying length, not for a tuple."""
 ITERATOR_WORDS = _words("it iter iterator gen generator reader lines items")
+MASK_WORDS = _words("mask masks indices indexes idxs")
+MASK_METHODS = _words("isin isna isnull notna notnull isnan isfinite between duplicated argsort")
+"""What these select from an array or a table is there by construction."""
 FAILING_WORDS = ("fail", "abort", "die", "fatal", "raise", "throw", "panic", "bail", "exit")
 
 GENERIC_BUILTINS = _words("list dict set frozenset tuple type")

@@ -64,6 +64,17 @@ RISKY = {
     "if o is None: o.name": "none",
     "if o is not None: g()\no.name": "none",
     "if '=' in s: a, b = s.split('=')": "unpacking",
+    "found = k in d\nif not found: d[k]": "key",
+    "found = k in d\nk = g()\nif found: d[k]": "key",
+    "found = k in d\nfound = g()\nif found: d[k]": "key",
+    "found = k in d or a\nif found: d[k]": "key",
+    "some = len(xs) > 0\nxs.clear()\nif some: xs[0]": "index",
+    # Only the first field of a row or a configuration, and only what converts text
+    "x.config['a'], x.config['b']": "key",
+    "row = g()\nrow['a'] = 1\nrow['b'], row['c']": "key",
+    "float(s) / 100": "conversion",
+    "float(a) / b": "division",
+    "xs[~n]": "index",
     # A handler that does not match, recover or cover
     "try: d[k]\nexcept ValueError: g()": "key",
     "try: d[k]\nexcept KeyError: raise": "key",
@@ -150,6 +161,13 @@ SAFE = [
     "try:\n try: d[k]\n except ValueError: pass\nexcept KeyError: pass",
     "with contextlib.suppress(KeyError): del d[k]",
     "return\nd[k]",
+    "found = k in d\nif found: d[k]",
+    "empty = not xs\nif empty: return\nxs[0]",
+    "bad = o is None or b == 0\nif not bad: o.size / b",
+    "fine = k in d and len(xs) > 1\nif fine: d[k], xs[1]",
+    "if a > 0: float(a), int(a)",
+    "x[x.a.isin(xs)], x[~x.seen], x[(x.a > 0) & b], x[x.train_mask]",
+    "Path(s).parents[1], x.fetchone()[0], x.accept_mimetypes['text/html']",
 ]
 
 
@@ -214,6 +232,23 @@ def test_an_attribute_keeps_the_shape_that_another_method_gave_it():
 def test_the_remainder_of_two_parameters_is_a_risk_unless_one_is_named_as_text():
     assert len(function("def f(value, other): return value % other").risks) == 1
     assert function("def f(template, other): return template % other").risks == ()
+
+
+def test_each_key_of_outside_data_is_a_risk_of_its_own():
+    assert len(risks("d['a'], d['b']")) == 2
+
+
+def test_a_result_has_the_keys_of_every_dict_that_its_function_returns():
+    source = """
+    def parse(a):
+        if a:
+            return {"always": 1, "sometimes": 2}
+        return {"always": 1}
+    def f(a):
+        found = parse(a)
+        return found["always"], parse(a)["always"], found["sometimes"]
+    """
+    assert [risk.text for risk in function(source).risks] == ["found['sometimes']"]
 
 
 def test_a_parameter_hides_a_constant():
