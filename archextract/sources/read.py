@@ -18,6 +18,9 @@ from archextract.sources.layout import name_modules
 from archextract.sources.packaging.read import read_packaging
 
 _MOST_EXAMPLES = 3
+_MOST_NAMES = 3
+_MINOR_PACKAGE = 8
+"""A package with under one in this many of the modules does not name the project."""
 
 
 class NoSource(ExtractionError):
@@ -93,12 +96,13 @@ def _printable(text: str) -> str:
 
 
 def _main_name(modules: Sequence[Module]) -> str:
-    """That of a dominant package. The folder's own would make two copies of a project differ."""
+    """That of the main package. The folder's own would make two copies of a project differ."""
     packaged = [module for module in modules if not module.is_loose or len(modules) == 1]
     sizes = Counter(module.import_name.partition(".")[0] for module in packaged)
-    return next(
-        (name for name, size in sizes.most_common(1) if 3 * size >= len(modules)), "project"
-    )
+    if 3 * sizes.total() < len(modules):
+        return "project"
+    names = [name for name, size in sizes.most_common() if _MINOR_PACKAGE * size >= sizes.total()]
+    return " + ".join(sorted(names)) if 0 < len(names) <= _MOST_NAMES else "project"
 
 
 def _nothing_read(

@@ -137,9 +137,9 @@ def structure_notes(analysis: Analysis) -> list[str]:
 def reach_text(analysis: Analysis) -> str:
     """How much of the code the figure can speak for."""
     functions = [f for f in analysis.functions if f.kind == "function"]
-    unreached = sum(f.reached in ("unreached", "untested") for f in functions)
+    reached = sum(f.reached not in ("unreached", "untested") for f in functions)
     return (
-        f"{counted(len(analysis.entries), 'entry point')}; no run reaches {unreached:,} of "
+        f"{counted(len(analysis.entries), 'entry point')}; runs reach {reached:,} of "
         f"{counted(len(functions), 'function')}; "
         f"{percent_text(analysis.call_sites.unresolved_share)} of call sites unresolved"
     )

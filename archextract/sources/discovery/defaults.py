@@ -23,7 +23,9 @@ _TEST_FOLDER = re.compile(r"(?i)((unit|integration|functional|e2e|regression)[-_
 _MAYBE_TEST_FOLDER = re.compile(
     r"(?i)(unit)?test|testing|test_?suite|tests?[-_].+|.+[-_]tests?|t|specs?"
 )
-_TEST_FILE = re.compile(r"(?i)(tests?[-_].*|.*[-_]tests?|tests?|run_?tests?|unittest_.*)\.py")
+_TEST_FILE = re.compile(
+    r"(?i)((e2e[-_])?tests?[-_].*|.*[-_]tests?|tests?|run_?tests?|unittest_.*)\.py"
+)
 _OLD_TEST_FILE = re.compile(r"(?i)test.+\.py")
 _TEST_FUNCTION = re.compile(r"(?m)^[ \t]*(async +)?def +test\w*\(")
 _CHECK = re.compile(r"(?m)^[ \t]*assert\b|\.assert[A-Z_]|\.fail(If|Unless)|\bpytest\.")

@@ -34,6 +34,7 @@ def git(folder, *arguments):
         ({"test/__init__.py": "", "test/check.py": CASE}, "test/", "tests"),
         ({"p/test/__init__.py": "", "p/test/test_a.py": CASE}, "p/test/", "tests"),
         ({"smoke_tests/a.py": CASE}, "smoke_tests/", "tests"),
+        ({"p/tests_e2e/e2e_test_a.py": CASE}, "p/tests_e2e/", "tests"),
         ({"p/a_test.py": CASE}, "p/a_test.py", "tests"),
         ({"p/testParser.py": CASE}, "p/testParser.py", "tests"),
         ({"p/tests.py": "from django.test import TestCase"}, "p/tests.py", "tests"),

@@ -105,7 +105,9 @@ def test_a_part_of_a_package_keeps_its_whole_name(write_project, named, path):
     assert (module.path, module.root, module.import_name) == (path, "", "corp.p.sub.a")
 
 
-def test_a_project_is_named_by_its_packaging_or_else_its_largest_package(write_project):
+def test_a_project_is_named_by_its_packaging_or_else_its_main_packages(write_project):
     files = dict.fromkeys(["a/__init__.py", "b/__init__.py", "b/c.py"], "")
+    assert read_project(write_project(files)).name == "a + b"
+    files |= {f"b/m{number}.py": "" for number in range(8)}
     assert read_project(write_project(files)).name == "b"
     assert read_project(write_project({"pyproject.toml": NAMED})).name == "x"
