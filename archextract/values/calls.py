@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from archextract.facts import NOWHERE, Outline
 from archextract.values import facts as op
-from archextract.values.expressions import Expressions, constant_key
+from archextract.values.displays import Displays
+from archextract.values.expressions import constant_key
 from archextract.values.facts import NOTHING, CallMode
 from archextract.values.hints import last_name, read_hint
 from archextract.values.patterns import built_name
@@ -24,7 +25,7 @@ _IMPORTING = ("import_module", "__import__")
 Lowering = Callable[[str, ast.Call, list[int]], int]
 
 
-class Calls(Expressions):
+class Calls(Displays):
     def __init__(self, outline: Outline) -> None:
         super().__init__(outline)
         self.readers[ast.Call] = self._call
@@ -56,6 +57,8 @@ class Calls(Expressions):
             return self.emit(op.Declared(self.value(node.args[1]), hint))
         if type(function) is ast.Name and name in self._builtins and not self.home_of(name):
             return self._builtin(name, node)
+        if name == "__getattribute__" and len(node.args) == 2:
+            return self._builtin("getattr", node)
         if type(function) is ast.Attribute and type(function.value) is ast.Constant:
             return self._text_method(name, node)
         callee = self.value(function)

@@ -1,4 +1,4 @@
-"""Expressions and assignment targets, as operations."""
+"""Expressions, as operations."""
 
 import ast
 from collections.abc import Callable
@@ -35,12 +35,8 @@ OPERATORS: dict[type[ast.AST], str] = {
     ast.Gt: "gt",
     ast.GtE: "ge",
 }
-_MOST_POSITIONS = 12
-"""A longer list is a table, whose items are not told apart by position."""
 _MOST_OPERATORS = 3
 """In one block, further uses of an operator share one operation."""
-_MOST_TEXTS = 64
-"""A collection with more strings holds data, not names."""
 
 
 def constant_key(node: ast.expr | None) -> Key | None:
@@ -65,16 +61,11 @@ class Expressions(Emitter):
             ast.Compare: self._compare,
             ast.IfExp: self._conditional,
             ast.JoinedStr: self._formatted,
-            ast.Dict: self._dict,
             ast.Lambda: self.define,
             ast.NamedExpr: self._named,
             ast.Await: lambda node: self.value(node.value),
             ast.Starred: lambda node: self.iterate(self.value(node.value), node),
             **dict.fromkeys((ast.Yield, ast.YieldFrom), self._yield),
-            **dict.fromkeys((ast.List, ast.Tuple, ast.Set), self._sequence),
-            **dict.fromkeys(
-                (ast.ListComp, ast.SetComp, ast.GeneratorExp, ast.DictComp), self._comprehension
-            ),
         }
 
     def value(self, node: ast.expr) -> int:
@@ -172,54 +163,6 @@ class Expressions(Emitter):
             return
         narrowed = op.Narrow(self.value(subject), read_hint(classes, self.load))
         self.scope.bindings[key] = self.emit(narrowed)
-
-    def assign(self, target: ast.expr, value: int) -> None:
-        if type(target) is ast.Name:
-            self.bind(target.id, value)
-        elif type(target) is ast.Attribute:
-            self.set_attribute(self.value(target.value), target.attr, value, target.lineno)
-        elif type(target) is ast.Subscript:
-            self._set_item(target, value)
-        elif isinstance(target, ast.Tuple | ast.List):
-            self._unpack(target, value)
-
-    def set_attribute(self, owner: int, name: str, value: int, line: int) -> None:
-        if owner == self.scope.receiver:
-            self.classes[self.scope.cls].fields[self.mangled(name)] = None
-        if name in self.narrowed_attributes:
-            self.scope.bindings.pop(f"{owner}.{name}", None)
-        if owner:
-            name = self.mangled(name)
-            self.emit(op.SetAttribute(self.function, line, self.block, owner, name, value))
-
-    def _set_item(self, target: ast.Subscript, value: int) -> None:
-        owner, key = self.value(target.value), constant_key(target.slice)
-        computed = self.value(target.slice) if key is None else NOTHING
-        if type(target.slice) is ast.Slice:
-            value = self.iterate(value, target)
-        if key is not None and value:
-            self.stored_items[owner, key, self.block] = value
-        if owner:
-            place = self.function, target.lineno, self.block
-            self.emit(op.SetItem(*place, owner, key, computed, value))
-
-    def _unpack(self, target: ast.Tuple | ast.List, value: int) -> None:
-        source, parts = self.operations[value], target.elts
-        known = source.items if type(source) is op.Collection and not source.mapping else ()
-        if type(source) is op.Collection and len(source.keys) != len(known):
-            known = ()
-        position = 0
-        for index, part in enumerate(parts):
-            if type(part) is ast.Starred:
-                rest = self.emit(op.Slice(value, position)) if value else NOTHING
-                self.assign(part.value, rest)
-                position = max(len(known) - len(parts) + index + 1, 0) if known else NOWHERE
-                continue
-            if 0 <= position < len(known):
-                self.assign(part, known[position])
-            else:
-                self.assign(part, self.iterate(value, target, "iter", position))
-            position += position != NOWHERE
 
     def _parts(self, node: ast.expr) -> int:
         for child in ast.iter_child_nodes(node):
@@ -356,60 +299,3 @@ class Expressions(Emitter):
             self.scope.yields = []
         self.scope.yields.append(value if type(node) is ast.Yield else self.iterate(value, node))
         return NOTHING
-
-    def _items(self, nodes: list[ast.expr]) -> list[int]:
-        if len(nodes) > _MOST_TEXTS:
-            return [NOTHING if type(n) is ast.Constant else self.value(n) for n in nodes]
-        return [self.value(node) for node in nodes]
-
-    def _sequence(self, node: ast.List | ast.Tuple | ast.Set) -> int:
-        items = self._items(node.elts)
-        if not any(items) and (type(node) is ast.Tuple or len(items) > 1):
-            return NOTHING
-        if len(items) > _MOST_POSITIONS or any(type(n) is ast.Starred for n in node.elts):
-            return self.collection(*dict.fromkeys(items))
-        return self.emit(op.Collection(tuple(range(len(items))), tuple(items)))
-
-    def _dict(self, node: ast.Dict) -> int:
-        keyed: dict[Key, int] = {}
-        loose, computed = [], []
-        for key_node, value in zip(node.keys, self._items(node.values), strict=True):
-            key = constant_key(key_node)
-            if key_node is None:
-                loose.append(self.any_item(value, node))
-            elif key is None:
-                computed.append(self.value(key_node))
-                loose.append(value)
-            elif value:
-                keyed[key] = value
-        items = (*keyed.values(), *filter(None, loose))
-        return self.emit(op.Collection(tuple(keyed), items, True, tuple(filter(None, computed))))
-
-    def any_item(self, mapping: int, node: ast.expr) -> int:
-        if not mapping:
-            return NOTHING
-        return self.emit(op.Item(self.function, node.lineno, self.block, mapping, None))
-
-    def _comprehension(
-        self, node: ast.ListComp | ast.SetComp | ast.GeneratorExp | ast.DictComp
-    ) -> int:
-        scope = self.scope
-        before, history = scope.bindings, scope.history
-        scope.bindings = before.copy()
-        for loop in node.generators:
-            protocol: Literal["iter", "aiter"] = "aiter" if loop.is_async else "iter"
-            element = self.iterate(self.value(loop.iter), loop.iter, protocol)
-            if scope.kind != "function":  # the loop's names are no globals or members
-                scope.history = {}
-            self.assign(loop.target, element)
-            scope.history = history
-            for condition in loop.ifs:
-                self.test(condition)
-                self.narrow(condition, True)
-        if isinstance(node, ast.DictComp):
-            key, value = self.value(node.key), self.value(node.value)
-            variable = self.emit(op.Collection((), (value,), True, (key,)))
-        else:
-            variable = self.holding(self.value(node.elt))
-        scope.bindings = before
-        return variable

@@ -6,17 +6,17 @@ from typing import Literal
 
 from archextract.facts import ENTRY_BLOCK, NOWHERE, Outline
 from archextract.values import facts as op
+from archextract.values.branches import Branches
 from archextract.values.facts import NOTHING, ClassShape, Hint, Signature, ValueFacts
 from archextract.values.hints import last_name, read_hint
 from archextract.values.scopes import Body, ClassDraft, Definition, Scope
-from archextract.values.statements import Statements
 
 _CLASS_METHODS = ("__new__", "__init_subclass__", "__class_getitem__")
 _RECORD_MAKERS = ("dataclass", "define", "frozen", "mutable", "s", "attrs")
 
 
 def extract_values(tree: ast.Module, outline: Outline) -> ValueFacts:
-    walk = Statements(outline)
+    walk = Branches(outline)
     walk.run(tree.body)
     signatures = [Signature()] * len(outline.functions)
     _declare_globals(walk)
@@ -50,7 +50,7 @@ def extract_values(tree: ast.Module, outline: Outline) -> ValueFacts:
     )
 
 
-def _declare_globals(walk: Statements) -> None:
+def _declare_globals(walk: Branches) -> None:
     """Makes a name that only a function's `global` creates known to the functions before it."""
     for body in walk.bodies:
         for statement in body.node.body if isinstance(body.node.body, list) else ():
@@ -59,11 +59,11 @@ def _declare_globals(walk: Statements) -> None:
                     walk.module.history.setdefault(name, [])
 
 
-def _hint(walk: Statements, annotation: ast.expr) -> Hint:
+def _hint(walk: Branches, annotation: ast.expr) -> Hint:
     return read_hint(annotation, walk.load_late)
 
 
-def _read_function(walk: Statements, body: Body) -> Signature:
+def _read_function(walk: Branches, body: Body) -> Signature:
     node, outer, arguments = body.node, body.scope, body.node.args
     positional = [*arguments.posonlyargs, *arguments.args]
     starred = [argument for argument in (arguments.vararg, arguments.kwarg) if argument]
@@ -109,7 +109,7 @@ def _read_function(walk: Statements, body: Body) -> Signature:
     )
 
 
-def _origins(walk: Statements, variables: Iterable[int], first: int) -> list[int]:
+def _origins(walk: Branches, variables: Iterable[int], first: int) -> list[int]:
     """The variables, with each merge of this function replaced by its sources."""
     seen, origins = {NOTHING}, []
     pending = list(variables)
@@ -128,7 +128,7 @@ def _origins(walk: Statements, variables: Iterable[int], first: int) -> list[int
     return origins
 
 
-def _is_parameter(walk: Statements, variable: int) -> bool:
+def _is_parameter(walk: Branches, variable: int) -> bool:
     return type(walk.operations[variable]) is op.Parameter
 
 
@@ -158,7 +158,7 @@ def _is_abstract(node: Definition) -> bool:
     return type(last) is ast.Pass or (type(last) is ast.Expr and type(last.value) is ast.Constant)
 
 
-def _shape(walk: Statements, draft: ClassDraft) -> ClassShape:
+def _shape(walk: Branches, draft: ClassDraft) -> ClassShape:
     scope = draft.scope
     # An attribute often bears its class's name, and then the annotation means the class.
     walk.scope = Scope("function", scope.parent, cls=scope.cls)

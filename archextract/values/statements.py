@@ -1,7 +1,6 @@
-"""Statements as operations, with the bindings that reach each of them."""
+"""Simple statements and definitions, as operations."""
 
 import ast
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -10,21 +9,11 @@ from archextract.values import facts as op
 from archextract.values.calls import Calls
 from archextract.values.expressions import OPERATORS
 from archextract.values.facts import NOTHING, Hint
-from archextract.values.hints import last_name, read_hint
-from archextract.values.scopes import Bindings, ClassDraft, Scope, assigned_names
+from archextract.values.hints import last_name
+from archextract.values.scopes import ClassDraft, Scope
 
 Ended = bool | None
 """True when control does not pass on to the next statement."""
-
-
-def _always_imports(node: ast.Try | ast.TryStar, handler: ast.ExceptHandler) -> bool:
-    """Whether the handler only stands in for an import from the project or the standard library."""
-    if not handler.type or last_name(handler.type) not in ("ImportError", "ModuleNotFoundError"):
-        return False
-    first = node.body[0]
-    if type(first) is ast.ImportFrom:
-        return first.level > 0 or (first.module or "").partition(".")[0] in sys.stdlib_module_names
-    return type(first) is ast.Import and first.names[0].name in sys.stdlib_module_names
 
 
 class Statements(Calls):
@@ -33,9 +22,8 @@ class Statements(Calls):
         self.aliases: dict[int, ast.expr] = {}
         self.late_hints: list[tuple[int, Scope, ast.expr]] = []
         self.listed: list[str] | None = None
-        self._runs = True
-        self._loop_exits: list[list[Bindings]] = []
-        self._statements: dict[type[ast.AST], Callable[[Any], Ended]] = {
+        self.runs = True
+        self.statements: dict[type[ast.AST], Callable[[Any], Ended]] = {
             ast.Expr: self._expression,
             ast.Assign: self._assign,
             ast.AnnAssign: self._annotated,
@@ -44,16 +32,10 @@ class Statements(Calls):
             ast.Raise: self._raise,
             ast.Assert: self._assert,
             ast.Delete: self._delete,
-            ast.If: self._if,
-            ast.Match: self._match,
             ast.Import: self._import,
             ast.ImportFrom: self._import_from,
             ast.ClassDef: self._class,
             **dict.fromkeys((ast.FunctionDef, ast.AsyncFunctionDef), self._function),
-            **dict.fromkeys((ast.For, ast.AsyncFor, ast.While), self._loop),
-            **dict.fromkeys((ast.Break, ast.Continue), self._leave_loop),
-            **dict.fromkeys((ast.With, ast.AsyncWith), self._with),
-            **dict.fromkeys((ast.Try, ast.TryStar), self._try),
             **dict.fromkeys((ast.Global, ast.Nonlocal), self._outer_names),
         }
 
@@ -62,7 +44,7 @@ class Statements(Calls):
         ended = False
         for node in statements:
             self.block = self.block_of.get(node, self.block)
-            ended = self._statements.get(type(node), self._other)(node) or ended
+            ended = self.statements.get(type(node), self._other)(node) or ended
         return ended
 
     def _other(self, node: ast.stmt) -> None:
@@ -176,126 +158,6 @@ class Statements(Calls):
             elif type(target) is ast.Attribute:
                 self.touch(f"del {target.attr}", self.value(target.value), target)
 
-    def _settle(self, branches: list[Bindings]) -> Ended:
-        if branches:
-            self.scope.bindings = self.join(branches)
-        return not branches
-
-    def _if(self, node: ast.If) -> Ended:
-        scope, branches, runs = self.scope, [], self._runs
-        while True:
-            self.test(node.test)
-            otherwise = scope.bindings.copy()
-            self.narrow(node.test, True)
-            self._runs = runs and last_name(node.test) != "TYPE_CHECKING"
-            if not self.run(node.body):
-                branches.append(scope.bindings)
-            self._runs, scope.bindings = runs, otherwise
-            self.narrow(node.test, False)
-            if len(node.orelse) != 1 or type(node.orelse[0]) is not ast.If:
-                break
-            node = node.orelse[0]
-            self.block = self.block_of.get(node, self.block)
-        if not self.run(node.orelse):
-            branches.append(scope.bindings)
-        return self._settle(branches)
-
-    def _loop(self, node: ast.For | ast.AsyncFor | ast.While) -> None:
-        scope, element = self.scope, NOTHING
-        if not isinstance(node, ast.While):
-            source = self.value(node.iter)
-            element = self.iterate(source, node.iter, "iter" if type(node) is ast.For else "aiter")
-        carried = {
-            name: self.open_merge([scope.bindings[name]])
-            for name in assigned_names(node.body)
-            if name in scope.bindings
-        }
-        scope.bindings.update(carried)
-        exits = [scope.bindings.copy()]
-        if isinstance(node, ast.While):
-            self.test(node.test)
-            self.narrow(node.test, True)
-        else:
-            self.assign(node.target, element)
-        self._loop_exits.append(exits)
-        self.run(node.body)
-        self._loop_exits.pop()
-        exits.append(scope.bindings)
-        for name, variable in carried.items():
-            self.open_merges[variable] += [bindings.get(name, NOTHING) for bindings in exits]
-            for bindings in exits:
-                bindings[name] = variable
-        scope.bindings = self.join(exits)
-        if node.orelse:
-            broken = scope.bindings.copy()
-            self._settle([broken] if self.run(node.orelse) else [broken, scope.bindings])
-
-    def _leave_loop(self, node: ast.Break | ast.Continue) -> Ended:
-        if self._loop_exits:
-            self._loop_exits[-1].append(self.scope.bindings.copy())
-        return True
-
-    def _with(self, node: ast.With | ast.AsyncWith) -> Ended:
-        for item in node.items:
-            value = self.value(item.context_expr)
-            if value:
-                place = self.function, item.context_expr.lineno, self.block
-                value = self.emit(op.Enter(*place, value, type(node) is ast.AsyncWith))
-            if item.optional_vars:
-                self.assign(item.optional_vars, value)
-        return self.run(node.body)
-
-    def _try(self, node: ast.Try | ast.TryStar) -> Ended:
-        scope = self.scope
-        before = scope.bindings.copy()
-        ended = self.run(node.body)
-        interrupted = self.join([before, scope.bindings])
-        branches = [] if self.run(node.orelse) or ended else [scope.bindings]
-        for handler in node.handlers:
-            scope.bindings = interrupted.copy()
-            if handler.type:
-                self.value(handler.type)
-            if handler.type and handler.name:
-                caught = op.Narrow(NOTHING, read_hint(handler.type, self.load))
-                self.bind(handler.name, self.emit(caught))
-            if not self.run(handler.body) and not (branches and _always_imports(node, handler)):
-                branches.append(scope.bindings)
-        self._settle(branches or [interrupted])
-        return self.run(node.finalbody) or not branches
-
-    def _match(self, node: ast.Match) -> Ended:
-        subject, before = self.value(node.subject), self.scope.bindings
-        branches = [before]
-        for case in node.cases:
-            self.scope.bindings = before.copy()
-            self._capture(case.pattern, subject)
-            if type(case.pattern) is ast.MatchClass:
-                self.narrow_to(node.subject, case.pattern.cls)
-            if case.guard:
-                self.test(case.guard)
-            if not self.run(case.body):
-                branches.append(self.scope.bindings)
-        return self._settle(branches)
-
-    def _capture(self, pattern: ast.AST, value: int) -> int:
-        """Binds the names in a pattern, and gives the value as the pattern narrows it."""
-        if type(pattern) is ast.MatchClass:
-            value = self.emit(op.Narrow(value, read_hint(pattern.cls, self.load)))
-            for name, part in zip(pattern.kwd_attrs, pattern.kwd_patterns, strict=True):
-                self._capture(part, self.attribute(value, name, pattern.lineno))
-            for part in pattern.patterns:
-                self._capture(part, NOTHING)
-        elif type(pattern) is ast.MatchOr:
-            value = self.merge([self._capture(part, value) for part in pattern.patterns])
-        elif type(pattern) is ast.MatchAs and pattern.pattern:
-            value = self._capture(pattern.pattern, value)
-        else:
-            for part in getattr(pattern, "patterns", ()):
-                self._capture(part, NOTHING)
-        if captured := getattr(pattern, "name", None) or getattr(pattern, "rest", None):
-            self.bind(captured, value)
-        return value
-
     def _outer_names(self, node: ast.Global | ast.Nonlocal) -> None:
         for name in node.names if self.scope is not self.module else ():
             home = self.module if type(node) is ast.Global else self.home_of(name)
@@ -304,7 +166,7 @@ class Statements(Calls):
 
     def _imported(self, node: ast.stmt, level: int, module: str, name: str) -> int:
         place = self.function, node.lineno, self.block
-        return self.emit(op.Import(*place, level, module, name, self._runs))
+        return self.emit(op.Import(*place, level, module, name, self.runs))
 
     def _import(self, node: ast.Import) -> None:
         for alias in node.names:

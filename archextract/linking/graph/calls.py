@@ -12,8 +12,8 @@ from archextract.linking.graph.sites import Sites
 from archextract.linking.graph.targets import Option, Target, resolved
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.values import Cell, ClassValue, Outside, Routine, Unit, core
-from archextract.linking.solver.invocation import is_other_form
 from archextract.linking.solver.wiring import Solver
+from archextract.linking.solver.wrapping import is_other_form
 from archextract.linking.standard.hooks import Hooks
 from archextract.linking.standard.library import DATA_ATTRIBUTES, IMPORTERS
 from archextract.values import facts as op

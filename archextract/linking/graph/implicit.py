@@ -6,7 +6,7 @@ from archextract.linking.graph.shares import Shares
 from archextract.linking.graph.sites import Sites
 from archextract.linking.graph.targets import Option, Target, resolved
 from archextract.linking.model.values import Box, Cell, ClassValue, Instance, Unit, Value
-from archextract.linking.solver.members import Member
+from archextract.linking.solver.descriptors import Member
 from archextract.linking.solver.wiring import operator_methods
 from archextract.values import facts as op
 

@@ -18,7 +18,8 @@ from archextract.linking.model.values import (
     Value,
     Wrapped,
 )
-from archextract.linking.solver.invocation import VARIANTS
+from archextract.linking.solver.invocation import call_method
+from archextract.linking.solver.wrapping import VARIANTS
 from archextract.program import Resolution
 from archextract.values import facts as op
 
@@ -70,7 +71,9 @@ class Targets:
         if type(value) is ClassValue:
             return self._constructors(value)
         if type(value) is Instance:
-            return self.special(value, ("__call__",))
+            name = call_method(value.cls)
+            options = self.special(value, (name,))
+            return options if name == "__call__" else indirectly(options)
         return [()] if type(value) is Outside else []
 
     def _wrapped(self, value: Wrapped) -> list[Option]:

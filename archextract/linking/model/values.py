@@ -225,6 +225,8 @@ class Box(Value):
     generator: Routine | None = None
     closed: bool = False
     """An annotation says what it holds."""
+    is_namespace: bool = False
+    """Its keys are attributes too."""
     slots: dict[Key, Cell] | None = None
     loose: Cell | None = None
     everything: Cell | None = None

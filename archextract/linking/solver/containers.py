@@ -14,11 +14,12 @@ from archextract.linking.model.values import (
     Instance,
     ModuleValue,
     Name,
+    Outside,
     Overrides,
     TextCell,
     Value,
 )
-from archextract.linking.solver.members import Members
+from archextract.linking.solver.members import Members, managed_class
 from archextract.linking.standard import library
 from archextract.values.facts import Key
 
@@ -49,6 +50,13 @@ def constant(cell: Cell) -> str | None:
 
 
 class Containers(Members):
+    def _member(self, owner: Value, name: str) -> Cell:
+        if type(owner) is not Box:
+            return super()._member(owner, name)
+        if name in library.BOX_METHODS:
+            return BoxMethod(owner, name).cell
+        return self.keyed(owner, name) if owner.is_namespace else EMPTY
+
     def loose(self, box: Box) -> Cell:
         """What was put in under no known key."""
         if box.loose is None:
@@ -146,6 +154,8 @@ class Containers(Members):
             self.add(result, owner.cls.instance())
         elif type(owner) is Instance:
             self.connect(self._instance_elements(owner, protocol), result)
+        elif type(owner) is Outside and (model := managed_class(owner)):
+            self.add(result, model.cls.instance(model.evidence))
 
     def _instance_elements(self, owner: Instance, protocol: str) -> Cell:
         cell = owner.members.get(f"<{protocol}>")

@@ -7,7 +7,7 @@ files or functions.
 
 from collections.abc import Callable, Iterable
 
-from archextract.linking.model.values import Cell, Value
+from archextract.linking.model.values import Cell, Instance, Value
 from archextract.linking.solver.bounds import FEW, admitted
 
 Watcher = Callable[[Value], None]
@@ -67,7 +67,7 @@ class Flow:
             held = cell.values
             if held:
                 new = {value: None for value in new if value not in held}
-                if guesses and not guesses.isdisjoint(new) and not guesses.issuperset(held):
+                if guesses and not guesses.isdisjoint(new) and _knows_better(held, guesses):
                     new = {value: None for value in new if value not in guesses}
             if cell.is_boundary and not local_only.isdisjoint(new):
                 new = {value: None for value in new if value not in local_only}
@@ -84,3 +84,7 @@ class Flow:
                     arriving[out] = new.copy()
             for watcher in cell.watchers:
                 tasks.append((watcher, new))
+
+
+def _knows_better(held: Iterable[Value], guesses: set[Value]) -> bool:
+    return any(type(value) is Instance and value not in guesses for value in held)

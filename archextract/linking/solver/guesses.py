@@ -1,19 +1,38 @@
-"""Guesses at a receiver that no value reaches, from the attributes that the code reads on it."""
+"""Guesses for what no value reaches, once nothing else is left to follow."""
 
 from functools import partial
 
 from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.values import Box, Cell, Name, Unit, Value
+from archextract.linking.model.symbols import is_standard
+from archextract.linking.model.values import Box, Cell, Name, Outside, Unit
 from archextract.linking.solver.wiring import Solver
 from archextract.linking.standard.library import DATA_ATTRIBUTES
 from archextract.values import facts as op
 
 _MOST_FAMILIES = 3
-_PASSES = 2
-_PLAIN = frozenset((Box, Name))
+_PLAIN = frozenset((Box, Name, Outside))
+
+
+def guess_names(solver: Solver, units: list[Unit]) -> None:
+    """Takes `getattr(self, name)` with no known name to pick the methods that nothing reads."""
+    picked = []
+    for unit in units:
+        for variable, operation in enumerate(unit.facts.operations):
+            if type(operation) is not op.NamedAttribute or unit.cells[operation.name].values:
+                continue
+            method = unit.routines[operation.function]
+            if method.owner and method.parameters[:1] == [unit.cells[operation.source]]:
+                owner = method.owner.instance("self")
+                names = [name for name in solver.names_on(owner, Name("", "")) if name[0] != "_"]
+                unread = [name for name in names if not solver.is_read(method.owner, name)]
+                picked += [(owner, name, unit.cells[variable]) for name in unread]
+    for owner, name, result in picked:
+        solver.watch(solver.member(owner, name), partial(solver.add_named_method, result))
+    solver.run()
 
 
 def guess_receivers(solver: Solver, units: list[Unit]) -> None:
+    """Takes an unknown receiver to be of the classes that have all the attributes read on it."""
     offering: dict[str, list[ClassInfo]] = {}
     for unit in units:
         for cls in unit.classes:
@@ -22,39 +41,28 @@ def guess_receivers(solver: Solver, units: list[Unit]) -> None:
             solver.guesses.add(cls.instance("guess"))
     unknown = _unknown_receivers(units)
     fitting: dict[frozenset[str], list[ClassInfo]] = {}
-    for attempt in range(_PASSES):
-        # A parameter goes first, since what is read from it may then need no guess.
+    # Parameters go first, since what is read from them may then need no guess.
+    for parameters_only in (True, False):
         for cell, (names, is_parameter) in unknown.items():
-            if (attempt or is_parameter) and _is_unknown(cell):
+            if (is_parameter or not parameters_only) and _is_unknown(cell):
                 key = frozenset(names)
                 if key not in fitting:
                     fitting[key] = _fitting(names, offering)
-                for cls in fitting[key]:
-                    solver.add(cell, cls.instance("guess"))
+                if Outside not in map(type, cell.values) or _may_come_from_outside(fitting[key]):
+                    for cls in fitting[key]:
+                        solver.add(cell, cls.instance("guess"))
         solver.run()
 
 
-def guess_names(solver: Solver, units: list[Unit]) -> None:
-    """Takes `getattr(self, name)` with no known name to pick the methods that nothing names."""
-    used: set[str] = set()
-    lookups: list[tuple[Value, Cell]] = []
-    for unit in units:
-        for variable, operation in enumerate(unit.facts.operations):
-            if type(operation) is op.Attribute:
-                used.add(operation.name)
-            elif type(operation) is op.NamedAttribute and not unit.cells[operation.name].values:
-                method = unit.routines[operation.function]
-                if method.owner and method.parameters[:1] == [unit.cells[operation.source]]:
-                    lookups.append((method.owner.instance("self"), unit.cells[variable]))
-    for owner, result in lookups:
-        unused = [n for n in solver.names_on(owner, Name("", "")) if n not in used and n[0] != "_"]
-        for name in unused:
-            solver.watch(solver.member(owner, name), partial(solver.add_named_method, result))
-    solver.run()
-
-
 def _is_unknown(cell: Cell) -> bool:
-    return not cell.fixed and _PLAIN.issuperset(map(type, cell.values))
+    if cell.fixed or not _PLAIN.issuperset(map(type, cell.values)):
+        return False
+    return not any(type(value) is Outside and is_standard(value.name) for value in cell.values)
+
+
+def _may_come_from_outside(classes: list[ClassInfo]) -> bool:
+    """A framework hands out instances of the classes that derive from its own."""
+    return len(classes) == 1 and not all(map(is_standard, classes[0].outside_bases))
 
 
 def _unknown_receivers(units: list[Unit]) -> dict[Cell, tuple[set[str], bool]]:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from archextract.linking.model.annotations import Annotations
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.symbols import Origin, Symbols
 from archextract.linking.model.values import (
@@ -10,8 +9,6 @@ from archextract.linking.model.values import (
     UNSET,
     Accessor,
     Bound,
-    Box,
-    BoxMethod,
     Cell,
     ClassValue,
     Instance,
@@ -25,10 +22,9 @@ from archextract.linking.model.values import (
     Unit,
     Value,
     Wrapped,
-    core,
 )
-from archextract.linking.solver.flow import Flow
-from archextract.linking.standard.library import BOX_METHODS, DISPATCHERS
+from archextract.linking.solver.descriptors import Descriptors, Member, substitution
+from archextract.linking.standard.library import BOX_METHODS, DISPATCHERS, MANAGERS
 from archextract.program import Resolution
 from archextract.values import facts as op
 
@@ -37,26 +33,10 @@ _FEW_OVERRIDES = 4
 _RESOLUTIONS: dict[str, Resolution] = {"annotation": "annotation", "guess": "guess"}
 
 
-class Member(Cell):
-    """An attribute of a class or an instance."""
-
-    __slots__ = ("accessors", "assigned")
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.accessors: list[Accessor] = []
-        """The code that reading, setting or deleting it runs."""
-        self.assigned: Cell | None = None
-
-
-class Members(Flow):
+class Members(Descriptors):
     def __init__(self, symbols: Symbols) -> None:
-        super().__init__()
-        self.symbols = symbols
-        self.one = symbols.values.one
-        self.annotations = Annotations(symbols)
+        super().__init__(symbols)
         self.local_only.add(symbols.opaque)
-        self.accessor_names: set[str] = set()
         self._fields: dict[str, dict[ClassInfo, Cell]] = {}
         self._readers: dict[str, list[tuple[frozenset[ClassInfo], Cell]]] = {}
 
@@ -103,12 +83,12 @@ class Members(Flow):
             member = Member()
             self.later(partial(self._look_up, member, name), owner)
             return member
+        if type(owner) is Outside and managed_class(owner):
+            return self.one(Outside, f"{owner.name}.{name}", False, owner.heir).cell
         if type(owner) is Outside:
             return self.symbols.outside_attribute(owner, name).cell
         if type(owner) is ModuleValue:
             return self._module_member(owner, name)
-        if type(owner) is Box:
-            return BoxMethod(owner, name).cell if name in BOX_METHODS else EMPTY
         if type(owner) is Accessor and name in ("getter", "setter", "deleter"):
             return Registrar(owner, name).cell
         if type(owner) is Bound:
@@ -125,7 +105,7 @@ class Members(Flow):
             return self._cell_of(origin)
         member = Member()
         hook = self.early(module.unit, module.unit.facts.names["__getattr__"])
-        self.watch(hook, partial(self._run_on_read, member, name, False))
+        self.watch(hook, partial(self.run_on_read, member, name, False))
         return member
 
     def _wrapped_member(self, owner: Wrapped, name: str) -> Cell:
@@ -176,7 +156,7 @@ class Members(Flow):
             self._take(member, name, cls.metaclass.instance(), "value", cls.metaclass.lookup[name])
         elif type(owner) is Instance and "__getattr__" in cls.lookup and name[:2] != "__":
             hook = self.member(owner, "__getattr__")
-            self.watch(hook, partial(self._run_on_read, member, name, False))
+            self.watch(hook, partial(self.run_on_read, member, name, False))
         else:
             self._inherit(member, name, owner, cls)
 
@@ -184,7 +164,7 @@ class Members(Flow):
         self, member: Member, name: str, owner: Value, resolution: Resolution, definer: ClassInfo
     ) -> None:
         cell = definer.unit.cells[definer.shape.members[name]]
-        self.watch(cell, partial(self._bind, member, name, owner, resolution))
+        self.watch(cell, partial(self.bind_member, member, name, owner, resolution))
 
     def _inherit(self, member: Member, name: str, owner: Value, cls: ClassInfo) -> None:
         if cls.contents and name in BOX_METHODS:
@@ -203,7 +183,7 @@ class Members(Flow):
         if name not in cls.attributes:
             holders = [c for c in cls.family if name in c.shape.declared]
         promises = [
-            self.annotations.promise(c.unit, c.shape.declared[name], _substitution(owner))
+            self.annotations.promise(c.unit, c.shape.declared[name], substitution(owner))
             for c in holders
         ]
         for promise in promises:
@@ -218,6 +198,9 @@ class Members(Flow):
             if cls in related:
                 self.connect(cell, member)
 
+    def is_read(self, cls: ClassInfo, name: str) -> bool:
+        return any(cls in related for related, _ in self._readers.get(name, ()))
+
     def field(self, cls: ClassInfo, name: str) -> Cell:
         fields = self._fields.setdefault(name, {})
         if cls not in fields:
@@ -226,107 +209,6 @@ class Members(Flow):
                 if cls in related:
                     self.connect(cell, member)
         return fields[cls]
-
-    def _bind(
-        self, member: Member, name: str, owner: Value, resolution: Resolution, value: Value
-    ) -> None:
-        """Adds what the descriptor protocol makes of a value in a class body."""
-        on_instance = type(owner) is Instance
-        holder = value.wrapper if type(value) is Wrapped else value
-        if type(value) is Accessor and value.role in ("static", "class"):
-            receiver = self._class_of(owner) if value.role == "class" else None
-            self.add(member, self.bound(value.function, receiver, resolution))
-        elif type(value) is Accessor and on_instance:
-            method = self.bound(value.function, owner, resolution)
-            self._note(member, name, self.one(Accessor, value.role, method, value.indirect))
-        elif type(holder) is Instance and "__get__" in holder.cls.lookup:
-            self._describe(member, name, owner, resolution, value, holder)
-        elif type(holder) is not Instance and type(core(value)) is Routine:
-            binds = on_instance and type(value) in (Routine, Wrapped) and name != "__new__"
-            takes_class = name in ("__init_subclass__", "__class_getitem__")
-            self.add(member, self.bound(value, owner if binds or takes_class else None, resolution))
-        else:
-            self.add(member, value)
-
-    def _describe(
-        self,
-        member: Member,
-        name: str,
-        owner: Value,
-        resolution: Resolution,
-        value: Value,
-        descriptor: Instance,
-    ) -> None:
-        """A descriptor of the project's. Around a function, it is a property or a method."""
-        lookup = descriptor.cls.lookup
-        for hook, role in (("__get__", "getter"), ("__set__", "setter"), ("__delete__", "deleter")):
-            if hook not in lookup or (role != "getter" and type(owner) is not Instance):
-                continue
-            holder = lookup[hook]
-            for function in holder.unit.cells[holder.shape.members[hook]].values:
-                if type(value) is Wrapped and role == "getter" and not _takes_more(value):
-                    function = self.one(Wrapped, function, value.inner)
-                elif type(function) is Routine and len(function.parameters) > 1:
-                    self.add(function.parameters[1], owner)
-                method = self.one(Bound, function, None, resolution, 2 if role == "setter" else 1)
-                self._note(member, name, self.one(Accessor, role, method, False))
-        if type(value) is Wrapped and _takes_more(value):
-            self.add(member, self.bound(value.inner, owner, resolution))
-
-    def _run_on_read(self, member: Member, name: str, indirect: bool, function: Value) -> None:
-        self._note(member, name, self.one(Accessor, "getter", function, indirect))
-
-    def _note(self, member: Member, name: str, accessor: Accessor) -> None:
-        member.accessors.append(accessor)
-        self.accessor_names.add(name)
-        method, function = accessor.function, core(accessor.function)
-        if accessor.role == "getter":
-            self.add_result(member, method)
-        elif accessor.role == "setter" and type(function) is Routine and type(method) is Bound:
-            member.assigned = member.assigned or Cell()
-            for parameter in function.parameters[method.shift : method.shift + 1]:
-                self.connect(member.assigned, parameter)
-
-    def bound(self, target: Value, receiver: Value | None, resolution: Resolution) -> Value:
-        if receiver is None:
-            return target if resolution == "value" else self.one(Bound, target, None, resolution, 0)
-        function, kept = core(target), None
-        for part in (function, target.wrapper if type(target) is Wrapped else None):
-            if type(part) is Routine and part.signature.positional:
-                self.add(part.parameters[0], receiver)
-        if type(function) is Routine and (
-            0 in function.passes or (function.is_generic and _substitution(receiver))
-        ):
-            kept = receiver
-        return self.one(Bound, target, kept, resolution, 1)
-
-    def found_by_name(self, value: Value) -> Value:
-        if type(value) is Overrides:
-            return self.one(Overrides, tuple(map(self.found_by_name, value.methods)))
-        if type(value) is Bound:
-            return self.one(Bound, value.target, value.receiver, "built-name", value.shift)
-        is_function = type(value) is Routine or type(value) is Wrapped
-        return self.bound(value, None, "built-name") if is_function else value
-
-    def _class_of(self, owner: Value) -> Value:
-        return owner.cls.value(owner.evidence) if type(owner) is Instance else owner
-
-    def add_result(self, cell: Cell, method: Value) -> None:
-        """Sends to the cell what a function gives, whatever its arguments."""
-        for each in method.methods if type(method) is Overrides else ():
-            self.add_result(cell, each)
-        function = core(method)
-        if type(function) is not Routine:
-            return
-        receiver = method.receiver if type(method) is Bound else None
-        if receiver and 0 in function.passes:
-            self.add(cell, receiver)
-        elif receiver and function.signature.result_hint:
-            hint, given = function.signature.result_hint, _substitution(receiver)
-            for value in self.annotations.promise(function.unit, hint, given).values:
-                self.add(cell, value)
-            return
-        self.connect(function.returns, cell)
 
     def store(self, name: str, value: Cell, owner: Value) -> None:
         if type(owner) is Wrapped and type(owner.wrapper) is Instance:
@@ -354,14 +236,7 @@ class Members(Flow):
         return sorted({name for name in names if pattern.matches(name)})
 
 
-def _substitution(owner: Value) -> dict[Value, tuple[Value, ...]] | None:
-    if type(owner) is not Instance or not owner.arguments:
-        return None
-    return dict(zip(owner.cls.type_parameters, owner.arguments, strict=False))
-
-
-def _takes_more(wrapped: Wrapped) -> bool:
-    """Whether a function under a descriptor is a method, and not a property."""
-    function, wrapper = core(wrapped), wrapped.wrapper
-    is_callable = type(wrapper) is Instance and "__call__" in wrapper.cls.lookup
-    return is_callable or (type(function) is Routine and len(function.parameters) > 1)
+def managed_class(value: Outside) -> ClassValue | None:
+    """The model whose rows an outside value such as `Model.objects` stands for."""
+    is_manager = value.name.rpartition(".")[2] in MANAGERS
+    return value.heir if is_manager and type(value.heir) is ClassValue else None

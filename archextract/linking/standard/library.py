@@ -30,10 +30,12 @@ SEQUENCES = (
     | _names("collections", "deque UserList")
     | _names("queue", "Queue LifoQueue PriorityQueue SimpleQueue")
     | _names("itertools", "chain islice cycle tee takewhile dropwhile filterfalse")
-    | {"weakref.WeakSet", "asyncio.Queue", "typing.List"}
+    | {"weakref.WeakSet", "asyncio.Queue", "torch.nn.ModuleList", "typing.List"}
 )
+NAMESPACES = frozenset({"types.SimpleNamespace", "torch.nn.ModuleDict"})
 MAPPINGS = (
-    _names("collections", "OrderedDict defaultdict ChainMap UserDict")
+    NAMESPACES
+    | _names("collections", "OrderedDict defaultdict ChainMap UserDict")
     | _names("weakref", "WeakValueDictionary WeakKeyDictionary")
     | {"builtins.dict", "typing.Dict"}
 )
@@ -50,6 +52,11 @@ NAMED_RESULTS = (
 )
 """The standard calls whose results keep a name, since they are later handed functions."""
 FIELDS = _names("", "dataclasses.field attrs.field attr.field attr.ib")
+MANAGERS = _names("", "objects query")
+"""The class attributes through which Django and SQLAlchemy give a model's rows."""
+GIVES_ONE_ROW = _names("", "get first last create latest earliest one one_or_none get_or_404")
+CALL_HOOKS = {"torch.": "forward", "keras.": "call", "tensorflow.keras.": "call"}
+"""The method that calling an instance runs, by the package of its base."""
 PARTIALS = _names("functools", "partial partialmethod")
 DISPATCHERS = _names("functools", "singledispatch singledispatchmethod")
 IMPORTERS = frozenset({"importlib.import_module", "builtins.__import__"})

@@ -314,6 +314,30 @@ CASES = {
         " def __getitem__(self, k): return 1\n def __len__(self): return 1\ndef main(): M().get(1)",
         "~M.__getitem__",
     ),
+    "unknown name": (
+        "class K:\n def X(self): return 1\n def helper(self): return 1\n"
+        " def pick(self, node): return self.helper() and getattr(self, type(node).__name__)\n"
+        "def main(node): K().pick(node)()",
+        "K.X K.pick",
+    ),
+    "torch module": (
+        "from torch import nn\nclass Net(nn.Module):\n def forward(self): return 1\n"
+        "class Plain:\n def forward(self): return 1\n"
+        "def main(): nn.ModuleDict(dict(net=Net())).net(), Plain()()",
+        "~Net.forward",
+    ),
+    "rows of a model": (
+        "from django.db import models\nclass A(models.Model):\n def go(self): return 1\n"
+        "class B(models.Model):\n def go(self): return 1\n"
+        "def main(): A.objects.filter().first().go()",
+        "A.go",
+    ),
+    "a framework's instance of a model": (
+        "import django\nclass A(django.Model):\n def follow(self): return 1\n"
+        "class Plain:\n def rare(self): return 1\n"
+        "def main(): django.user().profile.follow(), django.other().rare()",
+        "A.follow",
+    ),
     "kept by another package": (
         "import click\n" + TWO + "def main(): click.Group().add_command(a)",
         "",

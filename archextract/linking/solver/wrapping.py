@@ -1,0 +1,107 @@
+"""Decorators, properties and partials: values that stand for a function."""
+
+from functools import partial
+
+from archextract.linking.model.symbols import Symbols
+from archextract.linking.model.values import (
+    Accessor,
+    Cell,
+    Instance,
+    Outside,
+    Partial,
+    Registrar,
+    Routine,
+    Value,
+    Wrapped,
+    core,
+    layers,
+)
+from archextract.linking.solver.arguments import Binding
+from archextract.linking.solver.containers import Arguments
+from archextract.linking.standard import library
+
+MOST_LAYERS = 8
+DECORATING = ("decorator", "rewrap")
+VARIANTS = "<variants>"
+"""The member under which a `singledispatch` function keeps what was registered."""
+_FUNCTION_NAMES = ("f", "fn", "fun", "func", "function", "method", "view", "view_func", "wrapped")
+
+
+class Wrapping(Binding):
+    def __init__(self, symbols: Symbols) -> None:
+        super().__init__(symbols)
+        self.wrapped: list[Wrapped] = []
+
+    def decorate(
+        self, given: Arguments, result: Cell, decorator: Routine, shift: int, made: Value
+    ) -> None:
+        """Gives each decorated function its own copy of what the decorator returns."""
+        if any(made in cell.values for cell in decorator.parameters[shift : shift + 1]):
+            self.connect(given.positional[0], result)
+        elif not _looks_like_decorator(made):
+            self.watch(given.positional[0], partial(self.wrap, result, made))
+
+    def wrap(self, result: Cell, wrapper: Value, inner: Value) -> None:
+        function = core(wrapper)
+        if type(core(inner)) is not Routine or layers(inner) >= MOST_LAYERS:
+            self.add(result, inner)
+        elif type(inner) is Accessor:
+            within: Value = self.one(Wrapped, wrapper, inner.function)
+            self.add(result, self.one(Accessor, inner.role, within, inner.indirect))
+        elif type(wrapper) is Accessor and type(function) is Routine:
+            within = self.one(Wrapped, function, inner) if function.is_nested else inner
+            self.add(result, self.one(Accessor, wrapper.role, within, wrapper.indirect))
+        elif type(function) is Routine and not function.is_nested:
+            self.add(result, inner)
+        elif type(function) in (Routine, Instance, Outside) and function is not core(inner):
+            wrapped = self.one(Wrapped, wrapper, inner)
+            self.wrapped.append(wrapped)
+            self.add(result, wrapped)
+
+    def add_accessor(self, result: Cell, role: str, indirect: bool, function: Value) -> None:
+        if type(function) is Accessor:
+            function = function.function
+        if layers(function) < MOST_LAYERS:
+            self.add(result, self.one(Accessor, role, function, indirect))
+
+    def add_partial(self, result: Cell, shift: int, function: Value) -> None:
+        if type(function) is Partial:
+            shift, function = shift + function.shift, function.function
+        if shift < MOST_LAYERS and layers(function) < MOST_LAYERS:
+            self.add(result, self.one(Partial, function, shift))
+
+    def variants(self, dispatcher: Value) -> Cell:
+        return dispatcher.members.setdefault(VARIANTS, Cell())
+
+    def register(self, given: Arguments, result: Cell, registrar: Registrar) -> None:
+        if not given.positional:
+            return
+        function = given.positional[-1]
+        if registrar.role != "register":
+            self.add(result, registrar.owner)
+            self.watch(function, partial(self.add_accessor, result, registrar.role, False))
+        elif given.mode in DECORATING or len(given.positional) > 1:
+            self.connect(function, self.variants(registrar.owner))
+            self.connect(function, result)
+        else:
+            self.add(result, registrar)
+
+    def make_accessors(self, given: Arguments, result: Cell, name: str) -> None:
+        role = library.ACCESSORS.get(name, "getter")
+        roles = {"fget": role, "fset": "setter", "fdel": "deleter"}
+        for key, cell in (*zip(roles, given.positional, strict=False), *given.keywords):
+            if key in roles:
+                indirect = name not in library.ACCESSORS
+                self.watch(cell, partial(self.add_accessor, result, roles[key], indirect))
+
+
+def _looks_like_decorator(value: Value) -> bool:
+    """A decorator with optional arguments returns either a wrapper or one of these."""
+    if type(value) is not Routine:
+        return type(value) is Partial
+    return len(value.signature.names) == 1 and value.signature.names[0] in _FUNCTION_NAMES
+
+
+def is_other_form(callee: Value, callees: Cell) -> bool:
+    """Whether `@decorator(...)` has this value only because `@decorator` would return it."""
+    return not _looks_like_decorator(callee) and any(map(_looks_like_decorator, callees.values))
