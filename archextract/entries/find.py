@@ -27,14 +27,9 @@ Breadth = Callable[[Sequence[int]], Sequence[float]]
 def find_entries(
     program: Program, breadth: Breadth, frameworks: Sequence[FrameworkRule] = ()
 ) -> list[Entry]:
-    starts = _weighed(
-        program,
-        [
-            *declared_entries(program),
-            *framework_entries(program, frameworks),
-            *main_entries(program),
-        ],
-    )
+    declared = list(declared_entries(program))
+    mains = (_against_declared(program, entry, declared) for entry in main_entries(program))
+    starts = _weighed(program, [*declared, *framework_entries(program, frameworks), *mains])
     hooks = _weighed(program, hook_entries(program, starts))
     if starts and not is_library(program, starts, hooks):
         return _with_hooks(starts, hooks)
@@ -47,6 +42,17 @@ def find_entries(
     return _with_hooks(
         [replace(e, weight=e.weight * n) for e, n in zip(entries, reached, strict=True)], hooks
     )
+
+
+def _against_declared(program: Program, main: Entry, declared: Sequence[Entry]) -> Entry:
+    """Where packaging says what is run, a script in some other folder is a maintainer's tool."""
+    modules, functions = program.project.modules, program.functions
+    roots = {modules[functions[e.function].module].root for e in declared if e.kind == "script"}
+    module = modules[functions[main.function].module]
+    is_tool = bool(roots) and module.is_loose and module.root not in {"", *roots}
+    if is_tool and not is_beside_product(module):
+        return replace(main, weight=main.weight * _SIDE_WEIGHT)
+    return main
 
 
 def _with_hooks(entries: Sequence[Entry], hooks: Sequence[Entry]) -> list[Entry]:

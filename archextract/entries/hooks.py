@@ -10,24 +10,26 @@ from archextract.linking.model.symbols import is_standard
 from archextract.program import Class, Program
 
 _WEIGHT = 0.1
+_STANDARD_FRAMEWORKS = ("argparse", "asyncio", "http", "importlib", "logging", "optparse", "urllib")
+"""They call an heir's methods from other objects, where the call graph does not follow."""
 _INERT_PACKAGES = ("six", "future", "typing_extensions", "abc")
 """Their classes are bases for syntax's sake, and call nothing."""
 
 
 def hook_entries(program: Program, starts: Sequence[Entry]) -> Iterator[Entry]:
-    called = {call.callee for call in program.calls if call.callee != call.caller}
-    started = {entry.function for entry in starts}
-    wrappers = Counter(
-        call.caller
-        for call in program.calls
-        if call.resolution == "wrapped" and call.callee in started and call.caller not in called
-    )
+    wrapped = [call for call in program.calls if call.resolution == "wrapped"]
+    called = {c.callee for c in program.calls if c.callee != c.caller and c.resolution != "wrapped"}
+    hooks = [
+        Entry(function, _WEIGHT, "hook", reason)
+        for find in (_handed_over, _named_in_text, _inheriting, _by_convention)
+        for function, reason in find(program)
+        if function not in called
+    ]
+    entered = {entry.function for entry in (*starts, *hooks)}
+    wrappers = Counter(c.caller for c in wrapped if c.callee in entered and c.caller not in called)
     for function, handlers in sorted(wrappers.items()):
         yield Entry(function, _WEIGHT * handlers, "hook", "wrapper of a handler")
-    for find in (_handed_over, _named_in_text, _inheriting, _by_convention):
-        for function, reason in find(program):
-            if function not in called:
-                yield Entry(function, _WEIGHT, "hook", reason)
+    yield from hooks
 
 
 def _handed_over(program: Program) -> Iterator[tuple[int, str]]:
@@ -65,7 +67,7 @@ def _inheriting(program: Program) -> Iterator[tuple[int, str]]:
 
 def _may_call_heirs(base: str) -> bool:
     package = base.partition(".")[0]
-    return package == "logging" or not (is_standard(base) or package in _INERT_PACKAGES)
+    return package in _STANDARD_FRAMEWORKS or not (is_standard(base) or package in _INERT_PACKAGES)
 
 
 def _by_convention(program: Program) -> Iterator[tuple[int, str]]:

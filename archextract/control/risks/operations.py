@@ -205,6 +205,8 @@ def unpacking(targets: list[ast.expr], value: ast.expr, values: Values) -> Hazar
 
 def call(node: ast.Call, values: Values) -> Hazard | None:
     name, arguments = values.callee(node), node.args
+    if name in ("divmod", "fractions.Fraction") and len(arguments) == 2:
+        return division(arguments[0], ast.FloorDiv, arguments[1], values)
     if name in words.NUMBER_CONVERSIONS:
         can_fail = bool(arguments) and _may_be_any_text(arguments[0], values)
         return Hazard("conversion", words.NUMBER_CONVERSIONS[name]) if can_fail else None
@@ -215,8 +217,6 @@ def call(node: ast.Call, values: Values) -> Hazard | None:
         return Hazard("conversion", words.PARSERS[name]) if can_fail else None
     if name == "next":
         return NEXT if len(arguments) == 1 and _may_run_out(arguments[0], values) else None
-    if name == "divmod" and len(arguments) == 2:
-        return division(arguments[0], ast.FloorDiv, arguments[1], values)
     if name in words.OPENERS and arguments:
         return _input_output(node, arguments[0], _open_error(node, arguments[1:]), values)
     if name in words.INPUT_OUTPUT:

@@ -27,7 +27,7 @@ _RESULTS: dict[Shape, str] = {
     "record": """partition rpartition splitext splitdrive divmod exc_info groups groupdict span
         unpack unpack_from urlparse urlsplit timetuple isocalendar localtime gmtime monthrange
         match search fullmatch popitem getsockname getpeername communicate mkstemp guess_type
-        fetchone parseaddr stat getfullargspec get_terminal_size""",
+        fetchone parse_known_args parseaddr stat getfullargspec get_terminal_size""",
     "pattern": "compile",
 }
 RESULT_SHAPES = {name: shape for shape, names in _RESULTS.items() for name in names.split()}

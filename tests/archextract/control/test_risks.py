@@ -3,7 +3,7 @@ import pytest
 from tests.archextract.control.snippets import body, function, outlined
 
 IMPORTS = """
-import contextlib, json, os, re, typing
+import contextlib, fractions, json, os, re, typing
 from collections import Counter, defaultdict
 from pathlib import Path
 SIZE = 8
@@ -31,6 +31,7 @@ RISKY = {
     "a // b": "division",
     "a % b": "division",
     "a /= b": "division",
+    "fractions.Fraction(a, b)": "division",
     "a / 0": "division",
     "sum(xs) / len(xs)": "division",
     "int(s)": "conversion",

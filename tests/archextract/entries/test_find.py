@@ -146,3 +146,11 @@ def test_what_stands_beside_the_product_counts_a_hundredth(entries, path):
     code = "def parse(): pass"
     found = entries({"lib/__init__.py": "", "lib/tools/core.py": code, path: code})
     assert found[f"{path}:parse"].weight == approx(1 / 101)
+
+
+def test_beside_a_console_script_a_script_in_another_folder_is_a_tool(entries):
+    guard = "if __name__ == '__main__':\n    print()"
+    files = {"p/__init__.py": "", "p/cli.py": "def main(): pass", "extras/pack.py": guard}
+    assert entries(files)["extras/pack.py:<module>"].weight == 1
+    files["pyproject.toml"] = '[project]\nname = "p"\n[project.scripts]\np = "p.cli:main"\n'
+    assert entries(files)["extras/pack.py:<module>"].weight == approx(1 / 101)

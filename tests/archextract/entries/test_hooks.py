@@ -67,6 +67,25 @@ def test_the_projects_wrapper_around_a_handler(hooks):
     assert hooks({"shop/urls.py": code}) == {"guarded.wrapper": "wrapper of a handler"}
 
 
+def test_a_hook_behind_the_projects_wrapper(hooks):
+    code = """
+        import typer
+        def once(function):
+            def wrapper(value):
+                return function(value)
+            return wrapper
+        @once
+        def show(value): pass
+        option = typer.Option(callback=show)
+    """
+    assert set(hooks({"shop/options.py": code})) == {"show", "once.wrapper"}
+
+
+def test_a_base_from_a_framework_of_the_standard_library(hooks):
+    code = "import argparse\nclass Manual(argparse.Action):\n    def __call__(self): pass"
+    assert set(hooks({"shop/options.py": code})) == {"Manual.__call__"}
+
+
 def test_what_is_called_by_convention(hooks):
     files = {
         "shop/alembic/versions/a1.py": "def upgrade(): pass",
