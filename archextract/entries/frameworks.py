@@ -37,11 +37,13 @@ _DJANGO_VIEW_METHODS = (
     *("list", "create", "retrieve", "update", "partial_update", "destroy"),
 )
 
-COMMANDS = (
+_COMMANDS = (
     FrameworkRule("click command", _on("click* rich_click*", "command group result_callback")),
     FrameworkRule("typer command", (*_on("typer.*", "command callback"), "typer.run")),
     FrameworkRule("argparse command", _on("argparse.* ?", "set_defaults")),
     FrameworkRule("fire command", ("fire.Fire",), methods=("[a-z]*",)),
+)
+_UPKEEP = (
     FrameworkRule("Flask command", _on("flask.* flask_script.*", "command group")),
     FrameworkRule(
         "Django command",
@@ -49,6 +51,8 @@ COMMANDS = (
         methods=("handle", "handle_*", "add_arguments"),
     ),
 )
+_UPKEEP_WEIGHT = 0.2
+"""A site's maintenance commands run far less often than its pages."""
 SERVICES = (
     FrameworkRule(
         "Flask route",
@@ -112,7 +116,8 @@ SERVICES = (
     ),
 )
 FRAMEWORKS = (
-    *COMMANDS,
+    *_COMMANDS,
+    *_UPKEEP,
     *SERVICES,
     # The application object is often built where it cannot be followed.
     FrameworkRule("handler", _on("?", "route api_route add_url_rule command task")),
@@ -139,7 +144,8 @@ def framework_entries(program: Program, extra: Sequence[FrameworkRule]) -> Itera
         functions = [handoff.function for handoff in handoffs if handoff.cls == NOWHERE]
         for methods in (dict(program.classes[index].methods) for index in classes):
             functions += [methods[name] for name in _matching(rule.methods, methods)]
-        yield from (Entry(function, 1.0, "handler", rule.name) for function in functions)
+        weight = _UPKEEP_WEIGHT if rule in _UPKEEP else 1.0
+        yield from (Entry(function, weight, "handler", rule.name) for function in functions)
 
 
 def _matching(patterns: tuple[str, ...], names: Iterable[str]) -> list[str]:

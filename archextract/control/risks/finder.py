@@ -6,9 +6,10 @@ from typing import NamedTuple
 from archextract.control.exceptions import ancestors, catches
 from archextract.control.flow.graph import Graph
 from archextract.control.names import ModuleNames
-from archextract.control.risks import operations
+from archextract.control.risks import lookups, operations
 from archextract.control.risks import vocabulary as words
 from archextract.control.risks.guards import Lesson
+from archextract.control.risks.hazards import NONE_ATTRIBUTE, NONE_OPERAND, Hazard
 from archextract.control.risks.held import HeldTests
 from archextract.control.risks.keys import (
     integer,
@@ -19,7 +20,6 @@ from archextract.control.risks.keys import (
 )
 from archextract.control.risks.known import FAILING, MAIN, Known
 from archextract.control.risks.nones import Nones
-from archextract.control.risks.operations import Hazard
 from archextract.control.risks.text import shortened
 from archextract.control.risks.values import Values
 from archextract.control.survey import Definition, Survey, parameters
@@ -109,9 +109,7 @@ class RiskFinder:
         """The node fails if the value is None."""
         if self.values.may_be_none(value) and not self._nones.is_excused(node, key(value)):
             is_attribute = type(node) is ast.Attribute
-            self._report(
-                node, operations.NONE_ATTRIBUTE if is_attribute else operations.NONE_OPERAND
-            )
+            self._report(node, NONE_ATTRIBUTE if is_attribute else NONE_OPERAND)
             lesson = Lesson(self.values, self.graph.known)
             lesson.present(value)
             self.graph.known = lesson.result()
@@ -142,11 +140,11 @@ class RiskFinder:
         self.dereference(node, node.value)
         if type(node.ctx) is ast.Store and node is not self._updated:
             return
-        if hazard := operations.lookup(node.value, node.slice, self.values):
+        if hazard := lookups.lookup(node.value, node.slice, self.values):
             self._report(node, hazard)
             # Had it failed, nothing after it would run: the same lookup cannot fail again.
             self._learn_item(node.value, node.slice)
-            if operations.is_schema_field(node.value, node.slice):
+            if lookups.is_schema_field(node.value, node.slice):
                 self._learn_checked(node.value, "schema")
 
     def call(self, node: ast.Call) -> None:
@@ -249,7 +247,7 @@ class RiskFinder:
         lesson = Lesson(self.values, self.graph.known)
         lesson.claim("has", key(container), key(item))
         position = integer(item)
-        lesson.at_least(container, 1 if position is None else operations.length_for(position))
+        lesson.at_least(container, 1 if position is None else lookups.length_for(position))
         self.graph.known = lesson.result()
 
     def _report(

@@ -166,6 +166,7 @@ SAFE = [
     "empty = not xs\nif empty: return\nxs[0]",
     "bad = o is None or b == 0\nif not bad: o.size / b",
     "fine = k in d and len(xs) > 1\nif fine: d[k], xs[1]",
+    "x.config['PAGE_SIZE']",
     "if a > 0: float(a), int(a)",
     "x[x.a.isin(xs)], x[~x.seen], x[(x.a > 0) & b], x[x.train_mask]",
     "Path(s).parents[1], x.fetchone()[0], x.accept_mimetypes['text/html']",

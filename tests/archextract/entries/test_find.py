@@ -75,7 +75,9 @@ def test_only_the_known_methods_of_django_classes_are_handlers(entries):
         class Page(View):
             def get(self, request): pass
     """
-    assert {name: e.kind for name, e in entries({"app.py": code}).items()} == {
+    found = entries({"app.py": code})
+    assert found["app.py:Page.get"].weight == approx(5 * found["app.py:Command.handle"].weight)
+    assert {name: e.kind for name, e in found.items()} == {
         "app.py:Command.handle": "handler",
         "app.py:Command.spare": "hook",
         "app.py:Page.get": "handler",
