@@ -253,6 +253,15 @@ class Values:
         claims, subject = self.graph.known.claims, key(node)
         return ("least", subject, "") not in claims and ("checked", subject, "none") not in claims
 
+    def _may_be_mapping(self, node: ast.expr) -> bool:
+        """A module's or a class's `get`, such as `arrow.get`, is a function like any other."""
+        name = last_name(node)
+        if type(node) is ast.Name and name not in self.local:
+            is_module = "." not in self.names.imports.get(name, ".")
+            if is_module or name in self.names.classes:
+                return False
+        return last_word(name) not in words.NOT_MAPPINGS
+
     def _returns_none(self, call: ast.Call) -> bool:
         name, arguments = last_name(call.func), call.args
         owner = call.func.value if type(call.func) is ast.Attribute else None
@@ -261,8 +270,9 @@ class Values:
             gives_none = (len(arguments) == 2 and ends_in_none) or (
                 name == "get" and len(arguments) == 1
             )
-            is_mapping = last_word(last_name(owner)) not in words.NOT_MAPPINGS
-            is_lookup = gives_none and is_mapping and last_name(arguments[0]) != "url"
+            is_lookup = (
+                gives_none and self._may_be_mapping(owner) and last_name(arguments[0]) != "url"
+            )
             return is_lookup and not self.has(owner, arguments[0])
         if name in ("match", "search", "fullmatch") and owner:
             is_named_so = last_word(last_name(owner)) in words.PATTERN_WORDS

@@ -253,5 +253,15 @@ def test_a_result_has_the_keys_of_every_dict_that_its_function_returns():
     assert [risk.text for risk in function(source).risks] == ["found['sometimes']"]
 
 
+def test_only_a_mappings_get_may_give_none():
+    source = """
+    import arrow
+    from os import environ
+    class Role: pass
+    def f(a): return arrow.get(a).year, Role.get(a).name, environ.get(a).lower
+    """
+    assert [risk.text for risk in function(source).risks] == ["environ.get(a).lower"]
+
+
 def test_a_parameter_hides_a_constant():
     assert [risk.kind for risk in function("n = 3\ndef f(n): return 1 / n").risks] == ["division"]
