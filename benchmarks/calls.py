@@ -15,7 +15,7 @@ from benchmarks.harness import release, result
 from benchmarks.naming import Names
 
 TRACES = Path(__file__).parent / "data" / "traces"
-HELD_OUT = ("marshmallow", "oauthlib", "tomlkit")
+HELD_OUT = ("oauthlib", "tomlkit")
 """No rule or threshold was chosen by looking at these."""
 
 

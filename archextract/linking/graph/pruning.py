@@ -32,7 +32,7 @@ def likely_calls(calls: list[Call], functions: Sequence[Function]) -> list[Call]
             long_shots.setdefault(call.callee, []).append(call)
     dropped: set[int] = set()
     for shots in long_shots.values():
-        kept = _kept_callers(shots, sure)
+        kept = _kept_callers(shots, sure, functions)
         dropped.update(id(call) for call in shots if call.caller not in kept)
     needed = _bridges(calls, dropped, functions) if dropped else set()
     return [c for c in calls if id(c) not in dropped or (c.caller, c.callee) in needed]
@@ -53,7 +53,7 @@ def _least_share(call: Call, sure: set[Pair]) -> float:
     return _LIKELY.get(call.resolution, 0.0)
 
 
-def _kept_callers(shots: list[Call], sure: set[Pair]) -> set[int]:
+def _kept_callers(shots: list[Call], sure: set[Pair], functions: Sequence[Function]) -> set[int]:
     """Of the long shots at one function, the callers of those that stay."""
     firm = [
         call
@@ -64,7 +64,15 @@ def _kept_callers(shots: list[Call], sure: set[Pair]) -> set[int]:
     callers = {call.caller for call in firm}
     if len(callers) <= 1:
         return callers
-    return {c.caller for c in firm if c.share >= _NARROW} if len(callers) <= _FEW_CALLERS else set()
+    # A method that passes a call on to its namesakes is not where they are mainly called from.
+    name = _name(functions[shots[0].callee])
+    others = {caller for caller in callers if _name(functions[caller]) != name}
+    narrow = {c.caller for c in firm if c.share >= _NARROW and len(callers) <= _FEW_CALLERS}
+    return narrow | others if len(others) == 1 else narrow
+
+
+def _name(function: Function) -> str:
+    return function.facts.qualname.rpartition(".")[2]
 
 
 def _bridges(calls: list[Call], dropped: set[int], functions: Sequence[Function]) -> set[Pair]:
@@ -87,9 +95,9 @@ def _bridges(calls: list[Call], dropped: set[int], functions: Sequence[Function]
     bridges: set[Pair] = set()
     for roots in (top_level, set(everything) - called, set(everything) - doubted):
         # Ties go by the digest, which neither moving nor renaming a function changes.
-        queue = [(0, -1.0, "", root, root, False) for root in sorted(roots) if root not in reached]
+        queue = [(0, -1.0, 0, "", root, root, False) for root in sorted(set(roots) - reached)]
         while queue:
-            drops, chance, _, function, caller, is_bridge = heapq.heappop(queue)
+            drops, chance, steps, _, function, caller, is_bridge = heapq.heappop(queue)
             if function in reached:
                 continue
             reached.add(function)
@@ -100,6 +108,6 @@ def _bridges(calls: list[Call], dropped: set[int], functions: Sequence[Function]
                 if call.callee not in reached:
                     further = chance * call.share * facts.control.blocks[call.block].chance
                     is_drop = id(call) in dropped
-                    entry = drops + is_drop, further, facts.digest, call.callee, function, is_drop
-                    heapq.heappush(queue, entry)
+                    cost = drops + is_drop, further, steps + 1, facts.digest
+                    heapq.heappush(queue, (*cost, call.callee, function, is_drop))
     return bridges

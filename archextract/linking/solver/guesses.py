@@ -10,6 +10,8 @@ from archextract.linking.standard.library import DATA_ATTRIBUTES
 from archextract.values import facts as op
 
 _MOST_FAMILIES = 3
+_FEWEST_PICKED = 8
+"""Fewer unread methods are more likely a class's interface than a dispatcher's targets."""
 _PLAIN = frozenset((Box, Name, Outside))
 
 
@@ -25,7 +27,8 @@ def guess_names(solver: Solver, units: list[Unit]) -> None:
                 owner = method.owner.instance("self")
                 names = [name for name in solver.names_on(owner, Name("", "")) if name[0] != "_"]
                 unread = [name for name in names if not solver.is_read(method.owner, name)]
-                picked += [(owner, name, unit.cells[variable]) for name in unread]
+                if len(unread) >= _FEWEST_PICKED:
+                    picked += [(owner, name, unit.cells[variable]) for name in unread]
     for owner, name, result in picked:
         solver.watch(solver.member(owner, name), partial(solver.add_named_method, result))
     solver.run()
@@ -45,10 +48,11 @@ def guess_receivers(solver: Solver, units: list[Unit]) -> None:
     for parameters_only in (True, False):
         for cell, (names, is_parameter) in unknown.items():
             if (is_parameter or not parameters_only) and _is_unknown(cell):
-                key = frozenset(names)
+                is_outside = Outside in map(type, cell.values)
+                key = frozenset(names & offering.keys() if is_outside else names)
                 if key not in fitting:
-                    fitting[key] = _fitting(names, offering)
-                if Outside not in map(type, cell.values) or _may_come_from_outside(fitting[key]):
+                    fitting[key] = _fitting(key, offering)
+                if not is_outside or _may_come_from_outside(fitting[key]):
                     for cls in fitting[key]:
                         solver.add(cell, cls.instance("guess"))
         solver.run()
@@ -77,7 +81,7 @@ def _unknown_receivers(units: list[Unit]) -> dict[Cell, tuple[set[str], bool]]:
     return found
 
 
-def _fitting(names: set[str], offering: dict[str, list[ClassInfo]]) -> list[ClassInfo]:
+def _fitting(names: frozenset[str], offering: dict[str, list[ClassInfo]]) -> list[ClassInfo]:
     """The topmost classes that offer all the names, if they are few."""
     telling = sorted(name for name in names - DATA_ATTRIBUTES if name[:2] != "__")
     if not telling or not all(name in offering for name in telling):

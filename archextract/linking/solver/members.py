@@ -24,7 +24,7 @@ from archextract.linking.model.values import (
     Wrapped,
 )
 from archextract.linking.solver.descriptors import Descriptors, Member, substitution
-from archextract.linking.standard.library import BOX_METHODS, DISPATCHERS, MANAGERS
+from archextract.linking.standard.library import BOX_METHODS, DISPATCHERS, MANAGERS, PROXIES
 from archextract.program import Resolution
 from archextract.values import facts as op
 
@@ -70,6 +70,10 @@ class Members(Descriptors):
     def _cell_of(self, origin: Origin | None) -> Cell:
         if isinstance(origin, tuple):
             return self.early(*origin)
+        if type(origin) is Outside and origin.name in PROXIES:
+            cell = Cell()  # open, so that a guess can say what it stands for
+            self.add(cell, origin)
+            return cell
         return origin.cell if origin else EMPTY
 
     def member(self, owner: Value, name: str) -> Cell:

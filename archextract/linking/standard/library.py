@@ -55,6 +55,7 @@ FIELDS = _names("", "dataclasses.field attrs.field attr.field attr.ib")
 MANAGERS = _names("", "objects query")
 """The class attributes through which Django and SQLAlchemy give a model's rows."""
 GIVES_ONE_ROW = _names("", "get first last create latest earliest one one_or_none get_or_404")
+PROXIES = frozenset({"flask_login.current_user", "flask_security.current_user"})
 CALL_HOOKS = {"torch.": "forward", "keras.": "call", "tensorflow.keras.": "call"}
 """The method that calling an instance runs, by the package of its base."""
 PARTIALS = _names("functools", "partial partialmethod")

@@ -315,10 +315,10 @@ CASES = {
         "~M.__getitem__",
     ),
     "unknown name": (
-        "class K:\n def X(self): return 1\n def helper(self): return 1\n"
-        " def pick(self, node): return self.helper() and getattr(self, type(node).__name__)\n"
-        "def main(node): K().pick(node)()",
-        "K.X K.pick",
+        with_methods(*"ABCDEFGH", "helper")
+        + "class L(K):\n def pick(self, n): return self.helper() and getattr(self, n.kind)\n"
+        + "def main(node): L().pick(node)()",
+        "K.A K.B K.C K.D K.E K.F K.G K.H L.pick",
     ),
     "torch module": (
         "from torch import nn\nclass Net(nn.Module):\n def forward(self): return 1\n"
@@ -337,6 +337,19 @@ CASES = {
         "class Plain:\n def rare(self): return 1\n"
         "def main(): django.user().profile.follow(), django.other().rare()",
         "A.follow",
+    ),
+    "the logged-in user": (
+        "from flask_login import UserMixin, current_user\nclass A(UserMixin):\n"
+        " def follow(self): return 1\n def unfollow(self): return 1\n"
+        "def main(): current_user.is_authenticated and current_user.follow()",
+        "A.follow",
+    ),
+    "a visitor's argument": (
+        "class Leaf:\n def split(self): return 1\nclass Tree:\n def split(self): return 1\n"
+        "class V:\n def visit_Leaf(self, node): return node\n"
+        " def visit_Tree(self, node): return [node][0]\n"
+        "def main(x): V().visit_Tree(x).split()",
+        "Tree.split V.visit_Tree",
     ),
     "kept by another package": (
         "import click\n" + TWO + "def main(): click.Group().add_command(a)",
