@@ -33,7 +33,10 @@ def is_library(program: Program, starts: Sequence[Entry], hooks: Sequence[Entry]
     for export in _offered_at_the_top(program, {entry.function for entry in starts}):
         if not (is_launched and _is_own_helper(program, export, reached)):
             return True
-    return len(substantial) >= _LIBRARY_SIZE and used < _FEW * len(substantial)
+    # A published tool uses nearly all of its code, unlike a library that also has a command.
+    is_tool = not serves and any(entry.kind == "script" for entry in own)
+    enough = _MOST if is_tool else _FEW
+    return len(substantial) >= _LIBRARY_SIZE and used < enough * len(substantial)
 
 
 def _substantial(program: Program) -> set[int]:

@@ -156,3 +156,16 @@ def test_beside_a_console_script_a_script_in_another_folder_is_a_tool(entries):
     assert entries(files)["extras/pack.py:<module>"].weight == 1
     files["pyproject.toml"] = '[project]\nname = "p"\n[project.scripts]\np = "p.cli:main"\n'
     assert entries(files)["extras/pack.py:<module>"].weight == approx(1 / 101)
+
+
+@pytest.mark.parametrize(("called", "kinds"), [(38, {"script"}), (20, {"script", "api"})])
+def test_a_command_that_uses_only_half_of_its_package_belongs_to_a_library(entries, called, kinds):
+    body = "    return [a * b + c for c in range(a) if c > b and c % 2], {a: b}, (a - b) * 2\n"
+    files = {
+        "pyproject.toml": '[project]\nname = "p"\n[project.scripts]\np = "p.cli:main"\n',
+        "p/__init__.py": "",
+        "p/core.py": "".join(f"def f{n}(a, b):\n{body}" for n in range(40)),
+        "p/cli.py": "from p import core\ndef main():\n"
+        + "".join(f"    core.f{n}(1, 2)\n" for n in range(called)),
+    }
+    assert {entry.kind for entry in entries(files).values()} == kinds
