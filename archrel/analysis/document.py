@@ -55,14 +55,22 @@ def _system(found: Findings) -> SystemResult:
         interval=prediction.interval,
         basis=_basis(found),
         model=found.settings.model,
-        by_model=prediction.by_model,
         mass=float(prediction.masses.sum()),
+        assumed_share=_assumed_share(found),
         scale=prediction.scale.value,
         startup=found.runs.startup,
         observed_runs=found.evidence.runs,
         observed_failures=found.evidence.failures,
         sharpen=tuple(_sharpen(found)),
     )
+
+
+def _assumed_share(found: Findings) -> float:
+    prediction = found.prediction
+    assumed = prediction.estimates.assumed_share(prediction.scale.value)
+    given = {m for c in found.evidence.given_components for m in found.components[c].modules}
+    assumed[[i for i, f in enumerate(found.program.functions) if f.module in given]] = 0.0
+    return float(assumed @ found.failure_shares)
 
 
 def _basis(found: Findings) -> Basis:

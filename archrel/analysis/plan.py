@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from msgspec import Struct
 from msgspec.structs import asdict
 
+from archextract.facts import NOWHERE, FunctionFacts, Risk
 from archrel.analysis.findings import Findings
 from reliability.faults import expected_faults
 from reliability.prediction.escape import handler_passes
@@ -77,7 +78,8 @@ class Planner:
 
     def _guards(self, index: int) -> Iterator[_Change]:
         """One change for each line, named after its riskiest operation."""
-        risks = self._program.functions[index].facts.risks
+        facts = self._program.functions[index].facts
+        risks = facts.risks
         escapes = self._prediction.escapes.get(index, {})
         escaping = [
             failure * escapes.get(risk.raises, 1.0)
@@ -91,6 +93,8 @@ class Planner:
             mass = per_failure * sum([escaping[number] for number in numbers])
             risk = risks[max(numbers, key=escaping.__getitem__)]
             advice = RISK_ADVICE[risk.kind].format(risk.text)
+            if _is_swallowed(facts, risk):
+                advice += "; its handler only hides the error"
             if is_io:
                 mass *= 1 - handler_passes(False, _ATTEMPTS, 0.0, self._assumptions.repeat)
             yield _Change(mass, "retry" if is_io else "guard", index, line, advice)
@@ -99,14 +103,13 @@ class Planner:
         facts, mass = self._program.functions[index].facts, self._logical_mass[index]
         effect, covered = self._assumptions.coverage_effect, self._evidence.covered_share(index)
         tested = mass if covered == 1 else mass * (1 - effect) / (1 - effect * covered)
-        line, advice = facts.line, f"Make sure that tests cover every path of {facts.qualname}"
+        name = "its top-level code" if facts.kind == "module" else facts.qualname
+        line, advice = facts.line, f"Make sure that tests cover every path of {name}"
         if paths := self._evidence.coverage.get(index):
-            uncovered = counted(paths.total - paths.covered, "uncovered path")
-            line, advice = (
-                paths.first_uncovered_line or line,
-                f"Test {uncovered} of {facts.qualname}",
-            )
-        yield _Change(mass - tested, "test", index, line, advice)
+            line = paths.first_uncovered_line or line
+            advice = f"Test {counted(paths.total - paths.covered, 'uncovered path')} of {name}"
+        if facts.kind != "module" or facts.metrics.complexity > 1 or facts.risks:
+            yield _Change(mass - tested, "test", index, line, advice)
         if facts.metrics.complexity >= _SPLIT_FROM and facts.kind == "function":
             whole = asdict(facts.metrics)
             halves = 2 * expected_faults({name: size / 2 for name, size in whole.items()})
@@ -114,3 +117,9 @@ class Planner:
             yield _Change(
                 tested * (1 - halves / expected_faults(whole)), "split", index, facts.line, advice
             )
+
+
+def _is_swallowed(facts: FunctionFacts, risk: Risk) -> bool:
+    around = facts.control.blocks[risk.block].protection
+    handlers = facts.protections[around].handlers if around != NOWHERE else ()
+    return any(handler.action == "swallows" for handler in handlers)

@@ -63,7 +63,7 @@ def study_program(
 ) -> Study:
     found = find(program, components, settings, progress)
     prediction = found.prediction
-    return Study(build_analysis(found), program, prediction.with_callees, prediction.models)
+    return Study(build_analysis(found), program, prediction.with_callees, prediction.model)
 
 
 def find(
@@ -91,6 +91,11 @@ def find(
         grouping=_grouping(program, components),
         assumptions=assumptions,
         given=evidence.given_components,
+        samples={
+            f: (m.inputs, m.failures)
+            for f, m in evidence.measured.items()
+            if not m.exact and f not in evidence.given
+        },
         runs=evidence.runs,
         failures=evidence.failures,
     )

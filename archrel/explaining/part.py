@@ -50,7 +50,7 @@ def _modules_of(found: Findings, subject: Subject) -> Sequence[int]:
 
 def _visit(found: Findings, subject: Subject) -> Visit:
     prediction = found.prediction
-    model = prediction.models[found.settings.model]
+    model = prediction.model(found.settings.model)
     masses = model.inputs.grouping.totals(model.estimates.masses(prediction.scale.value))
     return Visit(
         float(masses[subject.index]),

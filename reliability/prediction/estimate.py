@@ -60,6 +60,12 @@ class Estimates:
         whole = operational + logical
         return 1 - np.divide(caught, whole, out=np.zeros_like(whole), where=whole > 0)
 
+    def assumed_share(self, scale: float) -> Floats:
+        """Of each function's hazard, the part that was neither measured nor given."""
+        operational, logical = self.hazards(scale)
+        assumed = operational * ~self.operational_known + logical * ~self.logical_known
+        return np.asarray(assumed / (operational + logical + 1e-300))
+
     def masses(self, scale: float) -> Floats:
         operational, logical = self.hazards(scale)
         return failure_mass(self.usage * self.escape(scale), operational + logical)

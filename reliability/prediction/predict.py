@@ -1,7 +1,8 @@
 """The steps from usage to the system's reliability, and the result that they leave."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -15,12 +16,14 @@ from reliability.prediction.chain import Grouping, Traffic, chain_model, usage_t
 from reliability.prediction.classic import classic_traffic, estimates_per_visit
 from reliability.prediction.escape import EscapeAnalysis, Escapes
 from reliability.prediction.estimate import Estimates, OwnHazard, estimate_functions, hazard_of
+from reliability.prediction.sampling import Samples, at_quantile
 from reliability.prediction.system import System
 from reliability.prediction.usage import Entries, Usage
 from reliability.prediction.with_callees import CallSolver
 from reliability.solution import Solution
 
 ModelName = Literal["usage", "classic"]
+MODEL_NAMES: tuple[ModelName, ...] = ("usage", "classic")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Inputs:
     assumptions: Assumptions
     given: Mapping[int, float] = field(default_factory=dict)
     """The reliabilities per visit that the user set, by component."""
+    samples: Samples = field(default_factory=dict)
     runs: int = 0
     failures: int = 0
 
@@ -48,9 +52,9 @@ class Prediction:
     reliability: float
     failure: float
     interval: tuple[float, float]
-    by_model: dict[str, float]
     with_callees: CallSolver
-    models: Mapping[str, "Model"]
+    model: Callable[[ModelName], "Model"]
+    """Builds a model when it is first asked for, since most outputs show only one."""
 
 
 @dataclass(frozen=True)
@@ -75,16 +79,25 @@ class Model:
     def reliability(self, scale: float) -> float:
         return self.solve(scale).reliability or 0.0
 
+    def bound(self, scale: float, factor: float, quantile: float) -> float:
+        """One end of the interval, at which the scale is `factor` times its own value."""
+        estimates = at_quantile(self.estimates, self.inputs.samples, quantile, factor)
+        return replace(self, estimates=estimates).reliability(scale)
+
     def failure(self, scale: float) -> float:
         return self.solve(scale).failure_probability or 0.0
 
 
-def predict(inputs: Inputs, model: ModelName) -> Prediction:
+def predict(inputs: Inputs, model_name: ModelName) -> Prediction:
     escape = EscapeAnalysis(inputs.system)
     escapes = escape.escapes(inputs.usage.of_reached(), inputs.entries)
     estimates = estimate_functions(inputs.own, inputs.usage, escapes, inputs.assumptions)
-    models = {"usage": _usage_model(inputs, estimates), "classic": _classic_model(inputs)}
-    chosen = models[model]
+
+    @cache
+    def model(name: ModelName) -> Model:
+        return _usage_model(inputs, estimates) if name == "usage" else _classic_model(inputs)
+
+    chosen = model(model_name)
     scale = _scale(chosen)
     solution = chosen.solve(scale.value)
     operational, logical = estimates.hazards(scale.value)
@@ -92,13 +105,15 @@ def predict(inputs: Inputs, model: ModelName) -> Prediction:
         estimates=estimates,
         escapes=escapes,
         scale=scale,
-        masses=_masses(models["usage"], scale.value),
+        masses=_masses(model("usage"), scale.value),
         chain=chosen.chain(scale.value),
         solution=solution,
         reliability=solution.reliability or 0.0,
         failure=solution.failure_probability or 0.0,
-        interval=(chosen.reliability(scale.high), chosen.reliability(scale.low)),
-        by_model={name: each.reliability(scale.value) for name, each in models.items()},
+        interval=(
+            chosen.bound(scale.high, scale.high / scale.value, quantile=0.95),
+            chosen.bound(scale.low, scale.low / scale.value, quantile=0.05),
+        ),
         with_callees=CallSolver(
             inputs.system,
             escape,
@@ -107,7 +122,7 @@ def predict(inputs: Inputs, model: ModelName) -> Prediction:
             logical,
             inputs.assumptions.raising_share,
         ),
-        models=models,
+        model=model,
     )
 
 

@@ -16,7 +16,7 @@ def analysis_as_markdown(analysis: Analysis, title: str) -> str:
         f"# Reliability of {markdown_text(title)}",
         f"**{reliability_text(system.reliability)}** (interval {wording.interval_text(system)}; "
         f"{system.basis}, {system.model} model). {wording.headline(system)}. "
-        f"{wording.BASIS_MEANING[system.basis]}",
+        f"{wording.basis_text(system)}",
         _functions(analysis),
         _components(analysis),
         _entries(analysis),

@@ -24,10 +24,10 @@ class SystemResult(Struct, frozen=True):
     interval: tuple[float, float]
     basis: Basis
     model: Literal["usage", "classic"]
-    by_model: dict[str, float]
-    """The reliability under each model."""
     mass: float
     """The sum of the functions' failure masses."""
+    assumed_share: float
+    """The part of that mass which was neither measured nor given."""
     scale: float
     """The multiple of the assumed hazards that the observations support; 1 without any."""
     startup: float

@@ -1,10 +1,10 @@
 """An analysis together with what it was made from, for the reports that go into detail."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from archextract.program import Program
-from reliability.prediction.predict import Model
+from reliability.prediction.predict import MODEL_NAMES, Model, ModelName
 from reliability.prediction.with_callees import CallSolver
 from reports.analysis.result import Analysis
 
@@ -15,5 +15,9 @@ class Study:
     program: Program
     """Its functions and modules stand in the same order as the analysis's."""
     with_callees: CallSolver
-    models: Mapping[str, Model]
-    """By name, with the counts that each model's chain was made from."""
+    model: Callable[[ModelName], Model]
+    """Gives a model with the counts that its chain was made from."""
+
+    def by_model(self) -> dict[str, float]:
+        scale = self.analysis.system.scale
+        return {name: self.model(name).reliability(scale) for name in MODEL_NAMES}

@@ -46,7 +46,7 @@ def _figure(analysis: Analysis, title: str) -> list[Text]:
             (reliability_text(system.reliability), "bold cyan"),
             f" (interval {wording.interval_text(system)}; {system.basis}{model})",
         ),
-        _line(f"{wording.headline(system)}. ", (wording.BASIS_MEANING[system.basis], "dim")),
+        _line(f"{wording.headline(system)}. ", (wording.basis_text(system), "dim")),
     ]
 
 

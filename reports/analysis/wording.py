@@ -35,6 +35,14 @@ BASIS_MEANING: dict[Basis, str] = {
 }
 
 
+def basis_text(system: SystemResult) -> str:
+    if system.assumed_share > 0.99 or not system.mass:
+        return BASIS_MEANING[system.basis]
+    known = percent_text(round(1 - system.assumed_share, 9))
+    rest = "Usage is assumed." if system.basis == "assumed" else BASIS_MEANING[system.basis]
+    return f"{known} of the failure rests on reliabilities that you measured or gave. {rest}"
+
+
 def headline(system: SystemResult) -> str:
     if system.failure <= 0:
         return "No run is expected to fail"

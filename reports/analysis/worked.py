@@ -8,7 +8,7 @@ import numpy as np
 from reliability.chain.read import read_chain
 from reliability.figures import format_number, format_reliability
 from reliability.prediction.chain import END
-from reliability.prediction.predict import Model
+from reliability.prediction.predict import MODEL_NAMES, Model
 from reliability.result import WorkedStep
 from reliability.worked.chain import MOST_STATES, work_chain
 from reports.analysis.study import Study
@@ -32,10 +32,10 @@ def worked_analysis(study: Study) -> str:
             f"{count:,}. Analyse one of its folders, or ask `archrel explain` about a component.\n"
         )
     ids, parts = [function.id for function in analysis.functions], []
-    for name in sorted(study.models, key=lambda name: name == analysis.system.model):
+    for name in sorted(MODEL_NAMES, key=lambda name: name == analysis.system.model):
         role = "which gives the figure" if name == analysis.system.model else "for comparison"
         title = f"The {name} model, {role}"
-        steps = _steps(name, study.models[name], ids, analysis.system.scale)
+        steps = _steps(name, study.model(name), ids, analysis.system.scale)
         parts.append(f"{title}\n{'=' * len(title)}\n\n{worked_text(steps)}")
     return "\n".join(parts)
 

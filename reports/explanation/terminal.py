@@ -30,7 +30,7 @@ def _advice(sheet: Sheet, told: Explanation) -> None:
     sheet.heading("What to do")
     sheet.say(
         f"The system's reliability is {reliability_text(system.reliability)} (interval "
-        f"{wording.interval_text(system)}; {system.basis}). {wording.BASIS_MEANING[system.basis]}"
+        f"{wording.interval_text(system)}; {system.basis}). {wording.basis_text(system)}"
     )
     if not told.steps:
         sheet.say("No change here would raise it.")

@@ -31,7 +31,7 @@ def report_data(study: Study) -> dict[str, object]:
     components = {component.name: i for i, component in enumerate(analysis.components)}
     return {
         "system": analysis.system,
-        "by_model": analysis.system.by_model,
+        "by_model": study.by_model(),
         "methods": analysis.methods,
         "assumptions": analysis.assumptions,
         "assumption_rows": list(assumption_rows(analysis.assumptions)),

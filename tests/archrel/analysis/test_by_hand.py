@@ -7,6 +7,9 @@ import pytest
 from pytest import approx
 
 import archrel
+from archrel.analysis.study import study_project
+from archrel.settings.loading import load_settings
+from reports.analysis.wording import basis_text
 
 FILES = {
     "app.py": """
@@ -107,7 +110,8 @@ def test_the_classic_model(project):
     }
     expected = np.dot([0.4, 0.4, 0.2], [1 - 0.5 * 0.02, 1 - 0.5 * 0.1, 1])
     assert analysis.system.reliability == approx(expected)
-    assert archrel.analyze(project, **SETTINGS).system.by_model["classic"] == approx(expected)
+    beside = study_project(project, load_settings(project, SETTINGS)).by_model()
+    assert beside["classic"] == approx(expected)
 
 
 def test_a_given_reliability_replaces_the_estimate_and_is_not_scaled(project):
@@ -115,6 +119,8 @@ def test_a_given_reliability_replaces_the_estimate_and_is_not_scaled(project):
     system = archrel.analyze(project, reliability=given, **SETTINGS).system
     expected = 1 / (4.5 - 2 * 0.99 - 1.5 * 0.9 ** (1 / 1.5))
     assert (system.reliability, *system.interval) == approx([expected] * 3)
+    assert system.assumed_share == 0
+    assert "measured or gave" in basis_text(system)
 
 
 def test_observed_runs_set_the_scale(project):
