@@ -34,7 +34,7 @@ def link(
     solver.run()
     while solver.pass_unknown_decorators():
         solver.run()
-    guess_names(solver, units)
+    guess_names(solver)
     guess_receivers(solver, units)
     progress(_STEP, 2, 3)
     version = code_fingerprint([Path(summary.__file__)])

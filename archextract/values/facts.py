@@ -141,6 +141,8 @@ class Invoke(Site, frozen=True, tag=17):
     mode: CallMode = "written"
     spread: int = NOTHING
     spread_keywords: int = NOTHING
+    is_used: bool = True
+    """False for a call that is a statement, or that is raised."""
 
 
 class Item(Site, frozen=True, tag=18):

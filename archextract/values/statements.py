@@ -4,6 +4,8 @@ import ast
 from collections.abc import Callable
 from typing import Any
 
+from msgspec.structs import replace
+
 from archextract.facts import NOWHERE, Outline
 from archextract.values import facts as op
 from archextract.values.calls import Calls
@@ -56,11 +58,18 @@ class Statements(Calls):
         value = node.value
         if type(value) is ast.Constant:
             return
-        self.value(value)
+        self._discard(value)
         if self.scope is self.module and type(value) is ast.Call:
             method = value.func
             if type(method) is ast.Attribute and last_name(method.value) == "__all__":
                 self._list(value.args if method.attr in ("append", "extend") else [])
+
+    def _discard(self, node: ast.expr) -> int:
+        variable = self.value(node)
+        operation = self.operations[variable]
+        if type(node) is ast.Call and type(operation) is op.Invoke and operation.mode == "written":
+            self.operations[variable] = replace(operation, is_used=False)
+        return variable
 
     def _list(self, nodes: list[ast.expr]) -> None:
         parts = (part for node in nodes for part in ast.walk(node))
@@ -139,7 +148,7 @@ class Statements(Calls):
 
     def _raise(self, node: ast.Raise) -> Ended:
         for part in filter(None, (node.exc, node.cause)):
-            value = self.value(part)
+            value = self._discard(part)
             if value and type(part) is not ast.Call:
                 self.invoke(value, [], node.lineno, "raise")
         return True

@@ -18,6 +18,9 @@ from archextract.linking.standard.hooks import Hooks
 from archextract.linking.standard.library import DATA_ATTRIBUTES, IMPORTERS
 from archextract.values import facts as op
 
+_Callee = tuple[Shares, list[Outside], list[Callback]]
+"""Its targets, its values from outside, and what an inherited `__init__` calls back."""
+
 
 class CallGraph:
     def __init__(self, solver: Solver, units: list[Unit], hooks: Hooks) -> None:
@@ -27,7 +30,7 @@ class CallGraph:
         self.handoffs = Handoffs(self._targets, hooks)
         self._solver = solver
         self._implicit = implicit = ImplicitCalls(self.sites, units, solver.accessor_names)
-        self._callees: dict[tuple[Cell, str], tuple[Shares, list[Outside]]] = {}
+        self._callees: dict[tuple[object, ...], _Callee] = {}
         self._imported: set[tuple[int, int, Unit]] = set()
         self._rules: dict[type, Callable[[Unit, Any], None]] = {
             op.Invoke: self._invoke,
@@ -59,18 +62,19 @@ class CallGraph:
 
     def _invoke(self, unit: Unit, site: op.Invoke) -> None:
         callee, mode = unit.cells[site.callee], site.mode
-        known = self._callees.get((callee, mode))
+        key = (mode, *callee.values)
+        known = self._callees.get(key)
         if known is None:
-            known = self._callees[callee, mode] = self._read_callee(callee, mode)
-        shares, outside = known
+            known = self._callees[key] = self._read_callee(callee, mode)
+        shares, outside, inheriting = known
         if len(shares) > 1 and mode == "written":
             shares = self._on_self(unit, site, shares)
         if shares:
             self.sites.add(unit, site, shares)
         if (outside or not callee.values) and mode != "raise":
             self._leave_project(unit, site, outside)
-        if mode == "written" and ClassValue in map(type, callee.values):
-            self._call_back(unit, site, self.handoffs.constructed(callee.values))
+        if inheriting:
+            self._call_back(unit, site, inheriting)
         if mode == "written" or mode == "rewrap":
             self.written += 1
             if shares:
@@ -95,7 +99,7 @@ class CallGraph:
         possible = [option for option in options if not option or option[-1].function not in barred]
         return self.sites.shares(possible) or shares
 
-    def _read_callee(self, callee: Cell, mode: str) -> tuple[Shares, list[Outside]]:
+    def _read_callee(self, callee: Cell, mode: str) -> _Callee:
         values = list(callee.values)
         if mode == "raise":
             values = [value for value in values if type(value) is ClassValue]
@@ -104,7 +108,9 @@ class CallGraph:
         options = [option for value in values for option in self._targets.of(value)]
         if mode == "callback":
             options = resolved(options, "callback")
-        return self.sites.shares(options), [value for value in values if type(value) is Outside]
+        outside = [value for value in values if type(value) is Outside]
+        inheriting = list(self.handoffs.constructed(values)) if mode == "written" else []
+        return self.sites.shares(options), outside, inheriting
 
     def _call_back(self, unit: Unit, site: op.Invoke, callbacks: Iterable[Callback]) -> None:
         for options, chance in callbacks:
@@ -112,7 +118,8 @@ class CallGraph:
             self.sites.add(unit, site, [(target, chance * share) for target, share in called])
 
     def _leave_project(self, unit: Unit, site: op.Invoke, outside: list[Outside]) -> None:
-        self._call_back(unit, site, self.handoffs.read(unit, site, outside))
+        if site.arguments or any(callee.heir for callee in outside):
+            self._call_back(unit, site, self.handoffs.read(unit, site, outside))
         if site.arguments and outside and outside[0].name in IMPORTERS:
             found = self._solver.modules_named(unit.cells[site.arguments[0]].values)
             loaded = [module.unit for module in found if module.unit]

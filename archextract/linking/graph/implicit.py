@@ -54,6 +54,8 @@ class ImplicitCalls:
 
     def item(self, unit: Unit, site: op.Item) -> None:
         owners = unit.cells[site.source].values
+        if not owners:
+            return
         self._protocol(unit, site, site.source, "getitem")
         if site.computed_key and Box in map(type, owners):
             self._protocol(unit, site, site.computed_key, "hash")
@@ -132,7 +134,8 @@ class ImplicitCalls:
             self._sites.add(unit, site, shares)
 
     def _access(self, unit: Unit, site: op.Site, owners: Cell, name: str, role: str) -> None:
-        shares = self._known.get((owners, name, role))
+        key = (name, role, *owners.values)
+        shares = self._known.get(key)
         if shares is None:
             options: list[Option] = []
             for owner in owners.values:
@@ -141,7 +144,7 @@ class ImplicitCalls:
                 found = [o for a in accessors if a.role == role for o in self._targets.of(a)]
                 options += found or [()]
             shares = self._sites.shares(resolved(options, "implicit")) if any(options) else []
-            self._known[owners, name, role] = shares
+            self._known[key] = shares
         if shares:
             self._add_once(unit, site, shares)
 
@@ -149,10 +152,11 @@ class ImplicitCalls:
         cell = unit.cells[source]
         if not cell.values:
             return
-        shares = self._known.get((cell, protocol))
+        key = (protocol, *cell.values)
+        shares = self._known.get(key)
         if shares is None:
             options = self._options(cell.values, _FALLBACKS.get(protocol) or (f"__{protocol}__",))
-            shares = self._known[cell, protocol] = self._sites.shares(options)
+            shares = self._known[key] = self._sites.shares(options)
         if shares:
             self._add_once(unit, site, shares)
 

@@ -26,7 +26,7 @@ def describe_classes(units: list[Unit]) -> tuple[Class, ...]:
             cls.shape.line,
             tuple(base.index for base in cls.mro[1:]),
             tuple(cls.outside_bases),
-            tuple(pair for name, holder in cls.lookup.items() for pair in own[holder][name]),
+            tuple([pair for name, holder in cls.lookup.items() for pair in own[holder][name]]),
         )
         for cls in classes
     )
@@ -41,6 +41,8 @@ def _own_methods(cls: ClassInfo) -> dict[str, list[tuple[str, int]]]:
 
 def _functions(cell: Cell) -> list[int]:
     """Sorted, but for a property's setter and deleter, which come first."""
+    if len(cell.values) == 1 and type(only := next(iter(cell.values))) is Routine:
+        return [only.index]
     found = {
         (type(value) is not Accessor or value.role == "getter", function.index)
         for value in cell.values

@@ -45,6 +45,8 @@ class Handoffs:
         first_keyword = len(site.arguments) - len(site.keywords)
         for position, argument in enumerate(site.arguments):
             cell = unit.cells[argument]
+            if not cell.values:
+                continue
             given = [v for v in cell.values if type(core(v)) in _CODE]
             viewed = _viewed_classes(unit, argument)
             if not given and not viewed:

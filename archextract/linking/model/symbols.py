@@ -40,6 +40,7 @@ class Symbols:
         for cls in (cls for unit in units for cls in unit.classes):
             self.classes_by_name.setdefault(cls.shape.qualname, []).append(cls)
         self.code_names.update(self.classes_by_name)
+        self.declared_names = {n for u in units for cls in u.classes for n in cls.shape.declared}
         self._meanings: dict[tuple[int, int], list[Value]] = {}
         self._starred: dict[Unit, dict[str, Origin]] = {}
 

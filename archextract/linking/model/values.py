@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 Evidence = Literal["exact", "self", "annotation", "guess"]
 """How a class is known. All but `exact` stand for its subclasses too."""
+ValueSet = dict["Value", None]
+Watcher = Callable[["Value"], None]
+_NO_VALUES: ValueSet = {}
 
 
 class Cell:
@@ -27,9 +30,9 @@ class Cell:
     __slots__ = ("fixed", "is_boundary", "outs", "values", "watchers")
 
     def __init__(self) -> None:
-        self.values: dict[Value, None] = {}
-        self.outs: list[Cell] = []
-        self.watchers: list[Callable[[Value], None]] = []
+        self.values = _NO_VALUES
+        self.outs: list[Cell] | None = None
+        self.watchers: list[Watcher] | None = None
         self.fixed = False
         self.is_boundary = False
 
@@ -85,13 +88,16 @@ UNSET = fixed_cell(())
 @dataclass(slots=True, eq=False, repr=False)
 class Value:
     members: dict[str, Cell] = field(default_factory=dict, init=False)
+    sort: object = field(default=None, init=False)
+    """What the bounds on a cell count it as."""
     _cell: Cell | None = field(default=None, init=False)
 
     @property
     def cell(self) -> Cell:
         """The cell that holds this value alone."""
         if self._cell is None:
-            self._cell = fixed_cell((self,))
+            cell = self._cell = Cell()
+            cell.values, cell.fixed = {self: None}, True
         return self._cell
 
 

@@ -4,6 +4,8 @@ A helper that everyone calls would collect every value of the program and hand t
 each caller. So a cell takes values only while it stays about one thing, and is then closed.
 """
 
+from collections.abc import Iterable
+
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.values import (
     Box,
@@ -13,6 +15,7 @@ from archextract.linking.model.values import (
     Name,
     Outside,
     ResultCell,
+    Routine,
     Value,
 )
 
@@ -30,7 +33,7 @@ Typed = Instance | ClassValue
 
 def admitted(cell: Cell, new: list[Value]) -> list[Value]:
     """Those of the new values that a cell takes."""
-    held, arriving = _by_sort(list(cell.values)), _by_sort(new)
+    held, arriving = _by_sort(cell.values), _by_sort(new)
     sorts = held.keys() | arriving.keys()
     if len(sorts) > _MOST_SORTS and not _is_table(cell, new, len(sorts)):
         cell.fixed = True
@@ -49,20 +52,23 @@ def admitted(cell: Cell, new: list[Value]) -> list[Value]:
     return taken
 
 
-def _by_sort(values: list[Value]) -> dict[object, list[Value]]:
+def _by_sort(values: Iterable[Value]) -> dict[object, list[Value]]:
     sorts: dict[object, list[Value]] = {}
     for value in values:
-        kind = type(value)
-        sort: object = None
-        if type(value) is Instance or type(value) is ClassValue:
-            sort = (kind, value.cls.root)
-        elif kind in _MOST_DATA:
-            sort = kind
+        sort = value.sort
+        if sort is None:
+            sort = value.sort = _sort_of(value)
         if sort in sorts:
             sorts[sort].append(value)
         else:
             sorts[sort] = [value]
     return sorts
+
+
+def _sort_of(value: Value) -> object:
+    if type(value) is Instance or type(value) is ClassValue:
+        return type(value), value.cls.root
+    return type(value) if type(value) in _MOST_DATA else Routine
 
 
 def _is_table(cell: Cell, new: list[Value], sorts: int) -> bool:

@@ -34,10 +34,10 @@ class Arguments:
     spread: Cell = EMPTY
     spread_keywords: Cell = EMPTY
     mode: str = "written"
+    callees: Cell = EMPTY
     seen: set[tuple[Value, int]] | None = None
     """Guards against values that lead back to themselves when they are called."""
     made: Box | None = None
-    callees: Cell = EMPTY
 
     def cells(self) -> list[Cell]:
         keywords = [cell for _, cell in self.keywords]

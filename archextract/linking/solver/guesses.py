@@ -7,7 +7,6 @@ from archextract.linking.model.symbols import is_standard
 from archextract.linking.model.values import Box, Cell, Name, Outside, Unit
 from archextract.linking.solver.wiring import Solver
 from archextract.linking.standard.library import DATA_ATTRIBUTES
-from archextract.values import facts as op
 
 _MOST_FAMILIES = 3
 _FEWEST_PICKED = 8
@@ -15,20 +14,18 @@ _FEWEST_PICKED = 8
 _PLAIN = frozenset((Box, Name, Outside))
 
 
-def guess_names(solver: Solver, units: list[Unit]) -> None:
+def guess_names(solver: Solver) -> None:
     """Takes `getattr(self, name)` with no known name to pick the methods that nothing reads."""
     picked = []
-    for unit in units:
-        for variable, operation in enumerate(unit.facts.operations):
-            if type(operation) is not op.NamedAttribute or unit.cells[operation.name].values:
-                continue
-            method = unit.routines[operation.function]
-            if method.owner and method.parameters[:1] == [unit.cells[operation.source]]:
-                owner = method.owner.instance("self")
-                names = [name for name in solver.names_on(owner, Name("", "")) if name[0] != "_"]
-                unread = [name for name in names if not solver.is_read(method.owner, name)]
-                if len(unread) >= _FEWEST_PICKED:
-                    picked += [(owner, name, unit.cells[variable]) for name in unread]
+    for unit, read, result in solver.named_reads:
+        method = unit.routines[read.function]
+        is_on_self = method.parameters[:1] == [unit.cells[read.source]]
+        if method.owner and is_on_self and not unit.cells[read.name].values:
+            owner = method.owner.instance("self")
+            names = [name for name in solver.names_on(owner, Name("", "")) if name[0] != "_"]
+            unread = [name for name in names if not solver.is_read(method.owner, name)]
+            if len(unread) >= _FEWEST_PICKED:
+                picked += [(owner, name, result) for name in unread]
     for owner, name, result in picked:
         solver.watch(solver.member(owner, name), partial(solver.add_named_method, result))
     solver.run()
@@ -42,7 +39,8 @@ def guess_receivers(solver: Solver, units: list[Unit]) -> None:
             for name in {*cls.shape.members, *cls.shape.fields, *cls.shape.declared}:
                 offering.setdefault(name, []).append(cls)
             solver.guesses.add(cls.instance("guess"))
-    unknown = _unknown_receivers(units)
+    solver.local_only |= solver.guesses
+    unknown = _unknown_receivers(solver)
     fitting: dict[frozenset[str], list[ClassInfo]] = {}
     # Parameters go first, since what is read from them may then need no guess.
     for parameters_only in (True, False):
@@ -53,6 +51,7 @@ def guess_receivers(solver: Solver, units: list[Unit]) -> None:
                 if key not in fitting:
                     fitting[key] = _fitting(key, offering)
                 if not is_outside or _may_come_from_outside(fitting[key]):
+                    cell.is_boundary = False
                     for cls in fitting[key]:
                         solver.add(cell, cls.instance("guess"))
         solver.run()
@@ -61,7 +60,9 @@ def guess_receivers(solver: Solver, units: list[Unit]) -> None:
 def _is_unknown(cell: Cell) -> bool:
     if cell.fixed or not _PLAIN.issuperset(map(type, cell.values)):
         return False
-    return not any(type(value) is Outside and is_standard(value.name) for value in cell.values)
+    return not cell.values or not any(
+        type(value) is Outside and is_standard(value.name) for value in cell.values
+    )
 
 
 def _may_come_from_outside(classes: list[ClassInfo]) -> bool:
@@ -69,15 +70,12 @@ def _may_come_from_outside(classes: list[ClassInfo]) -> bool:
     return len(classes) == 1 and not all(map(is_standard, classes[0].outside_bases))
 
 
-def _unknown_receivers(units: list[Unit]) -> dict[Cell, tuple[set[str], bool]]:
+def _unknown_receivers(solver: Solver) -> dict[Cell, tuple[set[str], bool]]:
     """Each with the names that are read on it, and whether it is a parameter."""
     found: dict[Cell, tuple[set[str], bool]] = {}
-    for unit in units:
-        operations, cells = unit.facts.operations, unit.cells
-        for operation in operations:
-            if type(operation) is op.Attribute and _is_unknown(cell := cells[operation.source]):
-                is_parameter = type(operations[operation.source]) is op.Parameter
-                found.setdefault(cell, (set(), is_parameter))[0].add(operation.name)
+    for cell, name, is_parameter in solver.receivers:
+        if cell in found or _is_unknown(cell):
+            found.setdefault(cell, (set(), is_parameter))[0].add(name)
     return found
 
 

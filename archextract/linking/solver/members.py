@@ -181,6 +181,8 @@ class Members(Descriptors):
     def _declared(self, member: Member, name: str, owner: Instance | ClassValue) -> bool:
         """Adds what annotations say of the attribute, and tells whether that is all of it."""
         cls = owner.cls
+        if name not in self.symbols.declared_names:
+            return False
         if name not in cls.attributes and (owner.evidence == "exact" or name in cls.lookup):
             return False
         holders = [c for c in cls.mro if name in c.shape.declared][:1]

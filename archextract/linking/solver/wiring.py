@@ -7,7 +7,6 @@ from typing import Any
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import (
     EMPTY,
-    UNSET,
     Box,
     Cell,
     ClassValue,
@@ -22,13 +21,18 @@ from archextract.linking.model.values import (
 )
 from archextract.linking.solver.containers import Arguments, constant
 from archextract.linking.solver.routines import Routines
+from archextract.linking.solver.wrapping import DECORATING
 from archextract.values import facts as op
 
 
 class Solver(Routines):
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols)
-        self.decorations: list[tuple[Cell, Arguments]] = []
+        self.decorations: list[Arguments] = []
+        self.receivers: list[tuple[Cell, str, bool]] = []
+        """Each open cell that an attribute is read on, the name, and whether it is a parameter."""
+        self.named_reads: list[tuple[Unit, op.NamedAttribute, Cell]] = []
+        self._texts: dict[tuple[str, bool], Cell] = {}
         self._rules: dict[type, Callable[[Unit, Any], Cell]] = {
             op.Attribute: self._attribute,
             op.Invoke: self._invoke,
@@ -73,22 +77,20 @@ class Solver(Routines):
         for cell, sources in merges:
             for source in sources:
                 self.connect(cells[source], cell)
-        assert UNSET not in cells
         for routine in unit.routines:
             self.wire_routine(routine)
 
     def pass_unknown_decorators(self) -> bool:
         """Takes a decorator that gave nothing to give its function back. Tells if any did."""
-        stuck = [call for _, call in self.decorations if not call.result.values]
+        stuck = [call for call in self.decorations if not call.result.values]
         ready = [call for call in stuck if call.positional[0].values]
         for call in ready:
             self.connect(call.positional[0], call.result)
-        done = set(ready)
-        self.decorations = [pair for pair in self.decorations if pair[1] not in done]
+        self.decorations = [call for call in stuck if not call.positional[0].values]
         return bool(ready)
 
     def _derive(self, source: Cell, rule: Callable[..., None], *details: object) -> Cell:
-        if source is EMPTY:
+        if source.fixed and not source.values:
             return EMPTY
         result = Cell()
         self.watch(source, partial(rule, result, *details))
@@ -96,7 +98,11 @@ class Solver(Routines):
 
     def _text(self, unit: Unit, operation: op.Text) -> Cell:
         is_name = unit.facts.builds_names and operation.text in self.symbols.code_names
-        return TextCell(operation.text, [self.name(operation.text)] if is_name else [])
+        cell = self._texts.get((operation.text, is_name))
+        if cell is None:
+            cell = TextCell(operation.text, [self.name(operation.text)] if is_name else [])
+            self._texts[operation.text, is_name] = cell
+        return cell
 
     def _pattern(self, unit: Unit, operation: op.Pattern) -> Cell:
         is_used = unit.facts.builds_names
@@ -104,34 +110,38 @@ class Solver(Routines):
 
     def _attribute(self, unit: Unit, operation: op.Attribute) -> Cell:
         source = unit.cells[operation.source]
-        if source.fixed and len(source.values) == 1:
-            return self.member(next(iter(source.values)), operation.name)
-        return self._derive(source, self._read, operation.name)
+        if source.fixed:
+            if len(source.values) < 2:
+                (owner,) = source.values or (None,)
+                return self.member(owner, operation.name) if owner else EMPTY
+        else:
+            is_parameter = type(unit.facts.operations[operation.source]) is op.Parameter
+            self.receivers.append((source, operation.name, is_parameter))
+        result = Cell()
+        self.watch(source, partial(self._read, result, operation.name))
+        return result
 
     def _read(self, result: Cell, name: str, owner: Value) -> None:
         self.connect(owner.members.get(name) or self.member(owner, name), result)
 
     def _invoke(self, unit: Unit, operation: op.Invoke) -> Cell:
-        cells, result = unit.cells, Cell()
+        cells, mode = unit.cells, operation.mode
+        callees, is_decorator = cells[operation.callee], mode in DECORATING
+        if mode == "raise" or (callees is EMPTY and not is_decorator):
+            return EMPTY
         positional = [cells[argument] for argument in operation.arguments]
-        call = Arguments(positional, result, mode=operation.mode)
+        keywords: tuple[tuple[str, Cell], ...] = ()
         if operation.keywords:
             count = len(positional) - len(operation.keywords)
             pairs = zip(operation.keywords, positional[count:], strict=True)
-            call.keywords = tuple(pair for pair in pairs if pair[1] is not EMPTY)
+            keywords = tuple([pair for pair in pairs if pair[1] is not EMPTY])
             del positional[count:]
-        call.spread, call.spread_keywords = (
-            cells[operation.spread],
-            cells[operation.spread_keywords],
-        )
-        if operation.mode == "raise":
-            return EMPTY
-        if operation.mode in ("decorator", "rewrap"):
-            self.decorations.append((cells[operation.callee], call))
-        call.callees = cells[operation.callee]
-        if call.callees is EMPTY and operation.mode == "written":
-            return EMPTY
-        self.watch(call.callees, partial(self.call_at_site, call))
+        result = Cell() if operation.is_used else EMPTY
+        spreads = cells[operation.spread], cells[operation.spread_keywords]
+        call = Arguments(positional, result, keywords, *spreads, mode, callees)
+        if is_decorator:
+            self.decorations.append(call)
+        self.watch(callees, partial(self.call_at_site, call))
         return result
 
     def _collection(self, unit: Unit, operation: op.Collection) -> Cell:
@@ -152,9 +162,10 @@ class Solver(Routines):
         return EMPTY
 
     def _named_attribute(self, unit: Unit, operation: op.NamedAttribute) -> Cell:
-        return self._derive(
-            unit.cells[operation.source], self._each_name, unit.cells[operation.name]
-        )
+        names = unit.cells[operation.name]
+        result = self._derive(unit.cells[operation.source], self._each_name, names)
+        self.named_reads.append((unit, operation, result))
+        return result
 
     def _each_name(self, result: Cell, names: Cell, owner: Value) -> None:
         self.watch(names, partial(self.read_named, result, owner))
@@ -194,11 +205,11 @@ class Solver(Routines):
 
     def _operator(self, unit: Unit, operation: op.Operator) -> Cell:
         left, right = unit.cells[operation.left], unit.cells[operation.right]
-        if left is EMPTY and right is EMPTY:
-            return EMPTY
-        result = Cell()
-        self.watch(left, partial(self._operate, result, operation.name, right, False))
-        self.watch(right, partial(self._operate, result, operation.name, left, True))
+        result = EMPTY
+        for own, other, reflected in ((left, right, False), (right, left, True)):
+            if own.values or not own.fixed:
+                result = Cell() if result is EMPTY else result
+                self.watch(own, partial(self._operate, result, operation.name, other, reflected))
         return result
 
     def _operate(self, result: Cell, name: str, other: Cell, reflected: bool, value: Value) -> None:
