@@ -1,5 +1,6 @@
 """The `archrel` command group, and the one place where errors become an exit status."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -96,4 +97,9 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # for terminals that are not UTF-8
-    cli(prog_name="archrel")
+    # A command is short and makes little cyclic garbage, so collecting it, even at exit, is waste.
+    gc.disable()
+    try:
+        cli(prog_name="archrel")
+    finally:
+        gc.freeze()
