@@ -53,6 +53,8 @@ def check_writable(destination: str | Path) -> None:
     path = Path(destination)
     if path.is_dir():
         raise ArchrelError(f"Cannot write {path}: it is a folder.")
+    if path.suffix in (".py", ".pyw", ".pyi") and path.exists():
+        raise ArchrelError(f"Will not write over {path}: it is Python source.")
     if not path.parent.is_dir():
         raise ArchrelError(f"Cannot write {path}: the folder {path.parent} does not exist.")
     if not os.access(path if path.exists() else path.parent, os.W_OK):

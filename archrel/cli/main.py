@@ -6,6 +6,7 @@ import os
 import pkgutil
 import sys
 import traceback
+from pathlib import Path
 
 import click
 
@@ -41,7 +42,10 @@ class CommandFolder(click.Group):
         except KeyboardInterrupt:
             click.echo("archrel: interrupted.", err=True)
             ctx.exit(INTERRUPTED)
-        except BrokenPipeError:
+        except (BrokenPipeError, SystemExit) as error:
+            # rich answers a closed pipe with exit status 1, which here means that a gate failed.
+            if isinstance(error, SystemExit) and not isinstance(error.__context__, BrokenPipeError):
+                raise
             _discard_output()
             ctx.exit(COULD_NOT_RUN)
         except Exception as error:
@@ -54,8 +58,10 @@ class CommandFolder(click.Group):
 
 
 def _describe(error: Exception) -> str:
-    if isinstance(error, ArchrelError | OSError):
+    if isinstance(error, ArchrelError):
         return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename or 'Input or output failed'}: {error.strerror}."
     if isinstance(error, MemoryError):
         return "Out of memory. Analyse a smaller folder, or leave parts out with --exclude."
     return f"Internal error ({type(error).__name__}: {error}). --debug shows the traceback."
@@ -94,8 +100,11 @@ def cli(ctx: click.Context) -> None:
 
 
 def run() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # the caller closed it
+            setattr(sys, name, Path(os.devnull).open("w", errors="ignore"))  # noqa: SIM115
+        elif hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # for terminals that are not UTF-8
     # A command is short and makes little cyclic garbage, so collecting it, even at exit, is waste.
     gc.disable()
