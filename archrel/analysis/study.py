@@ -62,8 +62,15 @@ def study_program(
     progress: Progress = silent,
 ) -> Study:
     found = find(program, components, settings, progress)
-    prediction = found.prediction
-    return Study(build_analysis(found), program, prediction.with_callees, prediction.model)
+    prediction, evidence = found.prediction, found.evidence
+    return Study(
+        build_analysis(found),
+        program,
+        prediction.with_callees,
+        prediction.model,
+        evidence.changes,
+        evidence.traced.runs if evidence.traced else 0,
+    )
 
 
 def find(

@@ -1,8 +1,9 @@
 """An analysis together with what it was made from, for the reports that go into detail."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from archextract.history.read import Changes
 from archextract.program import Program
 from reliability.prediction.predict import MODEL_NAMES, Model, ModelName
 from reliability.prediction.with_callees import CallSolver
@@ -17,6 +18,10 @@ class Study:
     with_callees: CallSolver
     model: Callable[[ModelName], Model]
     """Gives a model with the counts that its chain was made from."""
+    changes: Mapping[int, Changes]
+    """By function, where the history was read."""
+    traced_runs: int
+    """0 without a trace."""
 
     def by_model(self) -> dict[str, float]:
         scale = self.analysis.system.scale

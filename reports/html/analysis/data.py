@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from msgspec.structs import asdict
 
+from reliability.prediction.paths import NEGLIGIBLE
 from reliability.prediction.with_callees import CallReliability
 from reports.analysis import wording
 from reports.analysis.result import Analysis
@@ -37,7 +39,9 @@ def report_data(study: Study) -> dict[str, object]:
         "assumption_rows": list(assumption_rows(analysis.assumptions)),
         "risk_names": wording.RISK_NAMES,
         "heat_steps": HEAT_STEPS,
-        "chain": _chain(analysis),
+        "traced_runs": study.traced_runs,
+        "negligible_path": NEGLIGIBLE,
+        "chain": _chain(study),
         "components": _components(analysis, functions),
         "modules": [
             asdict(m)
@@ -56,13 +60,12 @@ def report_data(study: Study) -> dict[str, object]:
     }
 
 
-def _chain(analysis: Analysis) -> dict[str, object]:
-    """The last column of the matrix is END."""
-    names, chain = [component.name for component in analysis.components], analysis.chain
-    rows = [chain["transitions"][name] for name in names]
+def _chain(study: Study) -> dict[str, object]:
+    """The last column of the counts is END. A row over its sum gives its transitions."""
+    traffic = study.model(study.analysis.system.model).traffic
     return {
-        "start": [chain["start"].get(name, 0) for name in names],
-        "matrix": [[row.get(name, 0) for name in (*names, "END")] for row in rows],
+        "start": (traffic.starts / traffic.starts.sum()).tolist(),
+        "counts": np.column_stack([traffic.moves, traffic.ends]).tolist(),
     }
 
 
@@ -106,12 +109,14 @@ def _with_callees(study: Study, places: Places) -> dict[int, CallReliability]:
 
 
 def _calls(analysis: Analysis, places: Places) -> dict[str, list[object]]:
-    calls = analysis.calls
+    """`sites` is what the model in use counts for a call."""
+    calls, is_classic = analysis.calls, analysis.system.model == "classic"
     return {
         "caller": [places[call.caller] for call in calls],
         "callee": [places[call.callee] for call in calls],
         "line": [call.line for call in calls],
         "chance": [call.chance for call in calls],
+        "sites": [call.sites if is_classic else call.weight for call in calls],
         "resolution": [call.resolution for call in calls],
         "guarded": [bool(call.passes) for call in calls],
     }

@@ -8,6 +8,7 @@ from markupsafe import Markup
 from msgspec.structs import asdict
 
 from archextract.facts import FunctionFacts
+from archextract.history.read import Changes
 from archextract.project import Module
 from archextract.sources.decoding import decode_source
 from reliability.faults import fault_model
@@ -35,11 +36,10 @@ def module_details(study: Study, include_source: bool, room: int) -> dict[int, M
 def _module(study: Study, index: int, include_source: bool) -> dict[str, object]:
     project, first = study.program.project, study.program.top_level[index]
     module = project.modules[index]
-    facts = module.facts.functions
-    results = study.analysis.functions[first : first + len(facts)]
+    count = len(module.facts.functions)
     return {
         **(_source(project.folder, module) if include_source else {"missing": _LEFT_OUT}),
-        "functions": [_function(f, r, include_source) for f, r in zip(facts, results, strict=True)],
+        "functions": [_function(study, f, include_source) for f in range(first, first + count)],
     }
 
 
@@ -53,25 +53,25 @@ def _source(folder: Path, module: Module) -> dict[str, str]:
     return {"source": decode_source(content).encode(errors="replace").decode()}
 
 
-def _function(facts: FunctionFacts, result: FunctionResult, with_text: bool) -> dict[str, object]:
+def _function(study: Study, index: int, with_text: bool) -> dict[str, object]:
+    facts, result = study.program.functions[index].facts, study.analysis.functions[index]
     return {
         "first_line": facts.first_line,
         "parent": facts.parent,
-        "fault_model": _fault_model(facts, result),
+        "fault_model": _fault_model(facts, study.changes.get(index)),
         "blocks": [(b.first_line, b.last_line, b.chance) for b in facts.control.blocks],
         "edges": facts.control.edges,
         "risks": list(_risks(facts, result, with_text)),
         "handlers": result.handlers,
         "escapes": result.escapes,
         "covered_paths": result.covered_paths,
-        "history": result.history,
     }
 
 
-def _fault_model(facts: FunctionFacts, result: FunctionResult) -> dict[str, object]:
-    """The terms that the source gives. The page shows those of the history as one factor."""
-    model, metrics = fault_model(result.history is not None), asdict(facts.metrics)
-    terms = [(name, metrics[name], p) for name, p in model.powers.items() if name in metrics]
+def _fault_model(facts: FunctionFacts, changes: Changes | None) -> dict[str, object]:
+    model = fault_model(with_history=changes is not None)
+    features = asdict(facts.metrics) | (asdict(changes) if changes else {})
+    terms = [(name, features[name], power) for name, power in model.powers.items()]
     return {"intercept": model.intercept, "terms": terms}
 
 

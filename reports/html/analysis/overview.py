@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-
-from msgspec.structs import replace
+from typing import NamedTuple
 
 from reports.analysis import wording
 from reports.analysis.result import Analysis, ComponentResult, FunctionResult, Step
@@ -19,6 +18,15 @@ _SHORT_NAMES_FROM = 9
 """From so many components on, the diagram drops the package that they share."""
 
 
+class PlanRow(NamedTuple):
+    """A step, with its advice split around the operation that it quotes."""
+
+    step: Step
+    before: str
+    operation: str = ""
+    after: str = ""
+
+
 @dataclass(frozen=True)
 class Overview:
     components: list[ComponentResult]
@@ -28,19 +36,18 @@ class Overview:
     functions: list[FunctionResult]
     holding_half: int
     """The fewest functions that hold half of the failure."""
-    steps: list[Step]
+    steps: list[PlanRow]
     chain: ChainDiagram
 
 
 def overview_of(analysis: Analysis, include_source: bool) -> Overview:
     components = sorted(analysis.components, key=lambda component: -component.failure_share)
-    steps = analysis.plan.steps
     return Overview(
         components,
         dict(_contents(analysis)),
         wording.first_to_look_at(analysis),
         _holding_half(analysis),
-        list(steps) if include_source else _without_source(steps, analysis),
+        list(_plan_rows(analysis, include_source)),
         chain_diagram(
             analysis.chain, _boxes(components[:_MOST_BOXES]), {c.name: c.visits for c in components}
         ),
@@ -91,17 +98,22 @@ def _boxes(components: Sequence[ComponentResult]) -> dict[str, Box]:
     }
 
 
-def _without_source(steps: Sequence[Step], analysis: Analysis) -> list[Step]:
-    """The advice to guard or retry an operation quotes it. Here it only names its kind."""
+def _plan_rows(analysis: Analysis, include_source: bool) -> Iterator[PlanRow]:
+    """The advice to guard or retry an operation quotes it. Without source it names its kind."""
     risks = {function.id: function.risks for function in analysis.functions}
 
-    def advice(step: Step) -> str:
+    def row(step: Step) -> PlanRow:
         if step.action not in ("guard", "retry"):
-            return step.advice
+            return PlanRow(step, step.advice)
         for risk in risks[step.function]:
             sentence = wording.RISK_ADVICE[risk.kind]
-            if sentence.format(risk.text) == step.advice:
-                return sentence.format(f"the {wording.RISK_NAMES[risk.kind]}")
-        return f"{step.action.capitalize()} the operation on this line"
+            if step.advice.startswith(sentence.format(risk.text)):
+                before = sentence.partition("{}")[0]
+                after = step.advice.removeprefix(before + risk.text)
+                if include_source:
+                    return PlanRow(step, before, risk.text, after)
+                return PlanRow(step, f"{before}the {wording.RISK_NAMES[risk.kind]}{after}")
+        unquoted = f"{step.action.capitalize()} the operation on this line"
+        return PlanRow(step, step.advice if include_source else unquoted)
 
-    return [replace(step, advice=advice(step)) for step in steps]
+    return map(row, analysis.plan.steps)

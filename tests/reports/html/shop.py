@@ -105,5 +105,5 @@ def every_view(page):
         visit(page, address)
         yield address
         links = page.eval_on_selector_all("a[href]", "all => all.map(a => a.getAttribute('href'))")
-        found = dict.fromkeys(link.partition("?")[0] for link in links)
+        found = dict.fromkeys(link.partition("?line=")[0] for link in links)
         addresses += [link for link in found if link not in (*addresses, "#", "#content")]

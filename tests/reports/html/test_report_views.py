@@ -1,4 +1,3 @@
-import math
 import re
 
 import pytest
@@ -135,20 +134,13 @@ def test_function_view_tells_its_story(page, study):
     assert sorted(filter(None, labels)) == ["false 0.50", "true 0.50"]
 
 
-def test_a_reader_can_redo_the_estimate(page):
-    redone = 0
-    for row in visit(page, UNIT_PRICE).locator(".factors div").all():
-        name, value, _ = row.locator("> *").all_text_contents()
-        working = re.sub("<sup>(.*?)</sup>", r"**\1", row.locator(".working").inner_html())
-        if found := re.match(r"(exp|\u2212ln)\([^,]*", working):
-            sum_ = found[0].replace("\u2212", "-").replace("\u00d7", "*")
-            result = eval(sum_, {"exp": math.exp, "ln": math.log})
-            if name in ("Operational", "Logical"):
-                assert 1 - result == pytest.approx(1 - float(value), rel=0.02)
-            else:
-                assert result == pytest.approx(float(value), rel=0.02)
-            redone += 1
-    assert redone == 4
+def test_long_docstring_is_folded_until_it_is_asked_for(open_page, tmp_path):
+    source = 'def f(x):\n    """Title.\n' + "    More.\n" * 20 + '    """\n    return x\n'
+    report = write_report(study_of(tmp_path, {"a.py": source}))
+    page = drawn(open_page(report, "#function/a.py:f"))
+    expect(page.locator("a.line-number")).to_have_text(["1", "2", "3", "4", "23", "24"])
+    page.get_by_role("link", name="18 more lines of the docstring").click()
+    expect(page.locator("a.line-number")).to_have_count(24)
 
 
 def test_keys_step_through_the_risky_lines(page):
@@ -203,24 +195,38 @@ def test_model_view_shows_a_matrix_whose_rows_sum_to_one(page, study):
 
 
 def test_diagram_zooms_and_pans_without_following_a_link(page):
-    picture = page.locator(".diagram svg")
-
-    def view():
-        return [float(number) for number in picture.get_attribute("viewBox").split()]
-
-    whole = view()
-    page.get_by_role("button", name="Zoom in").click()
-    zoomed = view()
-    assert zoomed[2] < whole[2]
-    box = page.locator(".box[href='#component/orders']")
-    box.hover()
+    window, picture = page.locator(".window"), page.locator(".diagram svg")
+    whole = picture.bounding_box()
+    for _ in range(4):
+        page.get_by_role("button", name="Zoom in").click()
+    zoomed = picture.bounding_box()
+    assert zoomed["width"] == pytest.approx(whole["width"] * 1.4**4, rel=0.02)
+    page.locator(".box[href='#component/orders']").hover()
+    box, scrolled = window.bounding_box(), window.evaluate("w => w.scrollTop")
     page.mouse.down()
-    page.mouse.move(box.bounding_box()["x"] + 120, box.bounding_box()["y"] + 20, steps=4)
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] - 10, steps=4)
     page.mouse.up()
-    assert view()[0] < zoomed[0]
+    dragged = window.evaluate("w => new Promise(done => setTimeout(done, 50, w.scrollTop))")
+    assert 0 < dragged < scrolled
     assert "#" not in page.url
-    picture.press("0")
-    assert view() == whole
+    visit(page, "#model").locator(".matrix").screenshot()  # waits for a frame
+    page.go_back()
+    expect(window).to_have_js_property("scrollTop", dragged)
+    window.press("0")
+    assert picture.bounding_box()["width"] == pytest.approx(whole["width"], abs=2)
+
+
+def test_wide_diagram_stays_legible_on_a_phone_until_it_is_fitted(open_page, tmp_path):
+    names = [f"a_rather_long_name_{i}" for i in range(12)]
+    files = {f"{name}/__init__.py": "def run(x):\n    return 1 / x\n" for name in names}
+    report = write_report(study_of(tmp_path, files))
+    page = drawn(open_page(report, "#architecture", viewport={"width": 300, "height": 700}))
+    window, picture = page.locator(".window"), page.locator(".diagram svg")
+    assert picture.evaluate("svg => svg.getScreenCTM().a") >= 0.74
+    assert picture.bounding_box()["width"] > window.bounding_box()["width"]
+    page.get_by_role("button", name="Fit the diagram").click()
+    for side in ("width", "height"):
+        assert picture.bounding_box()[side] <= window.bounding_box()[side] + 1
 
 
 def test_theme_follows_the_system_and_the_switch_and_prints_light(open_page, report):

@@ -19,6 +19,10 @@ function unescaped(name) {
   }
 }
 
+export function crossingAddress(from, to) {
+  return `${addressOf("calls", from.name)}?${new URLSearchParams({ to: to.name })}`;
+}
+
 export function componentLink(component) {
   return html("a", { href: addressOf("component", component.name) }, component.name);
 }
@@ -32,7 +36,12 @@ export function fileLink(module) {
 }
 
 export function functionLink(fn) {
-  return html("a", { href: addressOf("function", fn.id) }, fn.qualname);
+  return html("a", { href: addressOf("function", fn.id) }, breakable(fn.qualname));
+}
+
+/** A narrow column breaks the name after a dot, rather than inside a word. */
+function breakable(name) {
+  return name.split(/(?<=\.)/).map((part, i) => [i > 0 && html("wbr", {}), part]);
 }
 
 export function lineLink(fn, line, text = `${fn.module.path}:${line}`) {

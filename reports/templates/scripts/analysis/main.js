@@ -7,6 +7,7 @@ import { startRouter } from "./router.js";
 import { startSearchBox } from "./search-box.js";
 import { architectureView } from "./views/architecture.js";
 import { componentView } from "./views/component.js";
+import { crossingView } from "./views/crossing.js";
 import { dependenciesView } from "./views/dependencies.js";
 import { findingsView } from "./views/findings.js";
 import { functionView } from "./views/function.js";
@@ -31,6 +32,11 @@ const VIEWS = new Map(
     entries: entriesView,
     unreached: unreachedView,
     component: named("components", "name", componentView),
+    calls: named("components", "name", (from, { query }) => {
+      const name = query.get("to") ?? "";
+      const to = report.components.find((other) => other !== from && other.name === name);
+      return to ? crossingView(from, to) : notFoundView({ view: "component", name });
+    }),
     module: named("modules", "name", moduleView),
     function: named("functions", "id", functionView),
     "what-if": whatIfView,

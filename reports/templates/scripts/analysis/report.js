@@ -4,6 +4,10 @@ export const report = {};
 export async function loadReport() {
   const data = await unpack(document.getElementById("packed-report"));
   Object.assign(report, data, { functions: rowsOf(data.functions), calls: rowsOf(data.calls) });
+  report.chain.leaving = report.chain.counts.map((row) => row.reduce((sum, count) => sum + count));
+  report.chain.matrix = report.chain.counts.map((row, i) =>
+    row.map((count) => count / report.chain.leaving[i]),
+  );
   linkParts(report);
   linkCalls(report);
   linkFindings(report);
@@ -18,6 +22,11 @@ export function detailsOf(module) {
 
 export function riskiestFirst(things) {
   return [...things].sort((a, b) => b.failure_share - a.failure_share);
+}
+
+/** No run is seen to reach it, by the source or in a trace. */
+export function isMissed(fn) {
+  return fn.reached === "unreached" || fn.reached === "untested";
 }
 
 /** The step of the colour scale, from 0 to 4. */

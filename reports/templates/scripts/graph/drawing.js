@@ -23,7 +23,7 @@ export function drawGraph(label, givenBoxes, givenArrows, room) {
   const size = { viewBox: view.join(" "), width: view[2], height: view[3] };
   const picture = svg(
     "svg",
-    { ...size, role: "group", "aria-label": label },
+    { ...size, style: `--width: ${view[2]}px`, role: "group", "aria-label": label },
     arrows.map((arrow) => arrowShape(arrow, boxes[arrow.source])),
     boxes.map(boxShape),
   );

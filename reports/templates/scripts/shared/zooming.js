@@ -1,58 +1,51 @@
 import { html } from "./dom.js";
 
 const ZOOM_STEP = 1.4;
-const MOST_ZOOM = 40;
+const MOST_SCALE = 4;
 const DRAG_PIXELS = 4;
-const PAN_KEYS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
-/** Pan by dragging or with the arrow keys; zoom by pinching, Ctrl and the wheel, or + and -. */
+/**
+ * The picture scrolls in its window, so touch and the arrow keys pan it by themselves.
+ * This adds dragging, and zooming by buttons, pinching, Ctrl and the wheel, or + and -.
+ */
 export function makeZoomable(frame) {
-  const picture = frame.querySelector("svg");
-  const camera = cameraOf(picture);
-  picture.tabIndex = 0;
-  picture.style.setProperty("--natural-height", `${picture.getAttribute("height")}px`);
-  const button = (text, label, onclick) =>
-    html("button", { type: "button", "aria-label": label, title: label, onclick }, text);
+  const view = frame.querySelector(".window");
+  const zoom = zoomOf(view);
+  view.tabIndex = 0;
+  const button = (text, label, factor) => {
+    const onclick = () => zoom(factor);
+    return html("button", { type: "button", "aria-label": label, title: label, onclick }, text);
+  };
   frame.append(
     html(
       "div",
       { class: "zoom" },
-      button("+", "Zoom in", () => camera.zoom(ZOOM_STEP)),
-      button("−", "Zoom out", () => camera.zoom(1 / ZOOM_STEP)),
-      button("Fit", "Fit the diagram", camera.reset),
+      button("+", "Zoom in", ZOOM_STEP),
+      button("−", "Zoom out", 1 / ZOOM_STEP),
+      button("Fit", "Fit the diagram", 0),
     ),
   );
-  followKeysAndWheel(picture, camera);
-  followPointers(picture, camera);
-  lightArrows(picture);
+  keepPlace(view);
+  followKeysAndWheel(view, zoom);
+  followPointers(view, zoom);
+  lightArrows(view);
 }
 
-function cameraOf(picture) {
-  const whole = picture.getAttribute("viewBox").split(" ").map(Number);
-  let view = whole;
-  const show = (next) => {
-    view = next;
-    picture.setAttribute("viewBox", view.join(" "));
-    picture.classList.toggle("zoomed", view[2] < whole[2]);
-  };
-  return {
-    reset: () => show(whole),
-    pan(right, down) {
-      const scale = picture.getScreenCTM().a;
-      show([view[0] - right / scale, view[1] - down / scale, view[2], view[3]]);
-    },
-    zoom(wanted, screenPoint = middleOf(picture.parentElement)) {
-      const [x, y, width, height] = view;
-      const factor = Math.min(wanted, (MOST_ZOOM * width) / whole[2]);
-      if (width / factor >= whole[2] * 0.999) return show(whole);
-      const at = new DOMPoint(...screenPoint).matrixTransform(picture.getScreenCTM().inverse());
-      show([
-        at.x - (at.x - x) / factor,
-        at.y - (at.y - y) / factor,
-        width / factor,
-        height / factor,
-      ]);
-    },
+/** Zooming keeps a point of the screen in place, and stops where the whole picture fits. */
+function zoomOf(view) {
+  const picture = view.querySelector("svg");
+  const whole = picture.viewBox.baseVal;
+  return (factor, [x, y] = middleOf(view)) => {
+    view.style.setProperty("--kept-height", `${view.offsetHeight}px`);
+    const before = picture.getBoundingClientRect();
+    const { offsetWidth, offsetHeight } = view;
+    const fitting = Math.min(1, offsetWidth / whole.width, offsetHeight / whole.height);
+    const wanted = Math.min(MOST_SCALE, (factor * before.width) / whole.width);
+    const width = Math.floor(Math.max(fitting, wanted) * whole.width);
+    view.style.setProperty("--zoomed-width", `${width}px`);
+    const after = picture.getBoundingClientRect();
+    const growth = after.width / before.width;
+    view.scrollBy(after.x + (x - before.x) * growth - x, after.y + (y - before.y) * growth - y);
   };
 }
 
@@ -61,26 +54,37 @@ function middleOf(element) {
   return [x + width / 2, y + height / 2];
 }
 
-function followKeysAndWheel(picture, camera) {
-  picture.addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key in PAN_KEYS) camera.pan(...PAN_KEYS[event.key].map((step) => 50 * step));
-    else if (event.key === "+" || event.key === "=") camera.zoom(ZOOM_STEP);
-    else if (event.key === "-") camera.zoom(1 / ZOOM_STEP);
-    else if (event.key === "0") camera.reset();
-    else return;
-    event.preventDefault();
+/** Starts at the first box. A window loses its scroll while another view is shown. */
+function keepPlace(view) {
+  let place;
+  view.addEventListener("scroll", () => {
+    if (view.isConnected) place = [view.scrollLeft, view.scrollTop];
   });
-  const onWheel = (event) => {
-    if (!event.ctrlKey && !event.metaKey) return; // the plain wheel scrolls the page
-    event.preventDefault();
-    const turn = Math.max(-30, Math.min(30, event.deltaY));
-    camera.zoom(Math.exp(-turn / 100), [event.clientX, event.clientY]);
-  };
-  picture.addEventListener("wheel", onWheel, { passive: false });
+  new ResizeObserver(() => {
+    if (place) return view.scrollTo(...place);
+    const [first, middle] = [view.querySelector(".box") ?? view, view].map(middleOf);
+    view.scrollBy(first[0] - middle[0], first[1] - middle[1]);
+  }).observe(view);
 }
 
-function followPointers(picture, camera) {
+function followKeysAndWheel(view, zoom) {
+  const factors = { "+": ZOOM_STEP, "=": ZOOM_STEP, "-": 1 / ZOOM_STEP, 0: 0 };
+  view.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey || !(event.key in factors)) return;
+    event.preventDefault();
+    zoom(factors[event.key]);
+  });
+  const onWheel = (event) => {
+    if (!event.ctrlKey && !event.metaKey) return; // the plain wheel scrolls
+    event.preventDefault();
+    const turn = Math.max(-30, Math.min(30, event.deltaY));
+    zoom(Math.exp(-turn / 100), [event.clientX, event.clientY]);
+  };
+  view.addEventListener("wheel", onWheel, { passive: false });
+}
+
+function followPointers(view, zoom) {
+  const picture = view.querySelector("svg");
   const held = new Map();
   let travelled = 0;
   picture.addEventListener("pointerdown", (event) => {
@@ -98,8 +102,8 @@ function followPointers(picture, camera) {
     travelled += apart(now, before);
     if (travelled < DRAG_PIXELS) return;
     picture.setPointerCapture(event.pointerId); // so that a drag ends in no click on a box
-    if (other) camera.zoom(apart(now, other) / (apart(before, other) || 1), other);
-    else camera.pan(now[0] - before[0], now[1] - before[1]);
+    if (other) zoom(apart(now, other) / (apart(before, other) || 1), other);
+    else view.scrollBy(before[0] - now[0], before[1] - now[1]);
   });
   for (const ending of ["pointerup", "pointercancel"]) {
     picture.addEventListener(ending, (event) => held.delete(event.pointerId));
@@ -107,14 +111,12 @@ function followPointers(picture, camera) {
   picture.addEventListener("dragstart", (event) => event.preventDefault());
 }
 
-function lightArrows(picture) {
+function lightArrows(view) {
   const light = (event) => {
     const box = event.target.closest("[data-box]")?.dataset.box;
-    for (const arrow of picture.querySelectorAll("[data-ends]")) {
+    for (const arrow of view.querySelectorAll("[data-ends]")) {
       arrow.classList.toggle("lit", arrow.dataset.ends.split(" ").includes(box));
     }
   };
-  for (const name of ["pointerover", "pointerleave", "focusin"]) {
-    picture.addEventListener(name, light);
-  }
+  for (const name of ["pointerover", "pointerleave", "focusin"]) view.addEventListener(name, light);
 }

@@ -28,7 +28,7 @@ export function listing(parsed, first, last, options) {
     );
   for (let line = first; line <= Math.min(last, parsed.lines.length); line++) {
     const text = parsed.lines[line - 1];
-    const indented = { class: "remark", style: `margin-left: ${text.search(/\S|$/)}ch` };
+    const indented = { class: "remark", style: `--indent: ${text.search(/\S|$/)}ch` };
     const aside = (words) =>
       row("aside", null, "", html("code", {}, html("span", indented, html("span", {}, words))));
     const fold = folds?.get(line);

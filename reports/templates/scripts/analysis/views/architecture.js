@@ -31,7 +31,9 @@ export function architectureView(diagram) {
     card(
       counted(components.length, "component"),
       `Grouped by the method “${architecture.method}”, with a modularization quality of ` +
-        `${numberText(architecture.mq)}. Instability is fan-out over fan-in plus fan-out.`,
+        `${numberText(architecture.mq)}, the sum of the cohesions. Cohesion is the share of a ` +
+        "component's ties that stay inside it. Fan-in and fan-out count the call sites that " +
+        "cross its border, and instability is fan-out over both.",
       dataTable(fields, riskiestFirst(components), 50),
       everywhere.length > 0 && note("Used from nearly everywhere: ", joined(everywhere), "."),
     ),

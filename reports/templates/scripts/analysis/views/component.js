@@ -8,7 +8,7 @@ import {
   reliabilityText,
 } from "../../shared/figures.js";
 import { card, columns, figureCard } from "../../shared/parts.js";
-import { componentLink } from "../links.js";
+import { componentLink, crossingAddress } from "../links.js";
 import { report } from "../report.js";
 import { breadcrumbs, functionTable, moduleTable } from "../tables.js";
 import { moduleGraphCard } from "./module-graph.js";
@@ -21,12 +21,16 @@ export function componentView(component) {
     `Other components call ${numberText(component.interface.length)} of its ` +
     `${counted(functions.length, "function")}.`;
   const figures = [
-    ["Share of failure", percentText(component.failure_share)],
+    [
+      "Share of failure",
+      percentText(component.failure_share),
+      `a mass of ${numberText(component.failure_share * report.system.mass)}`,
+    ],
     ["Visits in a run", numberText(component.visits)],
     [
       "Reliability of a visit",
       reliabilityText(component.reliability),
-      component.given && "as you gave it",
+      reliabilityWorking(component),
     ],
   ];
   const healing = `#what-if?${new URLSearchParams({ [`heal.${name}`]: 0.9 })}`;
@@ -46,23 +50,40 @@ export function componentView(component) {
   };
 }
 
+function reliabilityWorking({ given, reliability, visits, failure_share }) {
+  if (given) return "as you gave it";
+  const { model, mass } = report.system;
+  return model === "classic"
+    ? `exp(−${numberText(-Math.log(reliability))}), the mass of one call`
+    : `exp(−${numberText(failure_share * mass)} / ${numberText(visits)}), mass over visits`;
+}
+
 function transitionsCard(component) {
-  const { start, matrix } = report.chain;
-  const row = matrix[component.index];
-  const links = report.components
-    .map((other, i) => ({ other, to: row[i], from: matrix[i][component.index] }))
-    .concat({ to: row.at(-1), from: start[component.index] })
+  const { start, counts, leaving, matrix } = report.chain;
+  const own = component.index;
+  const links = [...report.components, null]
+    .map((other, i) => {
+      const from = other ? matrix[i][own] : start[own];
+      return { other, count: counts[own][i], to: matrix[own][i], from };
+    })
     .filter((link) => link.to || link.from)
     .sort((a, b) => b.to - a.to);
   const chance = (value) => (value ? chanceText(value) : "–");
+  const count = (value, { other }) => {
+    if (!value) return "–";
+    const text = numberText(value);
+    return other ? html("a", { href: crossingAddress(component, other) }, text) : text;
+  };
   const fields = [
     textColumn(
       "Component",
       ({ other }) => other?.name ?? "",
       ({ other }) => (other ? componentLink(other) : "Start and end of a run"),
     ),
+    numberColumn("Count", (link) => link.count, count),
     numberColumn("From here to there", (link) => link.to, chance),
     numberColumn("From there to here", (link) => link.from, chance),
   ];
-  return card("Transition probabilities", null, dataTable(fields, links, 10));
+  const remark = `From here to there is the count over the sum of all counts, ${numberText(leaving[own])}. Choose a count to see its calls.`;
+  return card("Transition probabilities", remark, dataTable(fields, links, 10));
 }

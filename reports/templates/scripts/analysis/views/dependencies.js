@@ -4,7 +4,7 @@ import { badge, card } from "../../shared/parts.js";
 import { report } from "../report.js";
 import { sectionView } from "../tables.js";
 import { cycleCards } from "./findings.js";
-import { matrixComponents, matrixTable } from "./matrix.js";
+import { cellLink, matrixComponents, matrixTable } from "./matrix.js";
 
 export function dependenciesView() {
   const { dependencies, cycles } = report.architecture;
@@ -22,7 +22,7 @@ export function dependenciesView() {
         style: `--fill: ${Math.log1p(calls) / Math.log1p(most)}`,
         title: cut ? `${title}, closing a cycle` : title,
       },
-      calls < 1000 ? `${calls}` : `${numberText(calls / 1000, 2)}k`,
+      cellLink(source, target, calls < 1000 ? `${calls}` : `${numberText(calls / 1000, 2)}k`),
     );
   };
   const tagOf = (component) => {
@@ -37,7 +37,7 @@ export function dependenciesView() {
     card(
       "Dependency matrix",
       "Each cell counts the calls from its row to its column. The highest layer comes first, " +
-        "so a call below the diagonal points up the layers and closes a cycle.",
+        "so a call below the diagonal points up the layers and closes a cycle. Choose a cell to see its calls.",
       matrixTable(layered, cellOf, { tagOf }),
       html(
         "p",

@@ -4,11 +4,18 @@ import { counted, numberText, percentText, reliabilityText } from "../../shared/
 import { card, code, note } from "../../shared/parts.js";
 import { lineLink } from "../links.js";
 import { report } from "../report.js";
+import { explainCommand } from "./source-cards.js";
 
-const FEATURE_WORDS = { attributes: "attribute names", nodes: "syntax nodes" };
+const FEATURE_WORDS = {
+  attributes: "attribute names",
+  nodes: "syntax nodes",
+  recent_commits: "commits (which fade with age)",
+  fixes: "past fixes",
+  file_fixes: "its file's fixes per ten functions",
+};
 
-/** Each factor with the sum that gives it, so that a reader can redo it. */
-export function estimateCard(fn, own) {
+/** Each factor with the sum that gives it, so that a reader can redo it. `usage` is its sum. */
+export function estimateCard(fn, own, usage) {
   const failure = 1 - fn.reliability;
   const mass = -Math.log1p(-Math.min(fn.usage * fn.escape * failure, 1 - 1e-15));
   const [u, e, f] = [fn.usage, fn.escape, failure].map((value) => numberText(value));
@@ -17,11 +24,11 @@ export function estimateCard(fn, own) {
     : `${numberText(mass)} of the project's ${numberText(report.system.mass)}`;
   const rows = [
     ["Operational", reliabilityText(fn.operational), operationalWords(fn, own)],
-    ["Expected faults", numberText(fn.expected_faults), faultWords(fn, own)],
+    ["Expected faults", numberText(fn.expected_faults), faultWords(own)],
     ["Logical", reliabilityText(fn.logical), logicalWords(fn, own)],
     ["Reliability alone", reliabilityText(fn.reliability), "operational × logical", "sum"],
-    ["Usage", u, usageWords(fn)],
-    ["Escape", e, escapeWords(own)],
+    ["Usage", u, usage],
+    ["Escape", e, escapeWords(fn, own)],
     ["Failure mass", numberText(mass), `−ln(1 − ${u} × ${e} × ${f})`],
     ["Share of failure", percentText(fn.failure_share), share, "sum"],
   ].map(([name, value, words, style]) =>
@@ -37,7 +44,14 @@ export function estimateCard(fn, own) {
     "How the estimate is made",
     null,
     html("dl", { class: "factors" }, rows),
-    note(discountWords(fn), html("a", { href: "#model?show=assumptions" }, "The assumptions")),
+    note(
+      discountWords(fn),
+      `The ${report.assumptions.exposure} and the priors are `,
+      html("a", { href: "#model?show=assumptions" }, "assumptions"),
+      ". ",
+      explainCommand(fn.id),
+      " goes further.",
+    ),
   );
 }
 
@@ -61,60 +75,63 @@ function operationalWords(fn, own) {
   if (!fn.risk_count) return "No operation is seen to be risky.";
   const operations = counted(fn.risk_count, "risky operation");
   if (!own) return `From ${operations}.`;
-  const hazard = own.risks.reduce((sum, risk) => sum - Math.log1p(-risk.failure), 0);
-  return `exp(−${numberText(hazard)}${discounts(fn)}), from ${operations}`;
+  return `exp(−${numberText(hazardOf(own.risks))}${discounts(fn)}), from ${operations}`;
 }
 
-function faultWords(fn, own) {
+function faultWords(own) {
   const meaning = "Fixes in a year, by a model fitted on real fixes.";
   if (!own) return meaning;
   const { intercept, terms } = own.fault_model;
-  const factors = terms.map(([, value, power]) => [
-    ` × (1 + ${value})`,
-    html("sup", {}, `${power}`),
-  ]);
-  const sizes = terms.map(([name, value]) => `${numberText(value)} ${FEATURE_WORDS[name] ?? name}`);
-  if (own.history) {
-    const [commits, fixes] = own.history;
-    const bySize = terms.reduce(
-      (rate, [, n, power]) => rate * (1 + n) ** power,
-      Math.exp(intercept),
-    );
-    factors.push(` × ${numberText(fn.expected_faults / bySize)}`);
-    sizes.push(`a history of ${counted(commits, "commit")} with ${counted(fixes, "fix", "fixes")}`);
-  }
-  return [`exp(−${-intercept})`, factors, `, for ${sizes.join(" and ")}. `, meaning];
+  const factors = terms.map(([, value, power]) => {
+    const base = Number.isInteger(value) ? value : numberText(value);
+    return [` × (1\u00a0+\u00a0${base})`, html("sup", {}, `${power}`)];
+  });
+  const features = terms.map(([name]) => FEATURE_WORDS[name] ?? name);
+  return [
+    `exp(−${-intercept})`,
+    factors,
+    `, from its ${new Intl.ListFormat("en-GB").format(features)}. `,
+    meaning,
+  ];
 }
 
 function logicalWords(fn, own) {
   if (fn.source !== "estimated") return `From what was ${fn.source}, as far as that goes.`;
   const { exposure, coverage_effect } = report.assumptions;
   const [covered, paths] = own?.covered_paths ?? [];
-  const tested = paths ? ` × (1 − ${coverage_effect} × ${covered}/${paths} paths tested)` : "";
-  return `exp(−${exposure} × ${numberText(fn.expected_faults)}${tested}${discounts(fn)})`;
+  const tested = paths ? ` × (1 − ${coverage_effect} × ${covered}/${paths})` : "";
+  const tests = paths ? `, as tests cover ${covered} of ${counted(paths, "basis path")}` : "";
+  return `exp(−${exposure} × ${numberText(fn.expected_faults)}${tested}${discounts(fn)})${tests}`;
 }
 
-function usageWords(fn) {
-  const { startup } = report.system;
-  if (fn.reached === "import" && startup < 1) {
-    return `The chance that a run executes it. ${percentText(startup)} of runs import the library.`;
-  }
-  return ["unreached", "untested"].includes(fn.reached)
-    ? "The faint usage of code that no run reaches."
-    : "The chance that a run executes it.";
+/** Each way to fail has its own escape, and they are weighed by their hazards. */
+function escapeWords(fn, own) {
+  const meaning = "The chance that a failure here reaches the user.";
+  if (fn.escape === 1) return `${meaning} No handler above it lowers that.`;
+  if (!own || fn.source !== "estimated") return meaning;
+  const passing = (exception) => own.escapes[exception] ?? 1;
+  const { raising_share } = report.assumptions;
+  const [operational, logical] = [fn.operational, fn.logical].map((r) => -Math.log(r));
+  const part = operational / (operational + logical);
+  const ofLogical = `1 − ${raising_share} × (1 − ${numberText(passing("Exception"))})`;
+  const why =
+    `${percentText(raising_share)} of logical failures raise, and handlers let ` +
+    `${percentText(passing("Exception"))} of those through`;
+  if (!part) return `${ofLogical}. ${meaning} ${why}.`;
+  const escaping = own.risks.reduce(
+    (sum, risk) => sum + hazardOf([risk]) * passing(risk.raises),
+    0,
+  );
+  const past = escaping / hazardOf(own.risks);
+  return (
+    `${numberText(part)} × ${numberText(past)} + ${numberText(1 - part)} × (${ofLogical}). ` +
+    `${meaning} Risky operations are ${percentText(part)} of its failures, and handlers let ` +
+    `${percentText(past)} of them through. ${why}.`
+  );
 }
 
-function escapeWords(own) {
-  const held = Object.entries(own?.escapes ?? {}).sort((a, b) => a[1] - b[1]);
-  const raised = new Set(["Exception", ...(own?.risks ?? []).map((risk) => risk.raises)]);
-  const named = held
-    .filter(([name]) => raised.has(name))
-    .map(([name, chance]) => `${percentText(chance)} of ${name}`);
-  const raising = percentText(report.assumptions.raising_share);
-  const past =
-    named.length > 0 &&
-    ` Handlers let through ${named.join(", ")}. They can stop the ${raising} of logical failures that raise.`;
-  return ["The chance that a failure here reaches the user.", past];
+function hazardOf(risks) {
+  return risks.reduce((sum, risk) => sum - Math.log1p(-risk.failure), 0);
 }
 
 export function risksCard(fn, { risks }) {
@@ -136,7 +153,9 @@ export function risksCard(fn, { risks }) {
   ];
   return card(
     counted(risks.length, "risky operation"),
-    "Each fails with the chance that it runs, times its prior, less what a retry around it saves.",
+    fn.source === "estimated"
+      ? "Each fails with the chance that it runs, times its prior, less what a retry around it saves."
+      : `What was ${fn.source} takes the place of these estimates.`,
     dataTable(fields, risks, 10),
   );
 }

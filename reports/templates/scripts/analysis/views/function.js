@@ -1,24 +1,28 @@
 import { html } from "../../shared/dom.js";
 import { numberText, percentText, reliabilityText } from "../../shared/figures.js";
-import { badge, code, figureCard, note } from "../../shared/parts.js";
+import { badge, figureCard, note } from "../../shared/parts.js";
 import { componentLink, fileLink } from "../links.js";
 import { detailsOf, report } from "../report.js";
 import { breadcrumbs, withCalleesText } from "../tables.js";
 import { callCards, pathCard } from "./calls.js";
 import { controlFlowCard } from "./control-flow.js";
 import { estimateCard, risksCard } from "./estimate.js";
-import { absentDetails, functionSourceCard, shellWord } from "./source-cards.js";
+import { absentDetails, explainCommand, functionSourceCard } from "./source-cards.js";
+import { usageCard, usageTerms, usageWords } from "./usage.js";
+
+/** In pixels. A wider control flow takes the whole page's width, below the other cards. */
+const WIDEST_FLOW_BESIDE = 850;
 
 export async function functionView(fn, { query }) {
   const details = await detailsOf(fn.module);
   const own = details?.functions[fn.place];
-  const detailCards = details
-    ? [
-        functionSourceCard(fn, details, Number(query.get("line"))),
-        risksCard(fn, own),
-        controlFlowCard(fn, details),
-      ]
+  const terms = usageTerms(fn);
+  const source = details
+    ? [functionSourceCard(fn, details, Number(query.get("line"))), risksCard(fn, own)]
     : absentDetails(fn.id);
+  const flow = details && controlFlowCard(fn, details);
+  const isWide = flow?.querySelector("svg")?.getAttribute("width") > WIDEST_FLOW_BESIDE;
+  const estimate = estimateCard(fn, own, usageWords(fn, terms));
   return {
     title: fn.qualname,
     tab: "code",
@@ -28,9 +32,10 @@ export async function functionView(fn, { query }) {
       html(
         "div",
         { class: "beside" },
-        html("div", {}, detailCards),
-        html("div", {}, estimateCard(fn, own), pathCard(fn), callCards(fn)),
+        html("div", {}, source, !isWide && flow),
+        html("div", {}, estimate, pathCard(fn), usageCard(terms), callCards(fn)),
       ),
+      isWide && flow,
     ],
   };
 }
@@ -60,7 +65,7 @@ function functionFigures(fn) {
     !fn.exact &&
       note(
         "“At least” gives no credit to the handlers below the call. ",
-        code(`archrel explain ${shellWord(fn.id)}`),
+        explainCommand(fn.id),
         " does.",
       ),
   );

@@ -1,7 +1,7 @@
 import { dataTable, numberColumn } from "../../shared/data-table.js";
 import { counted, percentText } from "../../shared/figures.js";
 import { card } from "../../shared/parts.js";
-import { report } from "../report.js";
+import { isMissed, report } from "../report.js";
 import {
   componentColumn,
   functionColumn,
@@ -45,9 +45,7 @@ export function entriesView() {
 }
 
 export function unreachedView() {
-  const unreached = report.functions.filter(
-    (fn) => fn.kind === "function" && ["unreached", "untested"].includes(fn.reached),
-  );
+  const unreached = report.functions.filter((fn) => fn.kind === "function" && isMissed(fn));
   const remark =
     "Such code is dead, or is called in a way that the analysis misses. " +
     "It keeps a faint usage, so that it never looks perfectly safe.";

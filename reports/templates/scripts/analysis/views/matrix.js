@@ -1,7 +1,7 @@
 import { html } from "../../shared/dom.js";
 import { numberText } from "../../shared/figures.js";
 import { code, note } from "../../shared/parts.js";
-import { componentLink } from "../links.js";
+import { componentLink, crossingAddress } from "../links.js";
 import { report, riskiestFirst } from "../report.js";
 
 const MOST_IN_MATRIX = 60;
@@ -16,6 +16,11 @@ export function isRoomy(components) {
 export function matrixComponents() {
   const kept = new Set(riskiestFirst(report.components).slice(0, MOST_IN_MATRIX));
   return report.components.filter((component) => kept.has(component));
+}
+
+/** The keyboard reaches the same views from a component's own, without a stop in every cell. */
+export function cellLink(source, target, text) {
+  return html("a", { href: crossingAddress(source, target), tabindex: -1 }, text);
 }
 
 /**

@@ -4,7 +4,7 @@ import { chanceText, counted, numberText, reliabilityText } from "../../shared/f
 import { badge, card, code, columns, figureCard, shareBar } from "../../shared/parts.js";
 import { report } from "../report.js";
 import { componentColumn, shareColumn } from "../tables.js";
-import { isRoomy, matrixComponents, matrixTable } from "./matrix.js";
+import { cellLink, isRoomy, matrixComponents, matrixTable } from "./matrix.js";
 
 const MODEL_WORDS = {
   usage: {
@@ -19,8 +19,15 @@ const MODEL_WORDS = {
     remark: "Each visit risks one call into the component.",
     story:
       "Transitions are counts of call sites, and each visit risks one call into the component, " +
-      "so the chain decides the figure.",
+      "so the chain decides the figure. Shares of failure are still those of the usage model.",
   },
+};
+
+const METHOD_WORDS = {
+  dtmc_1: "The chance to reach End when each visit passes with its reliability.",
+  dtmc_3: "The product over components of reliability to the power of visits.",
+  taylor_2: "That product, corrected for the variance of the visits.",
+  taylor_3: "Corrected for their skew too.",
 };
 
 export function modelView({ query }) {
@@ -42,13 +49,36 @@ export function modelView({ query }) {
     tab: "model",
     target: query.get("show") === "assumptions" ? ".assumptions" : undefined,
     body: [
-      figureCard(name, figures.filter(Boolean), html("p", {}, words)),
+      figureCard(
+        name,
+        figures.filter(Boolean),
+        html("p", {}, words),
+        html("p", {}, checkWords(), " ", intervalWords()),
+      ),
       transitionMatrixCard(),
       sensitivityCard(),
       columns(methodsCard(), modelsCard()),
       assumptionsCard(),
     ],
   };
+}
+
+function checkWords() {
+  const { model, mass } = report.system;
+  if (model !== "usage") return null;
+  const near = reliabilityText(Math.exp(-mass));
+  return `As a check, all masses sum to ${numberText(mass)}, and exp(−${numberText(mass)}) = ${near}.`;
+}
+
+function intervalWords() {
+  const { interval, observed_runs, observed_failures, scale } = report.system;
+  const { scale_low, scale_high } = report.assumptions;
+  const range = `The interval, ${interval.map(reliabilityText).join(" to ")},`;
+  return observed_runs
+    ? `${range} holds 90% of the scales that fit ${counted(observed_failures, "failure")} in ` +
+        `${counted(observed_runs, "run")}. The figure has the scale ${numberText(scale)}.`
+    : `${range} solves the chain with all assumed hazards × ${scale_high} and × ${scale_low}, ` +
+        "as real projects differ by that much.";
 }
 
 function transitionMatrixCard() {
@@ -61,13 +91,16 @@ function transitionMatrixCard() {
     const title = `${source.name ?? source} to ${target.name ?? target}: ${numberText(chance, 6)}`;
     const brief = chance < 0.005 ? "·" : chanceText(chance).replace("0.", ".");
     const attributes = { class: "filled", style: `--fill: ${Math.sqrt(chance)}`, title };
-    return html("td", attributes, isRoomy(components) ? numberText(chance) : brief);
+    const text = isRoomy(components) ? numberText(chance) : brief;
+    const isCrossing = source !== "Start" && target !== "End";
+    return html("td", attributes, isCrossing ? cellLink(source, target, text) : text);
   };
   return card(
     "Transition matrix",
     [
       "The chance that control moves from a row to a column. Each row sums to 1.",
-      !isRoomy(components) && " A dot is below 0.005; point at a cell for its digits.",
+      !isRoomy(components) && " A dot is below 0.005.",
+      " Choose a cell to see the calls that give it.",
     ],
     matrixTable(components, cellOf, { firstRow: "Start", lastColumn: "End" }),
   );
@@ -86,7 +119,8 @@ function sensitivityCard() {
   ];
   return card(
     "Visits and sensitivity",
-    "Sensitivity is what the system gains for each unit of reliability that a component gains. " +
+    "A component's visits are its chance to start, plus each component's visits times the chance " +
+      "to move from there to it. Sensitivity is what the system gains for each unit of reliability that a component gains. " +
       "A sensitive component may have little left to gain: its share of failure says how much.",
     dataTable(fields, components, 15),
   );
@@ -107,7 +141,11 @@ function reliabilityTable(heading, rows) {
 }
 
 function methodsCard() {
-  const rows = report.methods.map((method) => ({ ...method, isUsed: method.id === "dtmc_1" }));
+  const rows = report.methods.map((method) => ({
+    ...method,
+    remark: METHOD_WORDS[method.id],
+    isUsed: method.id === "dtmc_1",
+  }));
   const remark = "The composite solution is exact. The others approximate it from the visits.";
   return card("The methods side by side", remark, reliabilityTable("Method", rows));
 }

@@ -7,6 +7,9 @@ import { report } from "../report.js";
 
 const MARKS_REMARK = "Risky operations are marked; j and k step through them.";
 
+const LONG_DOCSTRING = 10;
+const DOCSTRING_LINES_KEPT = 3;
+
 const HANDLER_WORDS = {
   recovers: "recovers",
   reraises: "raises again",
@@ -16,9 +19,13 @@ const HANDLER_WORDS = {
 export function absentDetails(name) {
   return card("Source and control flow", [
     "This report leaves them out for this module, to stay small. ",
-    code(`archrel explain ${shellWord(name)}`),
+    explainCommand(name),
     " shows the detail.",
   ]);
+}
+
+export function explainCommand(name) {
+  return code(`archrel explain ${shellWord(name)}`);
 }
 
 export function shellWord(text) {
@@ -41,6 +48,13 @@ export function functionSourceCard(fn, details, target) {
     const label = [`${counted(lines, "more line")} of `, functionLink(inner)];
     folds.set(inner.line + 1, { last: inner.end_line, label });
   });
+  const docstring = docstringOf(parsedSource(details), fn);
+  if (docstring) {
+    const { first, last } = docstring;
+    const href = addressOf("function", fn.id, first + DOCSTRING_LINES_KEPT);
+    const more = `${counted(last - first - DOCSTRING_LINES_KEPT, "more line")} of the docstring`;
+    folds.set(first + DOCSTRING_LINES_KEPT, { last: last - 1, label: html("a", { href }, more) });
+  }
   const last = fn.kind === "module" ? Infinity : fn.end_line;
   const lines = listing(parsedSource(details), fn.kind === "module" ? 1 : own.first_line, last, {
     hrefOf: (line) => addressOf("function", fn.id, line),
@@ -50,8 +64,21 @@ export function functionSourceCard(fn, details, target) {
     remarks: remarksOn([own]),
     folds,
   });
-  const remark = "The margin gives the chance that a call gets there. ";
+  const remark = "The margin gives the chance that a call gets there, as read from the source. ";
   return card("Source", [remark, own.risks.length > 0 && MARKS_REMARK], lines);
+}
+
+/** The lines of a docstring that is long enough to push the code out of sight. */
+function docstringOf({ lines }, fn) {
+  const head = lines.slice(fn.line - 1, fn.end_line);
+  const at = head.findIndex((text) => /^\s*[rRuU]?("""|''')/.test(text));
+  const before = head.slice(0, at).findLast((text) => /^\s*[^\s#]/.test(text));
+  if (at < 0 || (before && !/:\s*(#.*)?$/.test(before))) return null;
+  const first = fn.line + at;
+  const quote = head[at].match(/"""|'''/)[0];
+  if (head[at].split(quote).length > 2) return null;
+  const last = first + head.slice(at + 1).findIndex((text) => text.includes(quote)) + 1;
+  return last - first > LONG_DOCSTRING ? { first, last } : null;
 }
 
 export function moduleSourceCard(module, details, target) {
@@ -104,6 +131,7 @@ function riskWords(risks) {
   const [{ kind, raises }] = risks;
   const failure = risks.reduce((sum, risk) => sum + risk.failure, 0);
   const times = risks.length > 1 ? ` (${risks.length} times)` : "";
-  const odds = failure > 0 ? `, assumed in ${oddsText(failure)} calls` : "";
+  const scaled = -Math.expm1(report.system.scale * Math.log1p(-Math.min(1, failure)));
+  const odds = failure > 0 ? `, expected in ${oddsText(scaled)} calls` : "";
   return `Unguarded ${report.risk_names[kind]}${times}: ${raises}${odds}`;
 }
