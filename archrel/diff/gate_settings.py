@@ -15,8 +15,8 @@ class RuleSettings(Struct, frozen=True):
 
 class FailureRise(RuleSettings, frozen=True):
     severity: Level = "fail"
-    threshold: Ratio = 0.15
-    """The rise, as a share of the base's failure probability."""
+    threshold: Ratio | None = None
+    """The rise, as a share of the base's failure probability. By default the rule chooses it."""
     floor: Share = 0.001
     """The rise among the runs that execute the changed code, so that one line cannot fail."""
 

@@ -47,6 +47,8 @@ def headline(diff: Diff) -> str:
         return f"Failure probability unchanged at {odds_text(base)} runs"
     if not base:
         return f"Failure probability {odds_text(head)} runs, all of it new"
+    if not head:
+        return f"No code is left to fail; it failed in {odds_text(base)} runs"
     if odds_text(base) == odds_text(head):
         return f"Failure probability {change_text(base, head)}, still {odds_text(head)} runs"
     odds = f"from {odds_text(base)} to {odds_text(head)} runs"

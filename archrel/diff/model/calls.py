@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from archrel.diff.model.alignment import Alignment, LinkKey
+from archrel.diff.model.risks import about_as_likely
 from archrel.diff.sides.version import Call
 
 INFERRED = frozenset({"annotation", "guess", "implicit", "override"})
@@ -33,7 +34,7 @@ def steady_calls(alignment: Alignment) -> HeadCalls:
     calls, causes = {}, {}
     for key in [*base, *(key for key in head if key not in base)]:
         old, new = base.get(key), head.get(key)
-        if old and new and key[0] not in alignment.changed:
+        if old and new and (key[0] not in alignment.changed or _is_rearranged(old, new)):
             new = replace(new, link=replace(old.link, passes=new.link.passes))
         if not (old and new and old.link == new.link):
             cause = judge.cause(key, old, new)
@@ -44,6 +45,11 @@ def steady_calls(alignment: Alignment) -> HeadCalls:
         if new:
             calls[key] = new
     return HeadCalls(calls, causes)
+
+
+def _is_rearranged(old: Call, new: Call) -> bool:
+    """The same sites, under branches that are guessed a little differently."""
+    return old.link.sites == new.link.sites and about_as_likely(old.link.chance, new.link.chance)
 
 
 class _Judge:

@@ -13,9 +13,11 @@ from archrel.diff.model.handlers import HandlerChanges, changed_handlers
 from archrel.diff.model.operations import OperationChanges, changed_operations
 from archrel.diff.model.outcome import Outcome, own_hazards, predict_side, system_of
 from archrel.diff.model.profile import shared_profile
+from archrel.diff.model.risks import steady_risks
 from archrel.diff.sides.read import Sides
 from archrel.diff.sides.version import Call
 from reliability.prediction.escape import Escapes
+from reliability.prediction.usage import Entries
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Comparison:
     base: Outcome
     kept: Outcome
     """The head, in the runs that the base has too."""
+    registered: Outcome
+    """And in those of new commands, routes and plug-ins."""
     head: Outcome
     figures: Figures
     kept_effects: list[Effect]
@@ -63,7 +67,7 @@ class Comparison:
 
 def compare_sides(sides: Sides) -> Comparison:
     assumptions = sides.settings.assumptions
-    alignment = align(sides.base, sides.head)
+    alignment = steady_risks(align(sides.base, sides.head))
     steady, profile = steady_calls(alignment), shared_profile(alignment)
     old_hazards, new_hazards = own_hazards(alignment, assumptions)
     startup = startup_share(sides.base.entries or sides.head.entries, sides.settings)
@@ -71,9 +75,13 @@ def compare_sides(sides: Sides) -> Comparison:
     new_system = system_of(alignment.head, steady.calls, _entry_passes(alignment))
 
     base = predict_side(old_system, profile.base, old_hazards, assumptions, startup)
-    head = kept = predict_side(new_system, profile.kept, new_hazards, assumptions, startup)
-    if profile.head != profile.kept:
-        head = predict_side(new_system, profile.head, new_hazards, assumptions, startup)
+
+    def head_in(runs: Entries) -> Outcome:
+        return predict_side(new_system, runs, new_hazards, assumptions, startup)
+
+    kept = head_in(profile.kept)
+    registered = kept if profile.registered == profile.kept else head_in(profile.registered)
+    head = registered if profile.head == profile.registered else head_in(profile.head)
 
     structure = Structure(alignment, steady.calls, sides.base.components, sides.head.components)
     return Comparison(
@@ -82,6 +90,7 @@ def compare_sides(sides: Sides) -> Comparison:
         calls=steady.calls,
         base=base,
         kept=kept,
+        registered=registered,
         head=head,
         figures=figures_from(base, alignment, sides.base.components, sides.settings),
         kept_effects=split_change(base, kept, steady.causes, alignment),

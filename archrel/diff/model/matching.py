@@ -9,9 +9,11 @@ from collections.abc import Callable, Hashable, Iterable
 from archrel.diff.sides.version import Code, Version
 
 _LEAST_LIKENESS = 0.55
+_LEAST_KEPT = 0.75
 _MOST_COMPARED = 250_000
 
 Key = Callable[[Code], Hashable | None]
+Traits = set[Hashable]
 
 
 def match_functions(base: Version, head: Version) -> dict[int, int]:
@@ -28,7 +30,11 @@ def match_functions(base: Version, head: Version) -> dict[int, int]:
     matcher.by(_functions(lambda f: (f.path, _build(f))))
     matcher.by(_functions(_build), unique=True)
     matcher.by(lambda f: (f.path, f.qualname))
-    matcher.by_likeness()
+    matcher.by_likeness(
+        lambda old, new: 2 * len(old & new) / (len(old) + len(new)), _LEAST_LIKENESS
+    )
+    # However much it grew, a function that kept its neighbours and operations is the same one.
+    matcher.by_likeness(lambda old, new: len(old & new) / len(old), _LEAST_KEPT)
     matcher.modules_by_content()
     matcher.by(lambda f: (f.digest, f.path.rpartition("/")[2]) if f.kind == "module" else None)
     matcher.by(lambda f: f.digest if f.kind == "module" else None)
@@ -59,20 +65,20 @@ class _Matcher:
             if not unique or len(bases) == len(heads) == 1:
                 self._pair(zip(heads, bases, strict=False))
 
-    def by_likeness(self) -> None:
+    def by_likeness(self, score: Callable[[Traits, Traits], float], least: float) -> None:
         """Renamed and edited at once: it has much the same neighbours and risky operations."""
         old = _traits(self._base, self._old, {base: base for base in self.pairs.values()})
         new = _traits(self._head, self._new, self.pairs)
         if len(old) * len(new) > _MOST_COMPARED:
             return
         likeness = [
-            (2 * len(a & b) / (len(a) + len(b)), head, base)
+            (score(b, a), head, base)
             for head, a in new.items()
             for base, b in old.items()
             if len(a & b) >= 3
         ]
         ranked = sorted(likeness, key=lambda each: -each[0])
-        self._pair((head, base) for score, head, base in ranked if score >= _LEAST_LIKENESS)
+        self._pair((head, base) for value, head, base in ranked if value >= least)
 
     def modules_by_content(self) -> None:
         """A new file is the old one that most of its functions came from."""
@@ -105,8 +111,8 @@ def _grouped(functions: dict[int, Code], key: Key) -> dict[Hashable, list[int]]:
 
 def _traits(
     version: Version, unmatched: dict[int, Code], identity: dict[int, int]
-) -> dict[int, set[Hashable]]:
-    traits: dict[int, set[Hashable]] = {
+) -> dict[int, Traits]:
+    traits: dict[int, Traits] = {
         index: {("path", code.path), ("name", code.name)}
         | {("risk", risk.text) for risk in code.risks}
         | {("catches", handler.catches) for handler in code.handlers}

@@ -53,7 +53,18 @@ def changed_operations(alignment: Alignment, base: Outcome, head: Outcome) -> Op
     _cancel(changes, _family, same)
     _cancel(changes, _family, with_new_or_gone_helper)
     _cancel(changes, _purpose, same)
+    _cancel(OperationChanges(changes.added, _no_longer_called(alignment)), _shape, same)
     return changes
+
+
+def _no_longer_called(alignment: Alignment) -> list[Operation]:
+    """The operations of a helper that stays, as those of each caller that may have inlined it."""
+    return [
+        Operation(caller, risk)
+        for caller, callee, _ in sorted(alignment.base.calls.keys() - alignment.head.calls.keys())
+        if alignment.on_both_sides(callee)
+        for risk in alignment.code(callee).risks
+    ]
 
 
 def _wording(risk: RiskResult) -> Hashable:

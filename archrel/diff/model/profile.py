@@ -21,16 +21,26 @@ class Profile:
     base: dict[int, float]
     kept: dict[int, float]
     """The base's runs in the head. New entry points inherit the runs of those that went."""
+    registered: dict[int, float]
+    """With the new runs that are sure to happen. A new public function may be dead code."""
     head: dict[int, float]
-    """With the runs that only the head has."""
+    """With all the runs that only the head has."""
 
 
 def shared_profile(alignment: Alignment) -> Profile:
     old = alignment.base.entries
     still = {entry.function for entry in alignment.head.entries}
-    kept = {e.function: e.weight for e in old if _stays(e, still, alignment)}
-    gone = [entry for entry in old if entry.function not in kept]
     new = _new_entries(alignment)
+    fronts = _new_fronts(alignment, new, still)
+    kept: dict[int, float] = {}
+    gone = []
+    for entry in old:
+        if entry.function in fronts or _stays(entry, still, alignment):
+            function = fronts.get(entry.function, entry.function)
+            kept[function] = kept.get(function, 0.0) + entry.weight
+        else:
+            gone.append(entry)
+    new = [entry for entry in new if entry.function not in kept]
     head, are_named = dict(kept), any(entry.kind == "named" for entry in old)
     for is_api in (True, False):
         heirs = [entry for entry in new if (entry.kind == "api" and not are_named) == is_api]
@@ -38,9 +48,23 @@ def shared_profile(alignment: Alignment) -> Profile:
         inherited = min(1.0, left / (sum(entry.weight for entry in heirs) or 1.0))
         kept |= {entry.function: entry.weight * inherited for entry in heirs if inherited}
         head |= {entry.function: entry.weight for entry in heirs}
+    base = {entry.function: entry.weight for entry in old}
+    if are_named:
+        return Profile(base, kept, kept, kept)
     return Profile(
-        {entry.function: entry.weight for entry in old}, kept, kept if are_named else head
+        base, kept, kept | {e.function: e.weight for e in new if e.kind in _DECLARED}, head
     )
+
+
+def _new_fronts(alignment: Alignment, new: Sequence[Entry], still: set[int]) -> dict[int, int]:
+    """For a function that has stopped being an entry point, the new one that calls it."""
+    fresh = {entry.function for entry in new}
+    retired = {e.function for e in alignment.base.entries if e.kind != "named"} - still
+    return {
+        callee: caller
+        for (caller, callee, _), call in sorted(alignment.head.calls.items())
+        if caller in fresh and callee in retired and call.link.chance
+    }
 
 
 def _stays(entry: Entry, still: set[int], alignment: Alignment) -> bool:

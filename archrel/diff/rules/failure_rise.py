@@ -11,8 +11,14 @@ from collections.abc import Iterator, Mapping
 from archrel.diff.gate_settings import FailureRise, GateSettings
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.rules.observation import Observation
+from archrel.diff.rules.risky_operation import busy_operations
 from reports.diff.wording import change_text
 from reports.figures import percent_text
+
+_THRESHOLD = 0.15
+_MANY_OPERATIONS = 50
+_THRESHOLD_FOR_MANY = 0.03
+"""A wide library spreads its runs so thinly that even a main path has few of them."""
 
 
 def check(
@@ -27,7 +33,8 @@ def check(
     rise = math.fsum(parts.values())
     head = comparison.alignment.head.code
     causes = {f: mass for f, mass in sorted(parts.items()) if mass > 0 and head[f]}
-    if not causes or rise <= limits.threshold * comparison.base.mass:
+    threshold, because = _threshold(comparison, gate)
+    if not causes or rise <= threshold * comparison.base.mass:
         return
     if rise < limits.floor * _reach(comparison, causes):
         return
@@ -35,32 +42,42 @@ def check(
     code, failure = comparison.alignment.code(worst), comparison.figures.failure
     judged = change_text(failure(comparison.base.mass), failure(comparison.base.mass + rise))
     if judged != change_text(failure(comparison.base.mass), failure(comparison.head.mass)):
-        judged += " apart from what is accepted or usual for a new entry point"
+        judged += " apart from what is accepted or comes with new entry points"
     yield Observation(
         code.path,
         _line_in(comparison, worst),
         worst,
         f"The failure probability rises markedly: {judged}, "
-        f"where the limit is {change_text(1, 1 + limits.threshold)}. "
+        f"where the limit is {change_text(1, 1 + threshold)}{because}. "
         f"{{}} causes {percent_text(causes[worst] / sum(causes.values()))} of that: start there.",
         (code.title,),
         mass=rise,
     )
 
 
+def _threshold(comparison: Comparison, gate: GateSettings) -> tuple[float, str]:
+    """With its reason, where it is not the usual one."""
+    if gate.failure_rise.threshold is not None:
+        return gate.failure_rise.threshold, ""
+    count = len(busy_operations(comparison, comparison.kept, gate.risky_operation.threshold))
+    if count - len(comparison.operations.removed) >= _MANY_OPERATIONS:
+        return _THRESHOLD_FOR_MANY, f" for {count:,} new unguarded operations"
+    return _THRESHOLD, ""
+
+
 def _judged_parts(comparison: Comparison, limits: FailureRise) -> dict[int, float]:
-    """A new entry point is a new feature. It counts only if its new code alone passes the floor."""
+    """A new command or route is a new feature. It counts if its new code passes the floor."""
     parts: dict[int, float] = defaultdict(float)
     for effect in comparison.kept_effects:
         parts[effect.origin.function] += effect.mass
-    old = comparison.alignment.base.code
-    fresh = [effect for effect in comparison.new_run_effects if old[effect.on] is None]
-    new_runs = sum(comparison.head.entries.values()) - sum(comparison.kept.entries.values())
-    usual = comparison.base.mass * new_runs
-    extra = sum(effect.mass for effect in fresh)
-    if fresh and extra - usual > limits.floor * new_runs:
-        for effect in fresh:
-            parts[effect.on] += effect.mass * (1 - usual / extra)
+    kept, registered = comparison.kept, comparison.registered
+    new_code = (f for f, old in enumerate(comparison.alignment.base.code) if old is None)
+    fresh = {f: float(registered.masses[f] - kept.masses[f]) for f in new_code}
+    new_runs = sum(registered.entries.values()) - sum(kept.entries.values())
+    usual, extra = comparison.base.mass * new_runs, sum(fresh.values())
+    if extra - usual > limits.floor * new_runs:
+        for function, mass in fresh.items():
+            parts[function] += mass * (1 - usual / extra)
     return parts
 
 
@@ -69,7 +86,7 @@ def _reach(comparison: Comparison, causes: Mapping[int, float]) -> float:
     chances = defaultdict(list)
     for function, risk in comparison.operations.added:
         chances[function].append(risk.chance)
-    usage = comparison.head.usage.total
+    usage = comparison.registered.usage.total
     weighted = (
         mass * usage[f] * (sum(chances[f]) / len(chances[f]) if chances[f] else 1.0)
         for f, mass in causes.items()

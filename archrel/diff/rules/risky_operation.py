@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
+from archrel.diff.model.operations import Operation
 from archrel.diff.model.outcome import Outcome
 from archrel.diff.rules.observation import Observation
 from reports.analysis.result import RiskResult
@@ -21,19 +22,8 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
     """One finding for each line, named after its riskiest operation."""
     head = comparison.head
     by_line: dict[tuple[int, int], list[RiskResult]] = defaultdict(list)
-    unhandled = [
-        (function, risk)
-        for function, risk in comparison.operations.added
-        if risk.failure and head.escape(function, risk.raises) > _HANDLED
-    ]
-    together: dict[int, float] = defaultdict(float)
-    for function, risk in unhandled:
-        together[function] += _traffic(head, function) * risk.chance
-    least = gate.risky_operation.threshold
-    for function, risk in unhandled:
-        is_busy = _traffic(head, function) * risk.chance >= least
-        if is_busy or (together[function] >= _MANY * least and not head.usage.unreached[function]):
-            by_line[function, risk.line].append(risk)
+    for function, risk in busy_operations(comparison, head, gate.risky_operation.threshold):
+        by_line[function, risk.line].append(risk)
     for (function, line), risks in by_line.items():
         code, worst = comparison.alignment.code(function), max(risks, key=lambda risk: risk.failure)
         when = f"in {percent_text(float(head.usage.total[function]) * worst.chance)} of runs"
@@ -49,6 +39,24 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
             identity=worst.text,
             mass=escaping * head.busy(function),
         )
+
+
+def busy_operations(comparison: Comparison, head: Outcome, least: float) -> list[Operation]:
+    """The new ones that no caller handles, and that at least this share of runs execute."""
+    unhandled = [
+        Operation(function, risk)
+        for function, risk in comparison.operations.added
+        if risk.failure and head.escape(function, risk.raises) > _HANDLED
+    ]
+    together: dict[int, float] = defaultdict(float)
+    for function, risk in unhandled:
+        together[function] += _traffic(head, function) * risk.chance
+    return [
+        Operation(function, risk)
+        for function, risk in unhandled
+        if _traffic(head, function) * risk.chance >= least
+        or (together[function] >= _MANY * least and not head.usage.unreached[function])
+    ]
 
 
 def _traffic(head: Outcome, function: int) -> float:

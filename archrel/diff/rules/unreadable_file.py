@@ -2,20 +2,29 @@
 
 import re
 from collections.abc import Iterator
+from posixpath import dirname
 
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.rules.observation import Observation
+from archrel.diff.sides.hidden import imported
 
 
 def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
-    """A new one only warns: it may be a template, or data with a Python suffix."""
+    """A new one that nothing imports only warns: it may be a template, or data."""
     base, head = comparison.sides.base, comparison.sides.head
+    needed = imported(head.skipped, head.imports)
+    # Functions that count as they were, though their file has gone: it was renamed and broken.
+    vacated = {
+        dirname(code.path)
+        for _, code in comparison.alignment.head.present()
+        if code.path not in head.imports and code.path not in head.skipped and head.folder
+    }
     for path, reason in head.skipped.items():
         if path in base.skipped:
             continue
         line = re.search(r"\bline (\d+)", reason)
-        was_read = path in base.components
+        was_read = path in base.components or dirname(path) in vacated
         counts = "It counts as it was" if was_read else "It is not judged"
         yield Observation(
             path,
@@ -23,5 +32,5 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
             None,
             f"This file cannot be read: {{}}. {counts}. Repair it, or exclude it in the settings.",
             (reason,),
-            only_warns=not was_read,
+            only_warns=not (was_read or path in needed),
         )

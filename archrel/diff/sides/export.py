@@ -4,6 +4,7 @@ import os
 import posixpath
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,15 +55,32 @@ def export_revision(repository: Repository, commit: str, scratch: Path) -> Path:
 
 
 def submodules(repository: Repository, commit: str | None) -> list[str]:
-    """Their folders, from the project's; with no commit, those in the index."""
-    listing = ("ls-tree", "-r", "-z", commit) if commit else ("ls-files", "--stage", "-z")
-    rows = os.fsdecode(run_git(repository.top / repository.prefix, *listing)).split("\0")
-    return [row.partition("\t")[2] for row in rows if row.startswith(_SUBMODULE)]
+    """Their folders, from the project's. The working tree's include untracked repositories."""
+    rows = _rows(repository, *(("ls-tree", "-r", commit) if commit else ("ls-files", "--stage")))
+    others = [] if commit else _rows(repository, "ls-files", "--others", "--exclude-standard")
+    registered = [row.partition("\t")[2] for row in rows if row.startswith(_SUBMODULE)]
+    return registered + [row for row in others if row.endswith("/")]
+
+
+def not_checked_out(repository: Repository) -> list[str]:
+    """The files that a sparse checkout lacks, each as the outermost path that is missing."""
+    folder = repository.top / repository.prefix
+    missing: set[str] = set()
+    for row in _rows(repository, "ls-files", "-t"):
+        if row.startswith("S ") and may_matter(row[2:]):
+            paths = accumulate(row[2:].split("/"), posixpath.join)
+            missing.update(islice((p for p in paths if not os.path.lexists(folder / p)), 1))
+    return sorted(missing)
+
+
+def _rows(repository: Repository, command: str, *arguments: str) -> list[str]:
+    listing = run_git(repository.top / repository.prefix, command, "-z", *arguments)
+    return os.fsdecode(listing).split("\0")[:-1]
 
 
 def _tree(repository: Repository, commit: str) -> dict[str, _Item]:
     tree = {}
-    for row in os.fsdecode(run_git(repository.top, "ls-tree", "-r", "-z", commit)).split("\0")[:-1]:
+    for row in _rows(repository, "ls-tree", "-r", "--full-tree", commit):
         description, _, path = row.partition("\t")
         mode, _, blob = description.split()
         if mode != _SUBMODULE and {"", ".."}.isdisjoint(path.replace("\\", "/").split("/")):

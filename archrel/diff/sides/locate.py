@@ -6,7 +6,7 @@ from pathlib import Path
 
 from archextract.history.git import Repository
 from archrel.diff.sides import revisions
-from archrel.diff.sides.export import export_revision, submodules
+from archrel.diff.sides.export import export_revision, not_checked_out, submodules
 from archrel.errors import ArchrelError
 
 _RANGE = re.compile(r"[^/.]\.\.|^\.\.\.?[^/.]")
@@ -40,7 +40,8 @@ class Places:
     project: Path
     prefix: str
     """What turns a path in the head into one from the top of the repository."""
-    submodules: tuple[str, ...]
+    left_out: tuple[str, ...]
+    """Paths that only one side can see, which the other must not count either."""
     notes: tuple[str, ...]
 
 
@@ -64,13 +65,13 @@ class _Locator:
             base, _, head = base.partition("..." if from_merge_base else "..")
             base, head = base or "HEAD", head or "HEAD"
         after = Place("working tree", self._project) if head is None else self._place(head, "head")
-        before = self._merge_base(base, head or "HEAD") if from_merge_base else None
+        before = self._merge_base(base, head) if from_merge_base else None
         if before is None:
             before = self._place(base, "base")
             self._note_divergence(before, after)
-        nested = self._submodules(before, after) if before.commit or after.commit else ()
+        left_out = self._left_out(before, after) if before.commit or after.commit else ()
         notes = tuple(dict.fromkeys(self._notes))
-        return Places(before, after, self._project, self._prefix(after), nested, notes)
+        return Places(before, after, self._project, self._prefix(after), left_out, notes)
 
     def _commit(self, name: str) -> str | None:
         """None for a folder or a file."""
@@ -94,10 +95,13 @@ class _Locator:
         path = Path(name)
         return Place(path.name if path.is_absolute() else name, path)
 
-    def _merge_base(self, base: str, head: str) -> Place | None:
+    def _merge_base(self, base: str, head: str | None) -> Place | None:
         repository = self._found
         if isinstance(repository, str):
             return None
+        # While a merge is under way, the working tree descends from both of its parents.
+        merging = None if head else revisions.commit_named(repository, "MERGE_HEAD")
+        head = head or "HEAD"
         if base == head == "HEAD" and not revisions.commit_named(repository, head):
             (self._scratch / ".git").mkdir()
             return Place("no commit yet", self._scratch)
@@ -105,7 +109,7 @@ class _Locator:
             return None
         if (tip := revisions.commit_named(repository, head)) is None:
             raise revisions.unknown_revision(repository, head)
-        if (shared := revisions.common_ancestor(repository, commit, tip)) is None:
+        if (shared := revisions.common_ancestor(repository, commit, tip, merging or tip)) is None:
             raise revisions.no_merge_base(repository, base, head)
         return self._exported(base if shared == commit else f"merge base of {base}", shared, "base")
 
@@ -123,10 +127,15 @@ class _Locator:
                     f"`archrel diff {base.label}...{head.label}` starts from their merge base."
                 )
 
-    def _submodules(self, *places: Place) -> tuple[str, ...]:
-        """A revision holds none of their files, so the other side must not count them."""
+    def _left_out(self, *places: Place) -> tuple[str, ...]:
+        """A revision holds no files of submodules, and a sparse checkout not all of its own."""
         assert isinstance(self._found, Repository)
-        return tuple(sorted({path for p in places for path in submodules(self._found, p.commit)}))
+        paths = {path for place in places for path in submodules(self._found, place.commit)}
+        in_checkout = any(place.path.resolve() == self._project.resolve() for place in places)
+        if in_checkout and (missing := not_checked_out(self._found)):
+            self._notes.append("What this sparse checkout lacks is left out on both sides.")
+            paths.update(missing)
+        return tuple(sorted(paths))
 
     def _prefix(self, head: Place) -> str:
         found = self._found

@@ -1,6 +1,5 @@
 """Reads both sides under the same settings."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -17,7 +16,7 @@ from archrel.diff.sides.settings import (
     changed_settings,
     settings_of,
 )
-from archrel.diff.sides.source import base_from_source, head_from_source
+from archrel.diff.sides.source import base_from_source, head_from_source, pattern_for
 from archrel.diff.sides.version import Version
 from archrel.errors import ArchrelError
 from archrel.settings.schema import Settings
@@ -37,7 +36,7 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
     base, head = places.base, places.head
     saved_base, saved_head = (read_saved(p.path) if p.is_saved else None for p in (base, head))
     settings = settings_of(_holder_of_settings(places), settings_at)
-    left_out = list(places.submodules)
+    left_out = list(places.left_out)
     if saved_base:
         settings = replace(settings, assumptions=saved_base.assumptions)
         left_out += [file.path for file in saved_base.left_out if file.reason == EXCLUDED]
@@ -46,9 +45,9 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
             f"{head.label} was made with other assumptions than those of {base.label}. "
             "Save it again with the base's settings."
         )
-    settings = replace(settings, exclude=(*settings.exclude, *map(_pattern_for, left_out)))
+    settings = replace(settings, exclude=(*settings.exclude, *map(pattern_for, left_out)))
     before = _saved(saved_base, base) or base_from_source(base, settings, progress)
-    after = _saved(saved_head, head) or head_from_source(head, settings, progress)
+    after = _saved(saved_head, head) or head_from_source(head, before, settings, progress)
     if not before.functions and not after.functions:
         raise ArchrelError(f"Neither {base.label} nor {head.label} has Python source to compare.")
     notes = [*places.notes, *_notes(places, settings)]
@@ -63,10 +62,6 @@ def _holder_of_settings(places: Places) -> Place:
 
 def _saved(analysis: Analysis | None, place: Place) -> Version | None:
     return None if analysis is None else version_of(analysis, place.path)
-
-
-def _pattern_for(path: str) -> str:
-    return "/" + re.sub(r"[\\*?\[ ]", r"\\\g<0>", path)
 
 
 def _notes(places: Places, settings: Settings) -> Iterator[str]:

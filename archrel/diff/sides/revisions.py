@@ -35,7 +35,7 @@ def unknown_revision(repository: Repository, name: str) -> ArchrelError:
     else:
         branch = name.removeprefix("origin/")
         remedy = "Check its spelling with `git branch --all`, or fetch it first"
-        is_branch = not set(branch) & set("~^@ ")
+        is_branch = not (set(branch) & set("~^@: ") or branch.startswith("-"))
         remedy += (
             f": `git fetch origin {branch}:refs/remotes/origin/{branch}`." if is_branch else "."
         )
@@ -44,9 +44,10 @@ def unknown_revision(repository: Repository, name: str) -> ArchrelError:
     return ArchrelError(f"Unknown revision {name!r}, and no such folder or file. {remedy}")
 
 
-def common_ancestor(repository: Repository, first: str, second: str) -> str | None:
+def common_ancestor(repository: Repository, first: str, *others: str) -> str | None:
+    """Of the first commit and a merge of the others."""
     with suppress(GitError):
-        return _answer(repository.top, "merge-base", first, second)
+        return _answer(repository.top, "merge-base", first, *others)
     return None
 
 

@@ -1,5 +1,6 @@
 """A side from its source: the steps of an analysis, up to the prediction."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace as with_fields
 from typing import cast
@@ -11,6 +12,7 @@ from archextract.errors import ExtractionError
 from archextract.linking.link import link
 from archextract.program import Program, Resolution
 from archextract.progress import Progress
+from archextract.project import Project
 from archextract.sources.cache import default_cache_folder
 from archextract.sources.read import NoSource, read_project
 from archrel.analysis.evidence import Evidence
@@ -21,6 +23,7 @@ from archrel.analysis.links import call_graph
 from archrel.analysis.runs import entries_of
 from archrel.analysis.study import components_of
 from archrel.diff.sides.comments import accepting_comments
+from archrel.diff.sides.hidden import hidden_files, imports_of
 from archrel.diff.sides.locate import Place
 from archrel.diff.sides.version import Call, Code, Version
 from archrel.errors import ArchrelError
@@ -30,35 +33,52 @@ EVERYTHING = "./"
 """Stands among the skipped paths when no file can be read."""
 
 
+def pattern_for(path: str) -> str:
+    """For the setting `exclude`, naming this path alone."""
+    return "/" + re.sub(r"[\\*?\[ ]", r"\\\g<0>", path)
+
+
 def base_from_source(place: Place, settings: Settings, progress: Progress) -> Version:
     try:
-        program = _read(place, settings, progress)
+        project = _read(place, settings.exclude, settings, progress)
     except ArchrelError as error:
         # The change that repairs a project's only file must be able to pass.
         return Version(skipped={EVERYTHING: str(error)})
-    if program is None:
+    if project is None:
         return Version()
-    modules, components = program.project.modules, components_of(program, settings)
-    homes = {modules[i].path: group.name for group in components for i in group.modules}
+    program = link(project, progress)
+    components = components_of(program, settings)
+    homes = {project.modules[i].path: group.name for group in components for i in group.modules}
     return with_fields(_version(program, settings), components=homes)
 
 
-def head_from_source(place: Place, settings: Settings, progress: Progress) -> Version:
-    program = _read(place, settings, progress)
-    if program is None:
+def head_from_source(
+    place: Place, base: Version, settings: Settings, progress: Progress
+) -> Version:
+    project = _read(place, settings.exclude, settings, progress)
+    hidden: set[str] = set()
+    while more := hidden_files(place.path, project, base) - hidden:
+        hidden |= more
+        # The base's patterns come last, so that they still hold.
+        patterns = [*(f"!{pattern_for(path)}" for path in sorted(hidden)), *settings.exclude]
+        project = _read(place, patterns, settings, progress)
+    if project is None:
         return Version()
-    modules = program.project.modules
+    program = link(project, progress)
+    modules = project.modules
     fixed = fixed_groups(modules, settings.fixed_components)
     homes = {modules[i].path: group.name for group in fixed for i in group.modules}
     # Named entry points are looked up in the base, since the change may have renamed them.
     return with_fields(_version(program, replace(settings, entry=())), components=homes)
 
 
-def _read(place: Place, settings: Settings, progress: Progress) -> Program | None:
+def _read(
+    place: Place, exclude: Sequence[str], settings: Settings, progress: Progress
+) -> Project | None:
     try:
-        project = read_project(
+        return read_project(
             place.path,
-            exclude=settings.exclude,
+            exclude=exclude,
             jobs=settings.jobs,
             cache_folder=default_cache_folder() if settings.cache else None,
             progress=progress,
@@ -68,7 +88,6 @@ def _read(place: Place, settings: Settings, progress: Progress) -> Program | Non
         return None
     except ExtractionError as error:
         raise ArchrelError(place.named_in(str(error))) from error
-    return link(project, progress)
 
 
 def _version(program: Program, settings: Settings) -> Version:
@@ -87,6 +106,7 @@ def _version(program: Program, settings: Settings) -> Version:
         entry_passes=graph.system.entry_passes,
         skipped=skipped,
         folder=project.folder,
+        imports=imports_of(project),
         comments=accepting_comments(project.folder, [*(m.path for m in project.modules), *skipped]),
     )
 

@@ -1,7 +1,6 @@
 """One side of a comparison, the same whether it was read from source or from a saved result."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -63,14 +62,24 @@ class Version:
     comments: Sequence[Comment] | None = ()
     """None for a saved result, which has no source."""
     folder: Path | None = None
+    imports: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The names that each file imports, by its path."""
     _texts: dict[str, list[str]] = field(default_factory=dict)
 
-    def text_at(self, path: str, line: int) -> str:
-        """A line of source without its comment and spaces; empty where there is no source."""
+    def lines(self, path: str) -> list[str]:
+        """Empty where there is no source."""
         if path not in self._texts:
-            self._texts[path] = []
-            if self.folder:
-                with suppress(UnreadableSource):
-                    self._texts[path] = decode_source(read_limited(self.folder / path)).split("\n")
-        text = "".join(self._texts[path][line - 1 : line])
+            self._texts[path] = lines_of(self.folder / path) if self.folder else []
+        return self._texts[path]
+
+    def text_at(self, path: str, line: int) -> str:
+        """A line of source without its comment and spaces."""
+        text = "".join(self.lines(path)[line - 1 : line])
         return "".join(text.partition("#")[0].split())
+
+
+def lines_of(file: Path) -> list[str]:
+    try:
+        return decode_source(read_limited(file)).split("\n")
+    except UnreadableSource:
+        return []
