@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from archrel.diff.model.alignment import Alignment, LinkKey
 from archrel.diff.model.risks import about_as_likely
 from archrel.diff.sides.version import Call
+from reliability.prediction.system import Link
 
 INFERRED = frozenset({"annotation", "guess", "implicit", "override"})
 """These targets follow from what is known of an object's class, not from what the code names."""
@@ -44,7 +45,16 @@ def steady_calls(alignment: Alignment) -> HeadCalls:
                 causes[key] = cause
         if new:
             calls[key] = new
-    return HeadCalls(calls, causes)
+    return HeadCalls(dict(_into_new_wrappers(alignment)) | calls, causes)
+
+
+def _into_new_wrappers(alignment: Alignment) -> Iterator[tuple[LinkKey, Call]]:
+    """A run that starts at a decorated function runs its wrapper, though no call leads there."""
+    for function in (entry.function for entry in alignment.base.entries):
+        for wrapper in sorted(alignment.head.wrappers.get(function, ())):
+            if not alignment.base.code[wrapper]:
+                link, line = Link(function, wrapper, 1.0, 1.0, 0.0), alignment.code(function).line
+                yield (function, wrapper, False), Call(link, line, "wrapped")
 
 
 def _is_rearranged(old: Call, new: Call) -> bool:

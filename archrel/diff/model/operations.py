@@ -53,7 +53,7 @@ def changed_operations(alignment: Alignment, base: Outcome, head: Outcome) -> Op
     _cancel(changes, _family, same)
     _cancel(changes, _family, with_new_or_gone_helper)
     _cancel(changes, _purpose, same)
-    _cancel(OperationChanges(changes.added, _no_longer_called(alignment)), _shape, same)
+    _cancel(OperationChanges(changes.added, _no_longer_called(alignment)), _family, same)
     return changes
 
 

@@ -69,6 +69,15 @@ SIXTY = "".join(f"total += table['k{i}'] / order.n{i}\n" for i in range(30))
 RISKY = in_quote(SIXTY)
 
 
+def sixty_in(name):
+    body = textwrap.indent(f"total = 0\n{SIXTY}return total\n", "    ")
+    return f"def {name}(order, table):\n{body}"
+
+
+def renamed(old, new, files=SHOP):
+    return {path.replace(old, new): text.replace(old, new) for path, text in files.items()}
+
+
 def line_of(files, path, text):
     return next(i for i, line in enumerate(files[path].split("\n"), 1) if text in line)
 

@@ -1,5 +1,6 @@
 import ast
 import json
+import textwrap
 
 import pytest
 
@@ -12,14 +13,11 @@ from tests.archrel.diff.shop import (
     appended,
     edited,
     in_quote,
+    renamed,
     rules,
+    sixty_in,
     without,
 )
-
-
-def renamed(old, new, files=SHOP):
-    return {path.replace(old, new): text.replace(old, new) for path, text in files.items()}
-
 
 PRICE, DISCOUNT = SHOP[PRICES].split("\n\n\n")
 EXACTLY_EQUAL = {
@@ -190,3 +188,42 @@ def test_deleting_everything_passes(diff):
 def test_the_base_has_the_figure_of_analyze(diff, write_project, run):
     analysis = json.loads(run("analyze", write_project(SHOP), "--json", "-").stdout)
     assert diff(RISKY)["base"]["failure"] == pytest.approx(analysis["system"]["failure"], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("path", "ending"),
+    [
+        (ORDERS, ""),
+        ("shop/old.py", ""),
+        ("bench.py", "if __name__ == '__main__':\n    unused(1, 2)"),
+    ],
+)
+def test_risky_code_that_nothing_calls_does_not_fail(diff, path, ending):
+    result = diff(appended(path, sixty_in("unused") + ending))
+    assert result["verdict"] == "pass"
+    assert result["change"] > 0
+
+
+def test_an_early_return_in_place_of_a_branch_is_no_rise(diff):
+    nested = in_quote("if order:\n" + textwrap.indent(SIXTY, "    "))
+    flat = in_quote(f"if not order:\n    return 0\n{SIXTY}")
+    assert diff(flat, nested)["findings"] == []
+
+
+def test_operations_that_lose_their_branch_are_a_rise(diff):
+    assert (
+        diff(RISKY, in_quote("if order:\n" + textwrap.indent(SIXTY, "    ")))["verdict"] == "fail"
+    )
+
+
+@pytest.mark.parametrize(("guard", "found"), [("if order.size:", set()), ("", {"risky-operation"})])
+def test_an_extracted_operation_keeps_its_guard_unless_that_goes(diff, guard, found):
+    base = in_quote("if order.size: total = table.sum / order.size")
+    head = in_quote(f"{guard} total = _mean(table.sum, order.size)".strip())
+    head = appended(ORDERS, "def _mean(amount, count):\n    return amount / count", head)
+    assert rules(diff(head, base)) == found
+
+
+def test_inlining_a_helper_that_stays_adds_no_operation(diff):
+    head = edited(ORDERS, "price(item, table)", "table[item.name] * item.count / item.pack")
+    assert diff(head)["findings"] == []

@@ -12,6 +12,7 @@ from tests.archrel.diff.shop import (
     line_of,
     places,
     rules,
+    sixty_in,
     without,
 )
 
@@ -55,11 +56,9 @@ def test_renaming_the_entry_point_does_not_hide_a_rise(diff):
     assert diff(head)["verdict"] == "fail"
 
 
-def test_a_new_entry_point_that_is_far_riskier_fails(diff):
-    body = "".join(f"    {line}\n" for line in SIXTY.splitlines())
-    head = edited(
-        "shop/__init__.py", '"quote"]', f'"quote", "bulk"]\ndef bulk(table, order, total):\n{body}'
-    )
+def test_a_new_command_that_is_far_riskier_fails(diff):
+    script = '[project]\nname = "shop"\nscripts = {bulk = "shop.orders:bulk"}'
+    head = appended(ORDERS, sixty_in("bulk")) | {"pyproject.toml": script}
     assert diff(head)["verdict"] == "fail"
 
 

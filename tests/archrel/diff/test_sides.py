@@ -158,3 +158,27 @@ class TestCouldNotRun:
     def test_bad_settings_in_the_base(self, commit, diff_in):
         root = commit(SHOP | {"archrel.toml": "[diff.failure-rize]"})
         self.check(diff_in(root, "main"), "main:archrel.toml", "failure_rise", "--settings")
+
+
+def test_what_a_sparse_checkout_lacks_is_not_deleted(commit, git, diff_in):
+    root = commit(below("a", SHOP) | below("b", RISKY))
+    git(root, "sparse-checkout", "set", "a")
+    result = result_of(diff_in(root, "main"))
+    assert (result["change"], result["functions"]) == (0, [])
+    assert "sparse checkout" in result["notes"][0]
+
+
+def test_a_worktree_inside_the_working_tree_is_not_new_code(commit, git, diff_in):
+    root = commit(SHOP)
+    git(root, "worktree", "add", "-q", "trees/other")
+    assert result_of(diff_in(root, "main"))["functions"] == []
+
+
+def test_a_merge_under_way_does_not_answer_for_what_it_brings_in(commit, git, diff_in):
+    root = commit(SHOP)
+    git(root, "branch", "feature")
+    commit(RISKY)
+    git(root, "switch", "-q", "feature")
+    commit({"README": "text"})
+    git(root, "merge", "-q", "--no-commit", "main")
+    assert result_of(diff_in(root, "main"))["change"] == 0
