@@ -12,6 +12,7 @@ from statistics import mean
 from msgspec.structs import replace
 
 from archextract.components.dependencies import ModuleDependencies, module_dependencies
+from archextract.components.names import bulk_of
 from archextract.components.recover import Component, recover_components
 from archextract.components.stable import stable_groups
 from archextract.program import Program
@@ -52,22 +53,21 @@ def moved(before: Homes, after: Homes) -> float:
 
 
 def with_new_module(
-    program: Program, dependencies: ModuleDependencies, rng: random.Random
+    program: Program, dependencies: ModuleDependencies, rng: random.Random, clients: int
 ) -> Homes:
-    """A module of one function, which calls three others and which one other imports."""
+    """A module that calls three others; half the time it is as large as the project's largest."""
     modules = program.project.modules
     beside = rng.choice([module for module in modules if not module.is_package])
-    function = rng.choice([f.facts for f in program.functions if f.facts.kind == "function"])
     new = replace(
         beside,
         name=f"{beside.name}_new",
         import_name=f"{beside.import_name}_new",
         path=beside.path.removesuffix(".py") + "_new.py",
-        facts=replace(beside.facts, functions=(function,)),
+        facts=rng.choice([beside, max(modules, key=bulk_of)]).facts,
     )
     call, added = program.calls[0], len(modules)
     calls = {(added, other): [call] * 2 for other in rng.sample(range(added), 3)}
-    calls[rng.randrange(added), added] = [call] * 2
+    calls |= {(client, added): [call] * 2 for client in rng.sample(range(added), clients)}
     every = [*modules, new]
     order = sorted(range(added + 1), key=lambda index: every[index].path)
     grown = ModuleDependencies(added + 1, dependencies.calls | calls)
@@ -80,14 +80,17 @@ def without_module(program: Program, dependencies: ModuleDependencies, gone: int
     return homes([program.project.modules[index] for index in kept], dependencies.among(kept))
 
 
-def additions(program: Program) -> tuple[list[float], list[float]]:
-    """The shares that moved when small modules were added, and when real ones were."""
+def additions(program: Program) -> list[list[float]]:
+    """The shares moved by a new module, by one that another imports, and by the project's own."""
     rng, dependencies = random.Random(0), module_dependencies(program)
     now = homes(program.project.modules, dependencies)
-    small = [with_new_module(program, dependencies, rng) for _ in range(TRIALS)]
+    trials = [
+        [with_new_module(program, dependencies, rng, clients) for _ in range(TRIALS)]
+        for clients in (0, 1)
+    ]
     chosen = rng.sample(range(dependencies.size), min(TRIALS, dependencies.size))
-    real = [without_module(program, dependencies, gone) for gone in chosen]
-    return [moved(now, other) for other in small], [moved(now, other) for other in real]
+    trials.append([without_module(program, dependencies, gone) for gone in chosen])
+    return [[moved(now, other) for other in kind] for kind in trials]
 
 
 def failure(program: Program, components: Sequence[Component]) -> float:
@@ -106,16 +109,17 @@ def measure(name: str) -> bool:
     largest = max(sizes.values()) / len(now)
     default, packages = recover_components(program), recover_components(program, "packages")
     gap = abs(failure(program, default) / failure(program, packages) - 1)
-    small, real = additions(program)
+    new, imported, real = additions(program)
     print(f"{name}: {len(now)} modules, {len(sizes)} components, the largest {largest:.0%}")
     print(f"  failure probability {gap:.2%} from that by packages")
-    print(f"  moved by a new small module: {summary(small)}")
+    print(f"  moved by a new module: {summary(new)}")
+    print(f"  moved by a new module that another imports: {summary(imported)}")
     print(f"  moved by one of its own modules: {summary(real)}")
     if name in RELEASES:
         earlier = read_program(release(RELEASES[name]), Settings())
         before = homes(earlier.project.modules, module_dependencies(earlier))
         print(f"  moved since {RELEASES[name]}: {moved(before, now):.1%}")
-    return largest <= LARGEST and gap <= FAILURE_GAP and max(small) <= MOVED
+    return largest <= LARGEST and gap <= FAILURE_GAP and max(new) <= MOVED
 
 
 if __name__ == "__main__":

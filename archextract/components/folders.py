@@ -1,11 +1,14 @@
 """The packages that modules sit in, as groups to start from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from archextract.clustering.prefixes import shared_start
 from archextract.project import Module
 
 LOOSE_AT_THE_TOP = "(top level)"
+
+Folder = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,7 @@ class Group:
     modules: tuple[int, ...]
 
 
-def folder_of(module: Module) -> tuple[str, ...]:
+def folder_of(module: Module) -> Folder:
     return tuple(module.path.split("/")[:-1])
 
 
@@ -32,7 +35,7 @@ def folder_name(module: Module, depth: int) -> str:
 
 def by_folder(modules: Sequence[Module]) -> list[Group]:
     """One group for each folder, of the modules directly in it."""
-    folders: dict[tuple[str, ...], list[int]] = {}
+    folders: dict[Folder, list[int]] = {}
     for index, module in enumerate(modules):
         folders.setdefault(folder_of(module), []).append(index)
     return [
@@ -41,44 +44,8 @@ def by_folder(modules: Sequence[Module]) -> list[Group]:
     ]
 
 
-def split_packages(modules: Sequence[Module], limit: float) -> list[Group]:
-    """The outermost packages that hold at most `limit` modules.
-
-    A larger one falls into its subpackages and its own modules, and those, if still too many,
-    into single modules.
-    """
-    groups = []
-    pending = [(0, list(range(len(modules))))]
-    while pending:
-        depth, members = pending.pop()
-        inside: dict[str, list[int]] = {}
-        own: list[int] = []
-        for index in members:
-            folder = folder_of(modules[index])
-            (inside.setdefault(folder[depth], []) if len(folder) > depth else own).append(index)
-        if 1 < len(own) <= limit:
-            groups.append(Group(folder_name(modules[own[0]], depth), tuple(own)))
-        else:
-            groups += [Group(modules[index].name, (index,)) for index in own]
-        for below in inside.values():
-            if len(below) > limit:
-                pending.append((depth + 1, below))
-            else:
-                groups.append(Group(common_name([modules[i] for i in below]), tuple(below)))
-    return sorted(groups, key=lambda group: group.modules)
-
-
 def common_name(modules: Sequence[Module]) -> str:
     """The name of the innermost folder that holds them all, or of the only module."""
     if len(modules) == 1:
         return modules[0].name
-    return folder_name(modules[0], shared_depth(map(folder_of, modules)))
-
-
-def shared_depth(folders: Iterable[Sequence[str]]) -> int:
-    depth = 0
-    for parts in zip(*folders, strict=False):
-        if len(set(parts)) > 1:
-            break
-        depth += 1
-    return depth
+    return folder_name(modules[0], shared_start(map(folder_of, modules)))

@@ -10,10 +10,11 @@ from msgspec import Struct
 from archextract.clustering.graph import Graph, clusters_of
 from archextract.clustering.hierarchy import median_level
 from archextract.clustering.omnipresent import OMNIPRESENT, omnipresent_nodes
+from archextract.clustering.prefixes import shared_start
 from archextract.clustering.search import best_partition
 from archextract.components.dependencies import module_dependencies
 from archextract.components.fixed import fixed_groups
-from archextract.components.folders import Group, by_folder, folder_of, shared_depth
+from archextract.components.folders import Group, by_folder, folder_of
 from archextract.components.names import name_clusters, with_unique_names
 from archextract.components.stable import stable_groups
 from archextract.program import Program
@@ -70,7 +71,7 @@ def _with_loners_placed(
             after = bisect(tied, node)
             nearest = max(
                 tied[max(0, after - 1) : after + 1],
-                key=lambda other: shared_depth((folder_of(module), folder_of(modules[other]))),
+                key=lambda other: shared_start((folder_of(module), folder_of(modules[other]))),
             )
             placed[node] = labels[nearest]
     return clusters_of(placed)

@@ -97,12 +97,13 @@ def test_many_packages_are_merged_to_about_the_square_root(recover):
 
 
 def test_merging_a_script_adds_no_cycle_to_layered_packages(write_project):
-    files = {"main.py": calling("p4.m1", times=9).replace("def f", "import p0.m1\ndef f")}
+    files = {"tools/main.py": calling("p4.m1", times=9).replace("def f", "import p0.m1\ndef f")}
+    files |= {"setup.py": "", "a/one.py": "", "b/two.py": "", "c/three.py": "", "d/four.py": ""}
     for i in range(5):
         files |= package(f"p{i}", 3, uses=[f"p{i + 1}.m1"] * (i < 4))
     program = program_of(write_project(files))
     components = recover_components(program)
-    assert homes(members(program, components))["main"] == "p0"
+    assert "main" in members(program, components)["p0"]
     assert describe_architecture(program, components).cycles == ()
 
 
@@ -125,6 +126,11 @@ def test_a_package_can_be_written_in_many_ways(recover, pattern):
     assert recover(SHOP, fixed={"x": [pattern]})["x"] == recover(SHOP)["shop.db"]
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_every_module_may_be_fixed(recover, method):
+    assert list(recover(SHOP, method, fixed={"all": ["shop"]})) == ["all"]
+
+
 def test_a_fixed_name_wins_over_a_found_one(recover):
     found = recover(SHOP, fixed={"shop.db": ["shop.web"]})
     assert found["shop.db"][0] == "shop.web"
@@ -145,10 +151,52 @@ def test_omnipresent_modules_can_be_set_aside(recover):
     assert "omnipresent modules" not in recover(files)
 
 
-def test_plug_ins_that_share_only_a_base_are_grouped_in_order(recover):
+def test_a_folder_of_unrelated_scripts_is_one_component(recover):
+    files = {f"solutions/p{i:02}.py": calling("lib") for i in range(30)}
+    assert list(recover(files | {"solutions/lib.py": calling()})) == ["solutions"]
+
+
+def test_too_many_plug_ins_are_cut_in_order_under_their_folders_name(recover):
     files = {"base/__init__.py": "", "base/api.py": calling(), "plugins/__init__.py": ""}
-    for i in range(60):
-        extra = "def g(a, b):\n    return a + b\n" * (i % 10 == 5)
-        files[f"plugins/p{i:02}.py"] = calling("base.api") + extra
-    home = homes(recover(files))
-    assert {home[f"plugins.p{i}"] for i in range(31, 40)} == {"plugins.p35"}
+    files |= {f"plugins/p{i:02}.py": calling("base.api") for i in range(60)}
+    found = recover(files)
+    assert list(found) == ["base", "plugins", "plugins (part 2)", "plugins (part 3)"]
+    assert found["plugins (part 2)"] == [f"plugins.p{i}" for i in range(21, 43)]
+
+
+def test_a_package_of_unrelated_subpackages_stays_whole(recover):
+    files = {"addons/__init__.py": ""} | package("core", 19) | package("web", 19)
+    files |= package("db", 19) | package("cli", 19)
+    for i in range(11):
+        files |= package(f"addons.a{i}", 2, uses=["core.m1"])
+    assert list(recover(files)) == ["addons", "cli", "core", "db", "web"]
+
+
+@pytest.mark.parametrize("sizes", [(2, 8), (19, 5), (14, 14, 14), (19, 19, 19), (2,) * 6])
+@pytest.mark.parametrize("root", ["", "app."])
+def test_a_few_packages_come_out_as_drawn(recover, sizes, root):
+    names = [f"{root}p{i}" for i in range(len(sizes))]
+    files = {"main.py": calling(f"{root}p0.m0")} | ({"app/__init__.py": ""} if root else {})
+    for name, size in zip(names, sizes, strict=True):
+        files |= package(name, size, uses=[f"{names[-1]}.m1"])
+    found = recover(files)
+    assert [len(found[name]) for name in names] == [size + 1 for size in sizes]
+
+
+def test_six_modules_are_six_components(recover):
+    files = {f"m{i}.py": calling(f"m{(i + 1) % 6}") for i in range(6)}
+    assert recover(files) == {f"m{i}": [f"m{i}"] for i in range(6)}
+
+
+@pytest.mark.parametrize("size", [49, 64, 81, 90])
+@pytest.mark.parametrize("functions", [0, 300])
+def test_a_new_module_of_any_size_leaves_a_tangled_folder_alone(recover, size, functions):
+    """Also where the square root of the module count passes a whole number."""
+    rng, files = random.Random(size), {}
+    for i in range(size):
+        others = [f"m{j:02}" for j in [(i + 1) % size, *rng.sample(range(size), 2)] if j != i]
+        files[f"m{i:02}.py"] = calling(*others) + "def g(a):\n    return a\n" * rng.randrange(9)
+    before = homes(recover(files))
+    added = calling("m03", "m21", "m44", times=5) + "def g(a):\n    return a\n" * functions
+    after = homes(recover({"m30_new.py": added}))
+    assert sum(after[module] != home for module, home in before.items()) <= 0.05 * size
