@@ -3,11 +3,16 @@
 import math
 
 
+def failure_decimals(reliability: float) -> int:
+    """The decimals that show three digits of the failure chance, for a reliability below 1."""
+    return 2 - math.floor(math.log10(1 - reliability))
+
+
 def format_reliability(value: float) -> str:
     """Six decimals, or as many as show three digits of the failure chance. Never rounded to 1."""
     if not 0.001 <= value < 1:
         return format_number(value)
-    decimals = max(6, 2 - math.floor(math.log10(1 - value)))
+    decimals = max(6, failure_decimals(value))
     return repr(value) if decimals > 15 else f"{value:.{decimals}f}".rstrip("0")
 
 

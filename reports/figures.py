@@ -1,14 +1,13 @@
 """Numbers in words, the same in every report."""
 
-import math
+from reliability.figures import failure_decimals
 
 
 def reliability_text(reliability: float) -> str:
     """With three digits of the failure probability, so that it is never rounded up to 1."""
-    failure = 1 - reliability
-    if failure <= 0:
+    if reliability >= 1:
         return "1"
-    return f"{reliability:.{min(16, max(3, 2 - math.floor(math.log10(failure))))}f}"
+    return f"{reliability:.{min(16, max(3, failure_decimals(reliability)))}f}"
 
 
 def odds_text(failure: float) -> str:
