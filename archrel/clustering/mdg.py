@@ -65,7 +65,7 @@ def _fault_in(words: list[str]) -> str | None:
     if len(words) == 3:
         shown = words[2][:_SHOWN_CHARACTERS]
         if not _WEIGHT.fullmatch(words[2]):
-            return f"the weight {shown!r} is not a number such as 3 or 0.5."
+            return f"the weight {shown!r} is not a number such as 3 or 0.5, from 1e-99 to 1e99."
         if Fraction(words[2]) < 0:
             return f"the weight {shown} is negative."
     return None

@@ -17,6 +17,8 @@ from reports.solution.plot import plot
 from reports.solution.spreadsheet import to_csv
 from reports.solution.terminal import to_text
 
+_OTHER_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".pdf", ".eps")
+
 
 def solve_source(source: Path | Document, questions: Questions) -> tuple[Model, Result]:
     document = load_document(source) if isinstance(source, Path) else source
@@ -42,6 +44,8 @@ def solve_and_write(path: Path, questions: Questions, outputs: Mapping[str, str]
 def _check_outputs(path: Path, questions: Questions, outputs: Mapping[str, str]) -> None:
     if "plot" in outputs and not (questions.sweep or questions.times):
         raise ArchrelError("--plot draws the result of --sweep or --at; give one of them.")
+    if (suffix := Path(outputs.get("plot", "")).suffix.lower()) in _OTHER_PICTURES:
+        raise ArchrelError(f"--plot draws SVG, not {suffix}. Give a file that ends in .svg.")
     taken = {path.resolve(): "the model"}
     for form, destination in outputs.items():
         check_writable(destination)

@@ -47,6 +47,7 @@ class Numbers:
         reader = Reader(listing=True)
         model = read_model(document, reader)
         self._quantities = reader.places
+        self._groups = document.get("groups", ())
         self._owners: dict[str, list[Place]] = {
             str(place[1]): [place]
             for place in reader.places
@@ -68,6 +69,11 @@ class Numbers:
             return self._owners[name]
         matches = [place for place in self._quantities if _is_called(place, name)]
         exact = [place for place in matches if format_place(place) == name]
+        if name in self._groups:
+            raise ModelError(
+                f"{quoted(name)} is a group, whose reliability follows from its members. "
+                f"Name one of those, or a transition as SOURCE.{name}."
+            )
         if len(exact or matches) == 1:
             return exact or matches
         if matches:

@@ -124,7 +124,8 @@ class StructureReader:
         if "on" not in table:
             return tuple(self._stopping.values())
         handled = set()
-        for i, name in enumerate(self._reader.items(table["on"], (*place, "on"))):
+        names = [table["on"]] if isinstance(table["on"], str) else table["on"]
+        for i, name in enumerate(self._reader.items(names, (*place, "on"))):
             if name in self._types.propagating:
                 cause = f"{quoted(name)} propagates unnoticed; only a stopping type can be handled."
                 self._reader.complain((*place, "on", i), cause)

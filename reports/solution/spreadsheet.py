@@ -15,7 +15,8 @@ def to_csv(result: Result) -> str:
     rows: Iterable[Iterable[object]]
     if curves := result.sweep or result.over_time:
         header = (curves.parameter, *(series.id for series in curves.series))
-        rows = zip(curves.values, *(series.values for series in curves.series), strict=True)
+        values = (int(value) if value.is_integer() else value for value in curves.values)
+        rows = zip(values, *(series.values for series in curves.series), strict=True)
     else:
         header, rows = ComponentResult.__struct_fields__, map(astuple, result.components)
     text = io.StringIO()

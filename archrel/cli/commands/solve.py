@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     "sweeps",
     multiple=True,
     metavar="NAME=VALUES",
-    help="Solve for each value: FROM:TO, FROM:TO:COUNT or a list such as 1,2,5.",
+    help="Solve for each value: FROM:TO, FROM:TO:COUNT, FROM:TO:STEP (below 1) or 1,2,5.",
 )
 @click.option(
     "--at", "times", multiple=True, type=float, metavar="T", help="Reliability up to time T."
@@ -90,9 +90,12 @@ def _sweep(text: str) -> tuple[str, "list[float] | Span"]:
     if ":" not in values:
         return name, [_number(value, "--sweep") for value in values.split(",")]
     first, last, *rest = (_number(part, "--sweep") for part in values.split(":"))
+    if rest and 0 < rest[0] < 1:
+        rest[0] = round(abs(last - first) / rest[0], 6) + 1
     if not math.isfinite(last - first) or rest[1:] or any(n < 2 or n % 1 != 0 for n in rest):
         raise click.BadParameter(
-            f"expected FROM:TO or FROM:TO:COUNT, with a whole COUNT of 2 or more, not {values!r}.",
+            "expected FROM:TO, FROM:TO:COUNT with a whole COUNT of 2 or more, or FROM:TO:STEP "
+            f"with a STEP below 1 that lands on TO, not {values!r}.",
             param_hint="--sweep",
         )
     return name, Span(first, last, int(rest[0]) if rest else None)

@@ -55,6 +55,7 @@ def test_windows_files_and_the_order_of_lines_change_nothing(cluster, encoding):
         ("a b heavy", "'heavy' is not a number"),
         ("a b nan", "'nan' is not a number"),
         ("a b 1,5", "'1,5' is not a number"),
+        ("a b 1e308", "from 1e-99 to 1e99"),
         ("a b -2", "negative"),
         ("my module other 3", "4 fields"),
         ("a,b,3", "commas"),

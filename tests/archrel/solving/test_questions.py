@@ -52,7 +52,10 @@ def test_set_takes_any_name_and_leaves_the_callers_dict_alone():
         (["--set", "A=2"], "from 0 to 1, not 2"),
         (["--set", "A"], "expected NAME=VALUE"),
         (["--set", "B.C=0.5"], "sum to 0.5"),
-        (["--sweep", "A=0:1:0.1"], "whole COUNT"),
+        (["--sweep", "A=0:1:2.5"], "whole COUNT"),
+        (["--sweep", "A=0:1:0.3"], "lands on TO"),
+        (["--sweep", "A=0:1:1e-320"], "lands on TO"),
+        (["--sweep", "A=0,1", "--plot", "p.png"], "draws SVG, not .png"),
         (["--sweep", "A=0:1:1e9"], "1 to 1,000 values"),
         (["--at", "5"], 'needs a "time"'),
         (["--at", "nan"], "finite number"),
@@ -67,10 +70,30 @@ def test_a_bad_question_is_refused(run, options, message):
     assert message in done.stderr
 
 
+def test_a_groups_name_is_not_taken_for_the_transition_into_it():
+    with pytest.raises(ArchrelError, match='"workers" is a group'):
+        solve(STYLES, settings={"workers": 0.5})
+
+
+def test_a_sweep_may_give_its_step(run):
+    done = run("solve", THREE, "--sweep", "A=0.9:1:0.025", "--json", "-")
+    assert json.loads(done.stdout)["sweep"]["values"] == [0.9, 0.925, 0.95, 0.975, 1]
+
+
+def test_a_retry_may_name_its_one_type_without_a_list():
+    model = {
+        "kind": "services",
+        "stopping": ["Down", "Late"],
+        "usage": [{"do": {"retry": 1, "on": "Down", "do": "ask"}}],
+        "activities": {"ask": {"correct": {"Down": 0.1, "Late": 0.2}}},
+    }
+    assert solve(model).reliability == approx(0.7 + 0.1 * 0.7)
+
+
 def test_a_sweep_of_a_retry_count_gives_a_table_csv_and_a_plot(run):
     done = run("solve", RETRY, "--sweep", "retry=0:2", "--csv", "s.csv", "--plot", "s.svg")
     rows = list(csv.reader(Path("s.csv").read_text().splitlines()))
-    assert [float(row[0]) for row in rows[1:]] == [0, 1, 2]
+    assert [row[0] for row in rows[1:]] == ["0", "1", "2"]
     assert [float(row[1]) for row in rows[1:3]] == approx([0.998186556, 0.998608569], rel=1e-9)
     assert re.search(r"0 +0\.998187\n +1 +0\.998609", done.stdout)
     line = ElementTree.parse("s.svg").find(".//{*}polyline")
