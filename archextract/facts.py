@@ -12,6 +12,8 @@ from msgspec import Struct
 FunctionKind = Literal["function", "lambda", "module"]
 RiskKind = Literal["division", "index", "key", "conversion", "unpacking", "next", "none", "io"]
 HandlerAction = Literal["recovers", "reraises", "swallows"]
+Result = Literal["plain", "optional", "never"]
+"""An optional result is a value on some paths and None on others. "never" always fails."""
 
 ENTRY_BLOCK = 0
 EXIT_BLOCK = 1
@@ -48,6 +50,29 @@ class ControlFlow(Fact, frozen=True):
     edges: tuple[Edge, ...]
 
 
+class Parameter(Fact, frozen=True):
+    """A parameter of a decorator's factory, such as `times` in `@retry(times=5)`."""
+
+    owner: str
+    """The last name of the function or class."""
+    name: str
+    """`*` for all further positional arguments."""
+    position: int
+    offset: int = 0
+    """What a retry adds to the argument to get its attempts."""
+
+
+class Argument(Fact, frozen=True):
+    """A count or exception classes, as a decorator is given them."""
+
+    owner: str
+    name: str
+    """Empty unless it is given by keyword."""
+    position: int
+    count: int | None
+    classes: tuple[str, ...]
+
+
 class Handler(Fact, frozen=True):
     """One `except` clause, or the classes that one `suppress` names."""
 
@@ -56,6 +81,14 @@ class Handler(Fact, frozen=True):
     """Dotted names, imports and aliases resolved; built-ins bare. `except:` is BaseException."""
     action: HandlerAction
     """A handler swallows when it takes everything and does nothing about it but log."""
+    raises: str = ""
+    """The class that it raises in place of the one that it caught."""
+    last_call: str = ""
+    """The name that its last statement calls, which may never return."""
+    parameter: Parameter | None = None
+    """Where its classes come from. `catches` then holds the default."""
+    own_classes: tuple[str, ...] = ()
+    """The project's classes that it takes, of those that handlers raise. Filled in by linking."""
 
 
 class Protection(Fact, frozen=True):
@@ -69,6 +102,8 @@ class Protection(Fact, frozen=True):
     parent: int = NOWHERE
     exhausted: HandlerAction = "reraises"
     """What a retry does when its last attempt fails. Its handlers that try again "recover"."""
+    parameter: Parameter | None = None
+    """Where its count comes from. `attempts` then holds the default."""
 
 
 class Risk(Fact, frozen=True):
@@ -83,6 +118,16 @@ class Risk(Fact, frozen=True):
     text: str
     """The operation, unparsed and shortened, so that formatting does not change it."""
     raises: str
+    """The class as it leaves the function: a handler there may have raised another."""
+
+
+class ResultUse(Fact, frozen=True):
+    """An untested use of what a call gave: a risk if the callee can return None."""
+
+    callee: str
+    block: int
+    """That of the call."""
+    risk: Risk
 
 
 class Metrics(Fact, frozen=True):
@@ -118,6 +163,15 @@ class FunctionFacts(Fact, frozen=True):
     metrics: Metrics
     decorator_retry: Protection | None = None
     """What a library's retry decorator does around each call of this function."""
+    decorator_arguments: tuple[Argument, ...] = ()
+    result: Result = "plain"
+    is_deferred: bool = False
+    """A generator or coroutine: a call only creates it, and its code runs later."""
+    stored_calls: tuple[tuple[str, int], ...] = ()
+    """In a function with handlers, the name and block of each call that is assigned or returned."""
+    result_uses: tuple[ResultUse, ...] = ()
+    exception_aliases: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """For a module, its names for exception classes and for tuples of them."""
 
 
 @dataclass(frozen=True)

@@ -33,20 +33,24 @@ _LIBRARY_BASES = {
 def catches(handler: Handler, exception: str) -> bool:
     """Whether the clause takes that class. One of unknown descent is taken for an `Exception`."""
     lineage = ancestors(exception)
-    return any(_canonical(name) in lineage for name in handler.catches)
+    return exception in handler.own_classes or any(canonical(n) in lineage for n in handler.catches)
+
+
+def is_standard(name: str) -> bool:
+    return _standard_class(name) is not None
 
 
 @cache
 def ancestors(exception: str) -> frozenset[str]:
     """The class and all that it derives from."""
-    cls, name = _standard_class(exception), _canonical(exception)
+    cls, name = _standard_class(exception), canonical(exception)
     if cls is not None:
         return frozenset(_name_of(base) for base in cls.__mro__[:-1])
     return CATCH_ALL.union([name], *map(ancestors, _LIBRARY_BASES.get(name, ())))
 
 
 @cache
-def _canonical(name: str) -> str:
+def canonical(name: str) -> str:
     """One name for all aliases of a class, such as `IOError` and `socket.error`."""
     cls = _standard_class(name)
     return name.replace("requests.exceptions.", "requests.") if cls is None else _name_of(cls)

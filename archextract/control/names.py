@@ -18,6 +18,9 @@ class ModuleNames:
         """The values given to each name at the top level or in a class body."""
         self.attributes: defaultdict[str, list[ast.expr]] = defaultdict(list)
         """The values given to each attribute, of whatever object."""
+        self.setters: dict[str, Survey] = {}
+        """A function that assigns each attribute."""
+        self.surveys = {survey.node: survey for survey in surveys}
         self.classes: dict[str, ast.ClassDef] = {}
         self.functions: dict[str, Survey] = {}
         """The top-level functions."""
@@ -30,6 +33,7 @@ class ModuleNames:
         self._keys: dict[ast.expr, frozenset[str]] = {}
         for survey in reversed(surveys):  # so that the top level has the last word
             self._read_imports(survey)
+        for survey in reversed(surveys):
             self._read_values(survey)
             self._read_results(survey)
         self.total_classes = {name for name, cls in self.classes.items() if _has_every_key(cls)}
@@ -80,10 +84,21 @@ class ModuleNames:
             self.returned_keys[node.name] = keys & self.returned_keys.get(node.name, keys)
             if {type(r.value) for r in returns} - {ast.Constant, type(None)} == {ast.Tuple}:
                 self.tuple_makers.add(node.name)
-        elif ast.Raise in survey.found:
-            last = next(s for s in reversed(node.body) if not is_inert(s))
-            if type(last) is ast.Raise and "<NotImplementedError>" not in key(last.exc):
-                self.raisers.add(node.name)
+        elif self.always_fails(survey):
+            self.raisers.add(node.name)
+
+    def always_fails(self, survey: Survey) -> bool:
+        node = survey.node
+        if isinstance(node, ast.Module | ast.Lambda) or ast.Return in survey.found:
+            return False
+        last = next((s for s in reversed(node.body) if not is_inert(s)), None)
+        if type(last) is ast.Raise:
+            raised = last.exc.func if type(last.exc) is ast.Call else last.exc
+            return last_name(raised) != "NotImplementedError"
+        call = last.value if type(last) is ast.Expr else None
+        if type(call) is not ast.Call or last_name(call.func) != "exit" or not call.args:
+            return False
+        return self.dotted(call.func) in ("exit", "sys.exit") and key(call.args[0]) != "0x0"
 
     def _read_imports(self, survey: Survey) -> None:
         # The survey lists later statements first, so the first choice of a fallback pair wins.
@@ -106,6 +121,7 @@ class ModuleNames:
         for target, value in pairs:
             if type(target) is ast.Attribute:
                 self.attributes[target.attr].append(value)
+                self.setters[target.attr] = survey
             elif type(target) is ast.Name and (is_top or target.id in rebound):
                 self.globals[target.id].append(value)
         self.classes.update((node.name, node) for node in found.get(ast.ClassDef, ()))

@@ -7,8 +7,11 @@ from archextract.control.flow.graph import Graph
 from archextract.control.flow.statements import Statements
 from archextract.control.metrics import digest, measure
 from archextract.control.names import ModuleNames
-from archextract.control.protections.decorators import decorator_retry
+from archextract.control.protections.classes import exception_aliases
+from archextract.control.protections.decorators import decorator_arguments, decorator_retry
+from archextract.control.protections.surroundings import Surroundings
 from archextract.control.risks.finder import Closure, RiskFinder
+from archextract.control.risks.keys import last_name
 from archextract.control.survey import Scope, Survey, survey_all
 from archextract.facts import (
     ENTRY_BLOCK,
@@ -17,9 +20,11 @@ from archextract.facts import (
     FunctionFacts,
     FunctionKind,
     Outline,
+    Result,
 )
 
 _KINDS: dict[type, FunctionKind] = {ast.Module: "module", ast.Lambda: "lambda"}
+_TASK_MAKERS = ("create_task", "ensure_future")
 
 
 def outline(tree: ast.Module) -> Outline:
@@ -40,6 +45,8 @@ def _facts(survey: Survey, parent: int, risks: RiskFinder, names: ModuleNames) -
     node, graph = survey.node, risks.graph
     line, end_line = _lines(node)
     decorators = getattr(node, "decorator_list", [])
+    control = _control_flow(node, Expressions(graph, risks), Surroundings(survey, names))
+    is_generator = ast.Yield in survey.found or ast.YieldFrom in survey.found
     return FunctionFacts(
         qualname=survey.qualname,
         kind=_KINDS.get(type(node), "function"),
@@ -49,18 +56,45 @@ def _facts(survey: Survey, parent: int, risks: RiskFinder, names: ModuleNames) -
         parent=parent,
         digest=digest(survey),
         summary=_summary(node),
-        control=_control_flow(node, Expressions(graph, risks), names),
+        control=control,
         protections=tuple(graph.protections),
         risks=tuple(risks.found),
         metrics=measure(survey, _own_lines(survey)),
         decorator_retry=decorator_retry(decorators, names) if decorators else None,
+        decorator_arguments=decorator_arguments(decorators, names) if decorators else (),
+        result="plain" if is_generator else _result(survey, risks, names),
+        is_deferred=is_generator or isinstance(node, ast.AsyncFunctionDef),
+        stored_calls=_stored_calls(survey, graph) if graph.protections else (),
+        result_uses=tuple(risks.result_uses),
+        exception_aliases=() if survey.parent else exception_aliases(names),
     )
 
 
-def _control_flow(node: Scope, expressions: Expressions, names: ModuleNames) -> ControlFlow:
+def _result(survey: Survey, risks: RiskFinder, names: ModuleNames) -> Result:
+    if risks.results.is_optional:
+        return "optional"
+    return "never" if names.always_fails(survey) else "plain"
+
+
+def _stored_calls(survey: Survey, graph: Graph) -> tuple[tuple[str, int], ...]:
+    """A task counts too: it starts once the statement is over."""
+    stored = set()
+    for kind in (ast.Return, ast.Assign, ast.AnnAssign, ast.Expr):
+        for statement in survey.found.get(kind, ()):
+            value = statement.value
+            if type(value) is ast.Call and last_name(value.func) in _TASK_MAKERS and value.args:
+                value = value.args[0]
+            elif kind is ast.Expr:
+                continue
+            if type(value) is ast.Call and statement in graph.block_of:
+                stored.add((last_name(value.func), graph.block_of[statement]))
+    return tuple(sorted(stored))
+
+
+def _control_flow(node: Scope, expressions: Expressions, scope: Surroundings) -> ControlFlow:
     graph = expressions.graph
     if not isinstance(node, ast.Lambda):
-        return graph.finish(Statements(expressions, names).function(node.body))
+        return graph.finish(Statements(expressions, scope).function(node.body))
     graph.block_of[node.body] = ENTRY_BLOCK
     graph.cover(node.body)
     expressions.run(node.body)

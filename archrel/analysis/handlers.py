@@ -1,34 +1,59 @@
 """What a function's handlers let through, under Python's rules."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
-from archextract.control.exceptions import catches
-from archextract.facts import NOWHERE, FunctionFacts, Protection
+from msgspec.structs import replace
+
+from archextract.control.exceptions import CATCH_ALL, catches
+from archextract.facts import NOWHERE, Argument, FunctionFacts, Handler, Parameter, Protection
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.escape import Escapes, handler_passes
 
 
+class Passage(NamedTuple):
+    """What becomes of each class of exception on its way out."""
+
+    passes: Escapes
+    becomes: Mapping[str, str]
+    """The class that it goes on as, where a handler raises another."""
+
+    def then(self, outer: "Passage") -> "Passage":
+        if self == OPEN or outer == OPEN:
+            return outer if self == OPEN else self
+        passes, becomes = {}, {}
+        for name in sorted({*self.passes, *self.becomes, *outer.passes, *outer.becomes}):
+            between = self.becomes.get(name, name)
+            if (chance := self.passes.get(name, 1.0) * outer.passes.get(between, 1.0)) < 1:
+                passes[name] = chance
+            if (last := outer.becomes.get(between, between)) != name:
+                becomes[name] = last
+        return Passage(passes, becomes)
+
+
+OPEN = Passage({}, {})
+
+
 class HandlerRules:
     def __init__(self, exceptions: Collection[str], assumptions: Assumptions) -> None:
-        self._exceptions = sorted(exceptions)
+        self.exceptions = sorted(exceptions)
         self._assumptions = assumptions
 
-    def at_block(self, facts: FunctionFacts, block: int) -> Escapes:
-        """By exception, the chance of leaving the function from this block, where below 1."""
-        around, index = [], facts.control.blocks[block].protection
-        while index != NOWHERE:
-            around.append(facts.protections[index])
-            index = around[-1].parent
-        return self.through(around)
-
     def through(self, protections: Sequence[Protection]) -> Escapes:
-        """Innermost first."""
-        if not protections:
-            return {}
-        chances = {name: self._passes(protections, name) for name in self._exceptions}
-        return {name: chance for name, chance in chances.items() if chance < 1}
+        """By exception, the chance of getting past them, where below 1. Innermost first."""
+        return self.passage(protections).passes
 
-    def _passes(self, protections: Sequence[Protection], exception: str) -> float:
+    def passage(self, protections: Sequence[Protection]) -> Passage:
+        if not protections:
+            return OPEN
+        fates = {name: self.fate(protections, name) for name in self.exceptions}
+        return Passage(
+            {name: chance for name, (chance, _) in fates.items() if chance < 1},
+            {name: last for name, (_, last) in fates.items() if last != name},
+        )
+
+    def fate(self, protections: Sequence[Protection], exception: str) -> tuple[float, str]:
+        """The chance that it gets past them, and the class that it is by then."""
         chance = 1.0
         for protection in protections:
             # Only the first matching clause runs, and a sibling never sees what it raises.
@@ -45,10 +70,48 @@ class HandlerRules:
             )
             if outcome != "reraises":
                 break  # repaired or hidden, the exception goes no further
-        return chance
+            exception = handler.raises or exception
+        return chance, exception
 
 
-def in_series(inner: Escapes, outer: Escapes) -> Escapes:
-    if not inner or not outer:
-        return inner or outer
-    return {name: inner.get(name, 1.0) * outer.get(name, 1.0) for name in sorted({*inner, *outer})}
+def protections_at(facts: FunctionFacts, block: int) -> list[Protection]:
+    """Innermost first."""
+    around, index = [], facts.control.blocks[block].protection
+    while index != NOWHERE:
+        around.append(facts.protections[index])
+        index = around[-1].parent
+    return around
+
+
+def configured(protection: Protection, arguments: Sequence[Argument]) -> Protection:
+    """A wrapper's protection, with the count and the classes that its decorator was given."""
+    attempts = protection.attempts
+    for argument in _bound(protection.parameter, arguments):
+        if protection.parameter and argument.count is not None:
+            attempts = max(1, argument.count + protection.parameter.offset)
+    handlers = tuple(_configured_handler(h, arguments) for h in protection.handlers)
+    return replace(protection, attempts=attempts, handlers=handlers)
+
+
+def _configured_handler(handler: Handler, arguments: Sequence[Argument]) -> Handler:
+    classes = tuple(
+        name for given in _bound(handler.parameter, arguments) for name in given.classes
+    )
+    if not classes:
+        return handler
+    is_narrowed = handler.action == "swallows" and CATCH_ALL.isdisjoint(classes)
+    action = "recovers" if is_narrowed else handler.action
+    return replace(handler, catches=classes, action=action, own_classes=())
+
+
+def _bound(parameter: Parameter | None, arguments: Sequence[Argument]) -> list[Argument]:
+    if parameter is None:
+        return []
+    given = [argument for argument in arguments if argument.owner == parameter.owner]
+    if parameter.name == "*":
+        return [argument for argument in given if argument.position >= parameter.position]
+    return [
+        argument
+        for argument in given
+        if argument.name == parameter.name or argument.position == parameter.position != NOWHERE
+    ]

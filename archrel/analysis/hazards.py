@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 from archextract.facts import NOWHERE, FunctionFacts, Risk
 from archextract.program import Program
 from archrel.analysis.evidence import Evidence
-from archrel.analysis.handlers import HandlerRules
+from archrel.analysis.handlers import HandlerRules, protections_at
 from archrel.evidence.measurements import OwnReliability
 from reliability.faults import expected_faults
 from reliability.prediction.assumptions import Assumptions
@@ -26,7 +26,9 @@ class Assessment(Struct, frozen=True, gc=False):
 
 
 def raised_exceptions(program: Program) -> set[str]:
-    return {ANY_EXCEPTION} | {r.raises for f in program.functions for r in f.facts.risks}
+    facts = [function.facts for function in program.functions]
+    translated = {h.raises for f in facts for p in f.protections for h in p.handlers if h.raises}
+    return {ANY_EXCEPTION} | translated | {risk.raises for f in facts for risk in f.risks}
 
 
 def assess_functions(
@@ -57,7 +59,7 @@ def _failure_at(
     failure: float = block.chance * getattr(assumptions.priors, risk.kind)
     if block.protection == NOWHERE:
         return failure
-    return failure * rules.at_block(facts, risk.block).get(risk.raises, 1.0)
+    return failure * rules.fate(protections_at(facts, risk.block), risk.raises)[0]
 
 
 def _by_exception(risks: Sequence[Risk], failures: Sequence[float]) -> dict[str, float]:

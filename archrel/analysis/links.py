@@ -7,10 +7,9 @@ from typing import Literal
 
 from msgspec import Struct
 
-from archextract.facts import NOWHERE
 from archextract.program import Call, Program, Resolution
-from archrel.analysis.handlers import HandlerRules, in_series
-from reliability.prediction.escape import Escapes, combine_escapes
+from archrel.analysis.handlers import HandlerRules
+from archrel.analysis.passages import Passages
 from reliability.prediction.system import Link, System
 
 
@@ -30,7 +29,7 @@ class CallGraph:
 
 
 def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
-    protection = _Protection(program, rules)
+    passages = Passages(program, rules)
     by_pair: dict[tuple[int, int, bool], list[Call]] = {}
     blocks_of = [function.facts.control.blocks for function in program.functions]
     for call in program.calls:
@@ -43,7 +42,7 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
         if len(calls) == 1:
             sites = _share(first)
             chance = weight = blocks[first.block].chance * sites
-            passes = protection.of(first)
+            passes, _ = passages.of(first)
         else:
             first = min(calls, key=_plainest)
             chances = [blocks[call.block].chance * _share(call) for call in calls]
@@ -52,7 +51,7 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
                 sum(chances),
                 sum(map(_share, calls)),
             )
-            passes = protection.of_calls(calls, chances, chance)
+            passes, _ = passages.of_calls(calls, chances, chance)
         links.append(Link(caller, callee, chance, weight, sites, passes or None, script_only))
         origins.append(Origin(first.line, first.resolution, first.indirect))
     for module, package in _packages_above(program):
@@ -60,7 +59,7 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
             links.append(Link(module, package, 1.0, 1.0, 0.0))
             origins.append(Origin(1, "import", False))
     top_level = [program.top_level[function.module] for function in program.functions]
-    return CallGraph(System(top_level, links, protection.of_entries()), origins)
+    return CallGraph(System(top_level, links, passages.of_entries()), origins)
 
 
 def _share(call: Call) -> float:
@@ -90,54 +89,3 @@ def _packages_above(program: Program) -> Iterator[tuple[int, int]]:
             if (module.root, name) in packages:
                 yield top_level, packages[module.root, name]
                 break
-
-
-class _Protection:
-    """The handlers between a caller and its callee: its own, and those of decorators."""
-
-    def __init__(self, program: Program, rules: HandlerRules) -> None:
-        self._facts = [function.facts for function in program.functions]
-        self._rules = rules
-        self._regions: dict[tuple[int, int], Escapes] = {}
-        self._retried = {
-            index: rules.through([facts.decorator_retry])
-            for index, facts in enumerate(self._facts)
-            if facts.decorator_retry
-        }
-        self._wrapped = [call for call in program.calls if call.resolution == "wrapped"]
-        self._wrappers: dict[int, Escapes] = {}
-        for call in self._wrapped:
-            # A wrapper may call twice, as in a last attempt after a retry loop.
-            if passes := self._at(call.caller, call.block):
-                self._wrappers.setdefault(call.caller, passes)
-
-    def of_calls(self, calls: Sequence[Call], chances: Sequence[float], chance: float) -> Escapes:
-        each = [self.of(call) for call in calls]
-        if not chance or not any(each):
-            return each[0]
-        return combine_escapes(
-            [flow for flow in zip(chances, each, strict=True) if flow[0]], chance
-        )
-
-    def of_entries(self) -> dict[int, Escapes]:
-        passes = dict(self._retried)
-        for wrapper, function in sorted({(call.caller, call.callee) for call in self._wrapped}):
-            passes[function] = in_series(passes.get(function, {}), self._wrappers.get(wrapper, {}))
-        return {function: through for function, through in passes.items() if through}
-
-    def of(self, call: Call) -> Escapes:
-        passes = self._at(call.caller, call.block) if self._facts[call.caller].protections else {}
-        for wrapper in call.through:
-            passes = in_series(self._wrappers.get(wrapper, {}), passes)
-        if call.callee in self._retried:
-            passes = in_series(self._retried[call.callee], passes)
-        return passes
-
-    def _at(self, function: int, block: int) -> Escapes:
-        facts = self._facts[function]
-        region = function, facts.control.blocks[block].protection
-        if region[1] == NOWHERE:
-            return {}
-        if region not in self._regions:
-            self._regions[region] = self._rules.at_block(facts, block)
-        return self._regions[region]

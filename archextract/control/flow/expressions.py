@@ -134,9 +134,12 @@ class Expressions:
             self.risks.arithmetic(chain, place)
 
     def _attribute(self, node: ast.Attribute) -> None:
-        self.run(node.value)
-        if self.graph.known.maybe_none or type(node.value) is ast.Call:
-            self.risks.dereference(node, node.value)
+        value = node.value
+        if type(value) is not ast.Name:
+            self.run(value)
+        elif value.id == "self":
+            return
+        self.risks.dereference(node, value)
 
     def _subscript(self, node: ast.Subscript) -> None:
         self.run(node.value)
@@ -150,6 +153,22 @@ class Expressions:
         for keyword in node.keywords:
             self.run(keyword.value)
         self.risks.call(node)
+
+    def _comparison(self, node: ast.Compare) -> None:
+        self.run(node.left)
+        for operand in node.comparators:
+            self.run(operand)
+        self.risks.comparison(node)
+
+    def _unary(self, node: ast.UnaryOp) -> None:
+        self.run(node.operand)
+        if type(node.op) is not ast.Not:
+            self.risks.dereference(node, node.operand)
+
+    def _starred(self, node: ast.Starred) -> None:
+        self.run(node.value)
+        if type(node.ctx) is ast.Load:
+            self.risks.dereference(node, node.value)
 
     def _named(self, node: ast.NamedExpr) -> None:
         self.run(node.value)
@@ -188,6 +207,9 @@ _RULES: dict[type, Callable[[Expressions, Any], None]] = {
     ast.Subscript: Expressions._subscript,
     ast.BinOp: Expressions._binary,
     ast.BoolOp: Expressions._boolean,
+    ast.Compare: Expressions._comparison,
+    ast.UnaryOp: Expressions._unary,
+    ast.Starred: Expressions._starred,
     ast.IfExp: Expressions._conditional,
     ast.NamedExpr: Expressions._named,
     ast.Lambda: Expressions._lambda,

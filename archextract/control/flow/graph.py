@@ -1,7 +1,7 @@
 """A control-flow graph while it is being built."""
 
 import ast
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
@@ -78,6 +78,18 @@ class Graph:
         """Puts the blocks that are opened from now on under it."""
         self.protections.append(replace(protection, parent=self.protection))
         self.protection = len(self.protections) - 1
+
+    def sizes(self) -> list[int]:
+        return [len(part) for part in self._parts()]
+
+    def take_back(self, sizes: list[int]) -> None:
+        """Removes all that was added since `sizes` was asked."""
+        for part, size in zip(self._parts(), sizes, strict=True):
+            del part[size:]
+
+    def _parts(self) -> tuple[list[Any], ...]:
+        lines = self._first_lines, self._last_lines
+        return self.protections, self.chances, *lines, self._places, self._edges
 
     def finish(self, flows: list[Flow]) -> ControlFlow:
         self.connect(flows, EXIT_BLOCK)

@@ -35,6 +35,7 @@ def _augmented(expressions: Expressions, node: ast.AugAssign) -> None:
 def _deletion(expressions: Expressions, node: ast.Delete) -> None:
     for target in node.targets:
         expressions.run(target)
+        expressions.risks.delete(target)
 
 
 def _definition(expressions: Expressions, node: ast.FunctionDef | ast.AsyncFunctionDef) -> None:

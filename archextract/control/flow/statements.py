@@ -14,10 +14,11 @@ from archextract.control.flow.endings import ending
 from archextract.control.flow.expressions import Expressions
 from archextract.control.flow.graph import Flow, total
 from archextract.control.flow.simple import SIMPLE, assign
-from archextract.control.names import ModuleNames
+from archextract.control.protections.attempts import Loop
 from archextract.control.protections.handlers import Try, suppression, try_protection
-from archextract.control.protections.retries import Loop, retry_loops
-from archextract.control.risks.known import in_common
+from archextract.control.protections.retries import retry_loops
+from archextract.control.protections.surroundings import Surroundings
+from archextract.control.risks.known import Known, in_common
 from archextract.control.survey import is_inert
 from archextract.facts import Protection
 
@@ -26,20 +27,23 @@ Onward = list[Flow] | None
 
 
 class Statements:
-    def __init__(self, expressions: Expressions, names: ModuleNames) -> None:
+    def __init__(self, expressions: Expressions, scope: Surroundings) -> None:
         self.expressions = expressions
         self.graph = expressions.graph
-        self.names = names
-        self.odds = chances.Odds(names)
+        self.scope = scope
+        self.odds = chances.Odds(scope.names)
         self.damping = 1.0
         self.jumps: dict[str, list[Flow]] = {"exit": [], "break": [], "continue": []}
         """The flows that are on their way out of the function or of the innermost loop's body."""
         self.retries: dict[ast.stmt, Protection] = {}
         self.siblings: list[ast.stmt] = []
+        self.repeated: set[Loop] = set()
+        """No loop is read a second time more than once, which keeps deep nests cheap."""
 
     def function(self, body: list[ast.stmt]) -> list[Flow]:
         """Returns the flows that reach the exit."""
         ends = self.suite(body, None)
+        self.expressions.risks.results.falling_off(ends)
         return ends + [flow for flows in self.jumps.values() for flow in flows]
 
     def suite(self, body: list[ast.stmt], flows: Onward) -> list[Flow]:
@@ -86,11 +90,12 @@ class Statements:
         self._evaluate(node.value)
         if type(node.value) is ast.Call:
             self.expressions.risks.call_statement(node.value)
-        return None if ending(node, self.names) == "continues" else self._jump("exit", "exit")
+        return None if ending(node, self.scope.names) == "continues" else self._jump("exit", "exit")
 
     def _return(self, node: ast.Return) -> Onward:
         self.graph.cover(node)
         self._evaluate(node.value)
+        self.expressions.risks.results.returning(node.value)
         return self._jump("exit", "return")
 
     def _raise(self, node: ast.Raise) -> Onward:
@@ -159,19 +164,25 @@ class Statements:
         head = graph.open([graph.leave()], node.lineno)
         self.expressions.run(node.target)
         entered = graph.leave("next", chances.LOOP_ENTERED, risks.iterating(node))
-        return self._loop(node, head, [entered], [graph.leave("done", 1 - chances.LOOP_ENTERED)])
+        return self._loop(
+            node, head, graph.known, [entered], [graph.leave("done", 1 - chances.LOOP_ENTERED)]
+        )
 
     def _while(self, node: ast.While) -> Onward:
         self.graph.open_at([self.graph.leave()], node.test)
-        head = self.graph.block
-        return self._loop(node, head, *self.expressions.test(node.test, chances.LOOP_ENTERED))
+        head, before = self.graph.block, self.graph.known
+        return self._loop(
+            node, head, before, *self.expressions.test(node.test, chances.LOOP_ENTERED)
+        )
 
-    def _loop(self, node: Loop, head: int, entered: list[Flow], done: list[Flow]) -> Onward:
+    def _loop(
+        self, node: Loop, head: int, before: Known, entered: list[Flow], done: list[Flow]
+    ) -> Onward:
         graph, jumps = self.graph, self.jumps
-        self.retries.update(retry_loops(node, self.siblings, self.names))
+        self.retries.update(retry_loops(node, self.siblings, self.scope))
         outer = jumps["break"], jumps["continue"]
         jumps["break"], jumps["continue"], exits = [], [], len(jumps["exit"])
-        again = self.suite(node.body, entered) + jumps["continue"]
+        again = self._rounds(node, before, entered)
         breaks = jumps["break"]
         jumps["break"], jumps["continue"] = outer
         graph.connect([flow._replace(label=flow.label or "loop") for flow in again], head)
@@ -194,18 +205,41 @@ class Statements:
             jumps["exit"][exits:] = _scaled(jumps["exit"][exits:], passes)
         return breaks + self.suite(node.orelse, done)
 
+    def _rounds(self, node: Loop, before: Known, entered: list[Flow]) -> list[Flow]:
+        """The flows that go round again. A guard before the loop must last to every round."""
+        graph, jumps, risks = self.graph, self.jumps, self.expressions.risks
+        sizes, found, exits = graph.sizes(), risks.sizes(), len(jumps["exit"])
+        again = self.suite(node.body, entered) + jumps["continue"]
+        if not before.claims or not again or node in self.repeated:
+            return again
+        if not (lost := before.lost_in(in_common(flow.known for flow in again))):
+            return again
+        renewed = risks.on_entering(node, before.without(lost)).claims
+        if not (lost := [claim for claim in lost if claim not in renewed]):
+            return again
+        self.repeated.add(node)
+        graph.take_back(sizes)
+        risks.take_back(found)
+        del jumps["exit"][exits:], jumps["break"][:], jumps["continue"][:]
+        entered = [flow._replace(known=flow.known.without(lost)) for flow in entered]
+        return self.suite(node.body, entered) + jumps["continue"]
+
     def _with(self, node: ast.With | ast.AsyncWith) -> Onward:
         graph, outer = self.graph, self.graph.protection
         known, mass, swallowed = graph.known, graph.mass, []
-        if node in self.retries:
-            self._enter(self.retries[node], node.lineno)
+        retry = self.retries.get(node)
+        if retry and not suppression(node.items[0].context_expr, self.scope):
+            self._enter(retry, node.lineno)
+            retry = None
         for item in node.items:
             graph.block_of[item.context_expr] = graph.block
             self._evaluate(item.context_expr)
+            self.expressions.risks.dereference(item.context_expr, item.context_expr)
             if item.optional_vars:
                 assign(self.expressions, item.optional_vars, None)
-            if protection := suppression(item.context_expr, self.names):
-                self._enter(protection, node.lineno)
+            if protection := suppression(item.context_expr, self.scope):
+                self._enter(retry or protection, node.lineno)
+                retry = None
                 swallowed.append(graph.leave("suppressed", chances.HANDLER, known))
                 graph.open([graph.leave("", 1 - chances.HANDLER)], node.body[0].lineno)
                 graph.mass = graph.chances[graph.block] = mass
@@ -248,10 +282,12 @@ class Statements:
         raising = chances.HANDLER * self.damping
         caught = graph.leave("except", raising / len(node.handlers))
         entering = graph.leave("try", 1 - raising)._replace(mass=mass)
-        graph.protect(self.retries.get(node) or try_protection(node, self.names))
+        graph.protect(self.retries.get(node) or try_protection(node, self.scope))
         marks = {to: len(flows) for to, flows in self.jumps.items()}
         ends = _scaled(self.suite(node.body, [entering]), 1 - raising)
         graph.protection = outer
+        if graph.mass:  # the exception may come after the body has outdated a guard
+            caught = caught._replace(known=caught.known.still_in(graph.known))
         for to, mark in marks.items():
             self.jumps[to][mark:] = _scaled(self.jumps[to][mark:], 1 - raising)
         ends = self.suite(node.orelse, ends)

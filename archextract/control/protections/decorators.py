@@ -1,11 +1,12 @@
-"""The retry decorators of libraries."""
+"""The retry decorators of libraries, and what the project's own are given."""
 
 import ast
 from typing import NamedTuple
 
 from archextract.control.names import ModuleNames
-from archextract.control.protections.handlers import caught_classes
-from archextract.facts import Handler, Protection
+from archextract.control.protections.classes import evident_classes, named_classes
+from archextract.control.risks.keys import last_name
+from archextract.facts import NOWHERE, Argument, Handler, Protection
 
 ASSUMED_ATTEMPTS = 3
 """For a retry with no limit, or with one that the source does not state."""
@@ -40,6 +41,22 @@ def decorator_retry(decorators: list[ast.expr], names: ModuleNames) -> Protectio
     return next(filter(None, (library_retry(node, names) for node in decorators)), None)
 
 
+def decorator_arguments(decorators: list[ast.expr], names: ModuleNames) -> tuple[Argument, ...]:
+    found = []
+    for call in map(names.constant, decorators):
+        if type(call) is ast.Call:
+            owner = names.dotted(call.func).rpartition(".")[2]
+            given = [("", place, value) for place, value in enumerate(call.args)]
+            given += [(keyword.arg or "", NOWHERE, keyword.value) for keyword in call.keywords]
+            for name, place, value in given:
+                count, classes = number(value, names), evident_classes(value, names)
+                if type(value) is ast.Tuple or last_name(value).lstrip("_")[:1].isupper():
+                    classes = named_classes(value, names)
+                if classes or count is not None:
+                    found.append(Argument(owner, name, place, count, classes))
+    return tuple(found)
+
+
 def library_retry(use: ast.expr, names: ModuleNames) -> Protection | None:
     node = names.constant(use)
     signature = _LIBRARIES.get(names.dotted(node.func if isinstance(node, ast.Call) else node))
@@ -48,7 +65,10 @@ def library_retry(use: ast.expr, names: ModuleNames) -> Protection | None:
     classes, limit = _argument(node, *signature.classes), _argument(node, *signature.limit)
     caught = ("Exception",) if classes is None else _retried_classes(classes, names)
     attempts = signature.default_attempts if limit is None else _limit(limit, names)
-    handlers = (Handler(use.lineno, caught, "recovers"),)
+    handlers: tuple[Handler, ...] = (Handler(use.lineno, caught, "recovers"),)
+    if spared := _spared_classes(classes, names):
+        others = Handler(use.lineno, ("Exception",), "recovers")
+        handlers = (Handler(use.lineno, spared, "reraises"), others)
     return Protection(use.lineno, "retry", handlers, attempts or ASSUMED_ATTEMPTS)
 
 
@@ -78,13 +98,19 @@ def _limit(node: ast.expr, names: ModuleNames) -> int | None:
     return number(node, names)
 
 
+def _spared_classes(node: ast.expr | None, names: ModuleNames) -> tuple[str, ...]:
+    if isinstance(node, ast.Call) and names.dotted(node.func).endswith("if_not_exception_type"):
+        return named_classes(_argument(node, "exception_types", 0), names)
+    return ()
+
+
 def _retried_classes(node: ast.expr, names: ModuleNames) -> tuple[str, ...]:
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitOr):
         return _retried_classes(node.left, names) + _retried_classes(node.right, names)
     if not isinstance(node, ast.Call):
-        return caught_classes(node, names)
+        return named_classes(node, names)
     if names.dotted(node.func).endswith("retry_if_exception_type"):
         classes = _argument(node, "exception_types", 0)
-        return caught_classes(classes, names) if classes else ("Exception",)
+        return named_classes(classes, names) if classes else ("Exception",)
     # A predicate decides, so no class is sure to be retried.
     return ()

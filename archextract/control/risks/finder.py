@@ -3,14 +3,14 @@
 import ast
 from typing import NamedTuple
 
-from archextract.control.exceptions import ancestors, catches
 from archextract.control.flow.graph import Graph
 from archextract.control.names import ModuleNames
 from archextract.control.risks import lookups, operations
 from archextract.control.risks import vocabulary as words
 from archextract.control.risks.guards import Lesson
+from archextract.control.risks.handled import class_on_leaving
 from archextract.control.risks.hazards import NONE_ATTRIBUTE, NONE_OPERAND, Hazard
-from archextract.control.risks.held import HeldTests
+from archextract.control.risks.held import HeldTests, replayed
 from archextract.control.risks.keys import (
     integer,
     key,
@@ -18,14 +18,17 @@ from archextract.control.risks.keys import (
     receiver_of,
     variable,
 )
-from archextract.control.risks.known import FAILING, MAIN, Known
+from archextract.control.risks.known import FAILING, MAIN, Claim, Known
+from archextract.control.risks.mutations import after_removal
 from archextract.control.risks.nones import Nones
+from archextract.control.risks.results import Results
 from archextract.control.risks.text import shortened
 from archextract.control.risks.values import Values
 from archextract.control.survey import Definition, Survey, parameters
-from archextract.facts import NOWHERE, Handler, Risk
+from archextract.facts import ResultUse, Risk
 
 _DIVISIONS = (ast.Div, ast.FloorDiv, ast.Mod)
+_ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 # Raising is how these methods answer, and their callers expect it.
 _CONTRACTS = {
     **dict.fromkeys(["__getitem__", "__delitem__", "__missing__", "pop"], ("key", "index")),
@@ -46,6 +49,7 @@ class RiskFinder:
     ) -> None:
         self.graph = graph
         self.found: list[Risk] = []
+        self.result_uses: list[ResultUse] = []
         self._closures = closures
         self._is_module = survey.parent is None
         self._expected = _CONTRACTS.get(survey.qualname.rpartition(".")[2], ())
@@ -53,6 +57,7 @@ class RiskFinder:
         self._updated: ast.expr | None = None
         self._held = HeldTests()
         self.values = Values(graph, names)
+        self.results = Results(self.values)
         if not isinstance(survey.node, ast.Module):
             self._enter(survey.node)
 
@@ -89,6 +94,8 @@ class RiskFinder:
             self._closures[node] = Closure(known, self.values.local)
 
     def outcomes(self, test: ast.expr) -> tuple[Known, Known]:
+        if self.results.untested:
+            self.results.note_test(test)
         return self._nones.note_test(*self._held.outcomes(test, self.values))
 
     def iterating(self, loop: ast.For | ast.AsyncFor | ast.comprehension) -> Known:
@@ -100,19 +107,54 @@ class RiskFinder:
         self.graph.known = before
         return lesson.result()
 
+    def on_entering(self, loop: ast.For | ast.AsyncFor | ast.While, known: Known) -> Known:
+        """What each round of the loop adds to what is known before it."""
+        now, self.graph.known = self.graph.known, known
+        entered = (
+            replayed(loop.test, self.values)[0]
+            if isinstance(loop, ast.While)
+            else self.iterating(loop)
+        )
+        self.graph.known = now
+        return entered
+
+    def sizes(self) -> tuple[int, int]:
+        return len(self.found), len(self.result_uses)
+
+    def take_back(self, sizes: tuple[int, int]) -> None:
+        del self.found[sizes[0] :], self.result_uses[sizes[1] :]
+
     def matching(self, subject: ast.expr, pattern: ast.pattern) -> Known:
+        self.results.note_test(subject)
         lesson = Lesson(self.values, self.graph.known.not_none(key(subject)))
         lesson.matched(subject, pattern)
         return lesson.result()
 
     def dereference(self, node: ast.expr, value: ast.expr) -> None:
         """The node fails if the value is None."""
-        if self.values.may_be_none(value) and not self._nones.is_excused(node, key(value)):
-            is_attribute = type(node) is ast.Attribute
-            self._report(node, NONE_ATTRIBUTE if is_attribute else NONE_OPERAND)
+        kind = type(value)
+        if kind is ast.Name:
+            if not self.graph.known.maybe_none and not self.results.untested:
+                return
+        elif kind is not ast.Call and kind is not ast.Await:
+            return
+        hazard = NONE_ATTRIBUTE if type(node) is ast.Attribute else NONE_OPERAND
+        if not self.values.may_be_none(value):
+            if (source := self.results.take(value)) and (risk := self._risk(node, hazard, node)):
+                self.result_uses.append(ResultUse(*source, risk))
+        elif not self._nones.is_excused(node, key(value)):
+            self.results.take(value)
+            self._report(node, hazard)
             lesson = Lesson(self.values, self.graph.known)
             lesson.present(value)
             self.graph.known = lesson.result()
+
+    def comparison(self, node: ast.Compare) -> None:
+        operator = type(node.ops[0])
+        if operator in _ORDERINGS:
+            self.dereference(node, node.left)
+        if operator in _ORDERINGS or operator is ast.In or operator is ast.NotIn:
+            self.dereference(node, node.comparators[0])
 
     def before_arithmetic(self, node: ast.BinOp) -> None:
         for number in operations.widened(node):
@@ -172,17 +214,20 @@ class RiskFinder:
 
     def _mutate(self, owner: ast.expr, method: str, arguments: list[ast.expr]) -> None:
         if method in ("append", "appendleft", "insert", "add"):
+            exact: Claim = ("exactly", key(owner), "")
+            if exact in self.graph.known.claims:
+                self.graph.known = self.graph.known.without([exact])
             self._learn_least(owner, self.values.least(owner, 1) + 1)
         elif method == "setdefault" and arguments:
             self._learn_item(owner, arguments[0])
-        elif method in ("pop", "popleft", "remove", "clear") and (subject := key(owner)):
-            known = self.graph.known.claims.items()
-            claims = {c: n for c, n in known if c[0] != "holds" or subject not in c[2]}
-            length = claims.pop(("least", subject, ""), 0)
-            if length > 1 and method != "clear":
-                claims["least", subject, ""] = length - 1
-            claims.pop(("has", subject, key(arguments[0]) if arguments else ""), None)
-            self.graph.known = self.graph.known._replace(claims=claims)
+        elif method in ("pop", "popleft", "remove", "clear"):
+            item = arguments[0] if arguments else None
+            self.graph.known = after_removal(self.graph.known, owner, item, method == "clear")
+
+    def delete(self, target: ast.expr) -> None:
+        if type(target) is ast.Subscript:
+            clears = type(target.slice) is ast.Slice
+            self.graph.known = after_removal(self.graph.known, target.value, target.slice, clears)
 
     def assign(self, target: ast.expr, value: ast.expr | None) -> None:
         if isinstance(target, ast.Tuple | ast.List):
@@ -203,10 +248,12 @@ class RiskFinder:
             self._held.note(lesson, subject, value)
         known = lesson.result()
         if type(target) is ast.Name:
-            is_none = type(value) is ast.Constant and value.value is None
+            arms = (value.body, value.orelse) if type(value) is ast.IfExp else (value,)
+            is_none = any(type(arm) is ast.Constant and arm.value is None for arm in arms)
             if is_none or values.may_be_none(value):
                 known = known._replace(maybe_none=known.maybe_none | {subject})
             self._nones.note_assignment(subject, target.lineno, is_none)
+            self.results.note_assignment(target.id, value)
             self.values.given.discard(target.id)
             if not self._is_module:
                 values.local.add(target.id)
@@ -215,6 +262,7 @@ class RiskFinder:
     def _unpack(self, target: ast.Tuple | ast.List, value: ast.expr | None) -> None:
         parts: list[ast.expr | None] = [None] * len(target.elts)
         if value is not None:
+            self.dereference(value, value)
             if hazard := operations.unpacking(target.elts, value, self.values):
                 self._report(ast.copy_location(ast.Assign([target], value), target), hazard, value)
             if isinstance(value, ast.Tuple) and len(value.elts) == len(parts):
@@ -230,6 +278,7 @@ class RiskFinder:
 
     def update(self, node: ast.AugAssign) -> None:
         operator = type(node.op)
+        self.dereference(node.target, node.target)
         if operator in _DIVISIONS:
             self._divide(node, node.target, operator, node.value)
         self.assign(node.target, ast.BinOp(node.target, node.op, node.value))
@@ -253,24 +302,16 @@ class RiskFinder:
     def _report(
         self, node: ast.expr | ast.stmt, hazard: Hazard, last: ast.expr | None = None
     ) -> None:
-        graph, end = self.graph, last or node
-        if graph.mass and hazard.kind not in self._expected and not self._is_recovered(hazard):
-            span = node.lineno, node.col_offset, end.end_lineno or 0, end.end_col_offset or 0
-            self.found.append(Risk(hazard.kind, *span, graph.block, shortened(node), hazard.raises))
+        if risk := self._risk(node, hazard, last or node):
+            self.found.append(risk)
 
-    def _is_recovered(self, hazard: Hazard) -> bool:
-        place = self.graph.protection
-        while place != NOWHERE:
-            protection = self.graph.protections[place]
-            handler = next((h for h in protection.handlers if _matches(h, hazard)), None)
-            if handler and handler.action != "reraises":
-                # A retry makes a failure rarer, and a swallow hides it. Neither removes it.
-                return handler.action == "recovers" and protection.kind != "retry"
-            place = protection.parent
-        return False
-
-
-def _matches(handler: Handler, hazard: Hazard) -> bool:
-    return catches(handler, hazard.raises) or any(
-        hazard.family in ancestors(name) for name in handler.catches
-    )
+    def _risk(
+        self, node: ast.expr | ast.stmt, hazard: Hazard, end: ast.expr | ast.stmt
+    ) -> Risk | None:
+        graph = self.graph
+        if not graph.mass or hazard.kind in self._expected:
+            return None
+        if not (raises := class_on_leaving(hazard, graph)):
+            return None
+        span = node.lineno, node.col_offset, end.end_lineno or 0, end.end_col_offset or 0
+        return Risk(hazard.kind, *span, graph.block, shortened(node), raises)

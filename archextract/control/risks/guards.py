@@ -48,9 +48,9 @@ class Lesson:
         self.known = self.known.not_none(key(node))
         if isinstance(node, ast.NamedExpr):
             self.present(node.value)
-        elif isinstance(node, ast.Call) and node.args:
+        elif isinstance(node, ast.Call):
             self.claim("checked", key(node), "none")
-            if table := receiver_of(node, "get"):
+            if node.args and (table := receiver_of(node, "get")):
                 self.claim("has", key(table), key(node.args[0]))
             elif last_name(node.func) in words.ARGUMENT_CHECKS:
                 for argument in node.args:
@@ -82,7 +82,9 @@ class Lesson:
                 self.claim("checked", key(first))
             return
         self.at_least(call, 1)
-        if name in ("any", "bool") and first:
+        if name == "all" and isinstance(first, ast.GeneratorExp | ast.ListComp):
+            self._each_member(first.elt, first.generators[0])
+        elif name in ("any", "bool") and first:
             self.at_least(first, 1)
         elif owner and name in words.CONTENT_CHECKS and not first:
             self.at_least(owner, 1)
@@ -93,6 +95,14 @@ class Lesson:
             self.claim("has", key(owner), key(first))
         elif owner and name == "strip":
             self.at_least(owner, 1)
+
+    def _each_member(self, test: ast.expr, clause: ast.comprehension) -> None:
+        """For `all(k in d for k in ("a", "b"))`."""
+        if type(test) is not ast.Compare or type(test.ops[0]) is not ast.In or clause.ifs:
+            return
+        if key(test.left) == key(clause.target):
+            for item in getattr(self.values.names.constant(clause.iter), "elts", ()):
+                self._member(item, test.comparators[0])
 
     def compared(self, left: ast.expr, operator: type, right: ast.expr) -> None:
         if operator is ast.In:
@@ -149,6 +159,8 @@ class Lesson:
         elif text := receiver_of(subject, "count"):
             self.claim("checked", key(text), "count", amount)
         if operator is ast.Eq:
+            for sized in self.values.measured(subject):
+                self.claim("exactly", sized, "", integer(other) or 0)
             for container in self.values.measured(other):
                 self.claim("size", key(subject), container)
 

@@ -32,7 +32,7 @@ class HeldTests:
             subject = key(test)
             for relation, about, spelling in values.graph.known.claims:
                 if relation == "holds" and about == subject and spelling in self._tests:
-                    if_true, if_false = _replayed(self._tests[spelling], values, _MOST_NESTING)
+                    if_true, if_false = replayed(self._tests[spelling], values)
                     return _both(true, if_true), _both(false, if_false)
         return true, false
 
@@ -51,12 +51,12 @@ def _operands(test: ast.expr) -> list[ast.expr]:
     return test.values if type(test) is ast.BoolOp else []
 
 
-def _replayed(test: ast.expr, values: Values, depth: int) -> tuple[Known, Known]:
+def replayed(test: ast.expr, values: Values, depth: int = _MOST_NESTING) -> tuple[Known, Known]:
     if not (operands := _operands(test)):
         return outcomes(test, values)
     if not depth:
         return values.graph.known, values.graph.known
-    trues, falses = zip(*(_replayed(part, values, depth - 1) for part in operands), strict=True)
+    trues, falses = zip(*(replayed(part, values, depth - 1) for part in operands), strict=True)
     if type(test) is not ast.BoolOp:
         return falses[0], trues[0]
     if type(test.op) is ast.And:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 Relation = Literal[
     "least",  # its length, or its size as a number, is at least the amount
     "has",  # it holds the other as key or substring, or as index with amount - 1 more after it
+    "exactly",  # its length is the amount
     "size",  # it is the length of the other
     "is",  # it has that shape
     "checked",  # a test has passed its content, or what the word names
@@ -50,6 +51,18 @@ class Known(NamedTuple):
         for claim in stale:
             del claims[claim]
         return Known(claims, self.maybe_none - {key})
+
+    def lost_in(self, later: "Known") -> list[Claim]:
+        """The lengths and keys that were known here, and are no longer known there."""
+        theirs = later.claims
+        return [c for c in self.claims if c not in theirs and c[0] in ("least", "has")]
+
+    def without(self, lost: list[Claim]) -> "Known":
+        claims = {claim: amount for claim, amount in self.claims.items() if claim not in lost}
+        return Known(claims, self.maybe_none)
+
+    def still_in(self, later: "Known") -> "Known":
+        return self.without(lost) if (lost := self.lost_in(later)) else self
 
     def not_none(self, key: str) -> "Known":
         return Known(self.claims, self.maybe_none - {key}) if key in self.maybe_none else self

@@ -61,6 +61,9 @@ def unpacking(targets: list[ast.expr], value: ast.expr, values: Values) -> Hazar
     needed = sum(type(target) is not ast.Starred for target in targets)
     if isinstance(value, ast.Tuple | ast.List | ast.IfExp) or not needed:
         return None
+    length = values.graph.known.claims.get(("exactly", key(value), ""), needed)
+    if needed == len(targets) != length:
+        return UNPACKING
     is_given = type(value) is ast.Name and value.id in values.given and value.id != "self"
     if not is_given and values.shape(value) != "sequence":
         return None

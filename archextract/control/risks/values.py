@@ -46,7 +46,7 @@ class Values:
         if type(node) is ast.Name and node.id in self.local:
             return []
         values = self.names.values(node)
-        if len(values) > _MOST_VALUES:
+        if not values or len(values) > _MOST_VALUES:
             return []
         return [v for v in values if type(v) is not ast.Constant or v.value is not None]
 
@@ -79,11 +79,14 @@ class Values:
             return "record"
         if kind is ast.Attribute and node.attr in words.TOTAL_ATTRIBUTES:
             return "total"
-        subject = key(node)
-        for relation, about, word in self.graph.known.claims:
-            if about == subject and relation == "is":
-                return cast(Shape, word)
-        shapes = {self.shape(value, depth - 1) for value in self.assigned(node)} - {""}
+        if claims := self.graph.known.claims:
+            subject = key(node)
+            for relation, about, word in claims:
+                if about == subject and relation == "is":
+                    return cast(Shape, word)
+        if not (assigned := self.assigned(node)):
+            return ""
+        shapes = {self.shape(value, depth - 1) for value in assigned} - {""}
         return shapes.pop() if len(shapes) == 1 else ""
 
     def _result_shape(self, call: ast.Call, depth: int) -> Shape:
@@ -137,10 +140,11 @@ class Values:
         if kind is ast.Name or kind is ast.Attribute:
             if kind is ast.Attribute and self.names.dotted(node) == "sys.argv":
                 return 1
-            claims = self.graph.known.claims
-            lengths = [claims.get(("least", sized, ""), 0) for sized in self.measured(node)]
-            given = min((self.least(value, depth) for value in self.assigned(node)), default=0)
-            return max([given, *lengths])
+            assigned = self.assigned(node)
+            least = min([self.least(value, depth) for value in assigned]) if assigned else 0
+            for sized in self.measured(node):
+                least = max(least, self.graph.known.claims.get(("least", sized, ""), 0))
+            return least
         if kind is ast.Call:
             return self._least_result(node, depth)
         if kind is ast.BinOp:
@@ -198,11 +202,10 @@ class Values:
 
     def measured(self, node: ast.expr) -> list[str]:
         """The keys of the containers whose length it is."""
-        subject = key(node)
-        claims = self.graph.known.claims
-        found = [
-            sized for relation, about, sized in claims if about == subject and relation == "size"
-        ]
+        found = []
+        for relation, about, sized in self.graph.known.claims:
+            if relation == "size" and about == key(node):
+                found.append(sized)
         if (container := argument_of(node, "len")) and (own := key(container)):
             found.append(own)
         return found
@@ -250,8 +253,13 @@ class Values:
             return key(node) in self.graph.known.maybe_none
         if kind is not ast.Call or node.keywords or not self._returns_none(node):
             return False
-        claims, subject = self.graph.known.claims, key(node)
-        return ("least", subject, "") not in claims and ("checked", subject, "none") not in claims
+        return not self.was_tested(node)
+
+    def was_tested(self, call: ast.expr) -> bool:
+        if not (claims := self.graph.known.claims):
+            return False
+        subject = key(call)
+        return ("least", subject, "") in claims or ("checked", subject, "none") in claims
 
     def _may_be_mapping(self, node: ast.expr) -> bool:
         """A module's or a class's `get`, such as `arrow.get`, is a function like any other."""
