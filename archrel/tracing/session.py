@@ -37,6 +37,8 @@ def trace_command(
 ) -> Traced:
     if output == STANDARD_OUTPUT:
         raise ArchrelError("Standard output belongs to the traced command. Give -o a file.")
+    if Path(output).suffix == ".py":
+        raise ArchrelError(f"-o names the file to write, and {output} is Python source.")
     check_writable(output)
     project = project.resolve()
     with tempfile.TemporaryDirectory(prefix="archrel-", ignore_cleanup_errors=True) as scratch:

@@ -89,5 +89,5 @@ def _short(value: str) -> str:
 def _paths(paths: Paths) -> Iterator[str]:
     yield f"  Basis paths: {paths.reached} of {paths.total} reached"
     for path in paths.unreached:
-        lines = f" (lines {', '.join(map(str, path.lines))})" if path.lines else ""
+        lines = f" (lines {', '.join(map(str, path.lines))})" if len(path.lines) > 1 else ""
         yield f"    no input took the path through line {path.line}{lines}"

@@ -64,6 +64,7 @@ class Worker:
         """The result, the exception, and the seconds that it took."""
         arguments, keywords = self.subject.prepare(sources)
         result = error = self.hung = None
+        _reopen_streams()
         start = time.perf_counter()
         try:
             try:
@@ -179,6 +180,13 @@ class Worker:
             return on_event
 
         return on_event
+
+
+def _reopen_streams() -> None:
+    """An input that closes one must not make those after it fail."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(getattr(sys, name), "closed", False):
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
 
 
 def _place(code: CodeType) -> "tuple[str, int, str]":

@@ -56,11 +56,13 @@ class MonitoringHook(Hook):
         get_frame, disable, main_thread = sys._getframe, monitoring.DISABLE, get_ident()
 
         def on_start(code: "CodeType", offset: int) -> object:
-            frame = get_frame(1)
-            back = frame.f_back
-            pair = (id(back and back.f_code), id(code))
+            try:  # asking for the caller alone spares making an object of the callee's frame
+                pair = (id(get_frame(2).f_code), id(code))
+            except ValueError:
+                pair = (id(None), id(code))
             if pair in seen:
                 return None
+            frame = get_frame(1)
             wanted = admitted.get(code.co_filename)
             if not (calls.admit(frame) if wanted is None else wanted):
                 return disable

@@ -235,3 +235,8 @@ def test_the_projects_own_environment_is_used(attempt):
     done = attempt({"calc.py": RATIO, ".venv/bin/python": ""}, "calc.py:ratio", RATIO_DOMAIN)
     assert done.exit_code == 2
     assert ".venv/bin/python" in done.stderr
+
+
+def test_an_input_that_closes_standard_output_harms_no_other(measure):
+    source = "import sys\ndef f(n):\n    print(n)\n    sys.stdout.close()\n"
+    assert measure(source, "f", "domain = { n = [1, 2, 3] }")["operational"] == 1

@@ -233,3 +233,9 @@ def test_what_cannot_be_traced_is_refused_before_it_runs(run, tmp_path, output, 
     assert result.exit_code == 2
     assert cause in result.stderr
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_script_given_as_the_output_is_not_overwritten(write_project, run):
+    script = write_project({"app.py": "print(1)\n"}) / "app.py"
+    done = run("trace", "-o", script, "--", sys.executable, script)
+    assert (done.exit_code, script.read_text()) == (2, "print(1)\n")
