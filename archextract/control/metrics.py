@@ -14,6 +14,7 @@ _DECISIONS = frozenset(
     | {ast.For, ast.AsyncFor, ast.While}
 )
 _OPERATIONS = frozenset({ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.AugAssign, ast.Compare})
+_STATEMENTS = frozenset(ast.stmt.__subclasses__())
 
 
 class _Shallow:
@@ -33,7 +34,7 @@ class _Halstead(_Shallow, HalsteadVisitor):  # type: ignore[misc]
 
 def measure(survey: Survey, lines: int) -> Metrics:
     complexity, volume = _complexity(survey), _halstead_volume(survey)
-    statements = sum(len(nodes) for kind, nodes in survey.found.items() if ast.stmt in kind.__mro__)
+    statements = sum(len(nodes) for kind, nodes in survey.found.items() if kind in _STATEMENTS)
     return Metrics(
         names=len(survey.names | survey.attributes),
         nodes=survey.nodes,
@@ -52,7 +53,10 @@ def digest(survey: Survey) -> str:
 
 
 def _complexity(survey: Survey) -> int:
-    found, visitor = survey.found, _Complexity()
+    found = survey.found
+    if _DECISIONS.isdisjoint(found) and ast.Assert not in found and ast.TryStar not in found:
+        return 1
+    visitor = _Complexity()
     for kind in _DECISIONS.intersection(found):
         for node in found[kind]:
             visitor.generic_visit(node)

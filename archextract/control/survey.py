@@ -131,10 +131,14 @@ class _Walk:
                 stack.append(node.value)
             elif kind is ast.Constant:
                 token(_spell(node.value))
-            elif kind is ast.Call:  # as `_other` would do it, for the commonest of its nodes
+            elif kind is ast.Call:  # the commonest nodes are spared the generality of `_other`
                 found[kind].append(node)
                 survey.tokens += ("Call", str(len(node.args)), str(len(node.keywords)))
                 stack += (node.func, *node.args, *node.keywords)
+            elif kind is ast.Expr or (kind is ast.Return and node.value):
+                found[kind].append(node)
+                token(kind.__name__)
+                stack.append(node.value)
             elif kind is ast.FunctionDef or kind is ast.AsyncFunctionDef or kind is ast.Lambda:
                 count -= kind is not ast.Lambda
                 self._definition(node)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from msgspec.structs import replace
+
 from archextract.control.flow.chances import EVEN, LOOP_ENTERED, main_guard, static_truth
 from archextract.control.flow.graph import Flow, Graph
 from archextract.control.risks.finder import RiskFinder
@@ -47,7 +49,7 @@ class Expressions:
         graph = self.graph
         labels = ("true", "false") if is_main else ("false", "true")
         script = graph.leave(labels[0], 1.0, graph.known.adding({MAIN: 1}))
-        imported = graph.leave(labels[1], 0.0)._replace(mass=graph.mass)
+        imported = replace(graph.leave(labels[1], 0.0), mass=graph.mass)
         return ([script], [imported]) if is_main else ([imported], [script])
 
     def _short_circuit(self, node: ast.BoolOp, chance: float, as_value: bool = False) -> Outcomes:

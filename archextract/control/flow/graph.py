@@ -1,15 +1,16 @@
 """A control-flow graph while it is being built."""
 
 import ast
-from typing import Any, NamedTuple
+from typing import Any
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from archextract.control.risks.known import MAIN, NOTHING, Known, in_common
 from archextract.facts import ENTRY_BLOCK, EXIT_BLOCK, NOWHERE, Block, ControlFlow, Edge, Protection
 
 
-class Flow(NamedTuple):
+class Flow(Struct, frozen=True, gc=False):
     """An edge that has left its block and has no target yet."""
 
     source: int
@@ -22,7 +23,7 @@ class Flow(NamedTuple):
 
 
 def total(flows: list[Flow]) -> float:
-    return flows[0].mass if len(flows) == 1 else sum(flow.mass for flow in flows)
+    return flows[0].mass if len(flows) == 1 else sum([flow.mass for flow in flows])
 
 
 class Graph:
@@ -48,7 +49,7 @@ class Graph:
         if len(flows) == 1:
             self.known = flows[0].known
         else:
-            self.known = in_common(flow.known for flow in flows if flow.mass)
+            self.known = in_common([flow.known for flow in flows if flow.mass])
         self.chances.append(self.mass)
         self._first_lines.append(line)
         self._last_lines.append(line)

@@ -9,6 +9,8 @@ import ast
 from collections.abc import Callable
 from typing import Any
 
+from msgspec.structs import replace
+
 from archextract.control.flow import chances
 from archextract.control.flow.endings import ending
 from archextract.control.flow.expressions import Expressions
@@ -185,15 +187,16 @@ class Statements:
         again = self._rounds(node, before, entered)
         breaks = jumps["break"]
         jumps["break"], jumps["continue"] = outer
-        graph.connect([flow._replace(label=flow.label or "loop") for flow in again], head)
+        graph.connect([replace(flow, label=flow.label or "loop") for flow in again], head)
         skipped, repeating, reached = total(done), total(again), graph.chances[head]
         if skipped:
             growth = 1 + repeating / skipped
             maybe_none = in_common(flow.known for flow in again or done).maybe_none
             done = [
-                flow._replace(
+                replace(
+                    flow,
                     mass=flow.mass * growth,
-                    known=flow.known._replace(maybe_none=flow.known.maybe_none & maybe_none),
+                    known=replace(flow.known, maybe_none=flow.known.maybe_none & maybe_none),
                 )
                 for flow in done
             ]
@@ -221,7 +224,7 @@ class Statements:
         graph.take_back(sizes)
         risks.take_back(found)
         del jumps["exit"][exits:], jumps["break"][:], jumps["continue"][:]
-        entered = [flow._replace(known=flow.known.without(lost)) for flow in entered]
+        entered = [replace(flow, known=flow.known.without(lost)) for flow in entered]
         return self.suite(node.body, entered) + jumps["continue"]
 
     def _with(self, node: ast.With | ast.AsyncWith) -> Onward:
@@ -281,13 +284,13 @@ class Statements:
         graph, outer, mass = self.graph, self.graph.protection, self.graph.mass
         raising = chances.HANDLER * self.damping
         caught = graph.leave("except", raising / len(node.handlers))
-        entering = graph.leave("try", 1 - raising)._replace(mass=mass)
+        entering = replace(graph.leave("try", 1 - raising), mass=mass)
         graph.protect(self.retries.get(node) or try_protection(node, self.scope))
         marks = {to: len(flows) for to, flows in self.jumps.items()}
         ends = _scaled(self.suite(node.body, [entering]), 1 - raising)
         graph.protection = outer
         if graph.mass:  # the exception may come after the body has outdated a guard
-            caught = caught._replace(known=caught.known.still_in(graph.known))
+            caught = replace(caught, known=caught.known.still_in(graph.known))
         for to, mark in marks.items():
             self.jumps[to][mark:] = _scaled(self.jumps[to][mark:], 1 - raising)
         ends = self.suite(node.orelse, ends)
@@ -301,7 +304,7 @@ class Statements:
 
 
 def _scaled(flows: list[Flow], factor: float) -> list[Flow]:
-    return [flow._replace(mass=flow.mass * factor) for flow in flows]
+    return [replace(flow, mass=flow.mass * factor) for flow in flows]
 
 
 _RULES: dict[type, Callable[[Statements, Any], Onward]] = {

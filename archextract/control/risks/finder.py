@@ -3,6 +3,8 @@
 import ast
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from archextract.control.flow.graph import Graph
 from archextract.control.names import ModuleNames
 from archextract.control.risks import lookups, operations
@@ -21,7 +23,7 @@ from archextract.control.risks.keys import (
 from archextract.control.risks.known import FAILING, MAIN, Claim, Known
 from archextract.control.risks.mutations import after_removal
 from archextract.control.risks.nones import Nones
-from archextract.control.risks.results import Results
+from archextract.control.risks.results import Results, has_none_arm
 from archextract.control.risks.text import shortened
 from archextract.control.risks.values import Values
 from archextract.control.survey import Definition, Survey, parameters
@@ -74,7 +76,7 @@ class RiskFinder:
             *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
         ]
         optional = [variable(p.arg) for p, value in pairs if key(value) == "None"]
-        self.graph.known = self.graph.known._replace(maybe_none=frozenset(optional))
+        self.graph.known = replace(self.graph.known, maybe_none=frozenset(optional))
 
     def define(self, node: Definition, sorts: ast.expr | None = None) -> None:
         """Notes a nested function. A lambda may be the key by which something is sorted."""
@@ -248,10 +250,9 @@ class RiskFinder:
             self._held.note(lesson, subject, value)
         known = lesson.result()
         if type(target) is ast.Name:
-            arms = (value.body, value.orelse) if type(value) is ast.IfExp else (value,)
-            is_none = any(type(arm) is ast.Constant and arm.value is None for arm in arms)
+            is_none = has_none_arm(value)
             if is_none or values.may_be_none(value):
-                known = known._replace(maybe_none=known.maybe_none | {subject})
+                known = replace(known, maybe_none=known.maybe_none | {subject})
             self._nones.note_assignment(subject, target.lineno, is_none)
             self.results.note_assignment(target.id, value)
             self.values.given.discard(target.id)

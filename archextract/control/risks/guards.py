@@ -45,7 +45,8 @@ class Lesson:
 
     def present(self, node: ast.expr) -> None:
         """It is not None, and nor is what it was looked up in."""
-        self.known = self.known.not_none(key(node))
+        if self.known.maybe_none:
+            self.known = self.known.not_none(key(node))
         if isinstance(node, ast.NamedExpr):
             self.present(node.value)
         elif isinstance(node, ast.Call):
@@ -225,7 +226,8 @@ class Lesson:
         values = self.values
         if shape := values.shape(value):
             self.claim("is", subject, shape)
-        self.claim("least", subject, "", values.least(value))
+        if least := values.least(value):
+            self.claim("least", subject, "", least)
         if type(value) is ast.Dict:
             for item in value.keys[:_MOST_LITERAL_KEYS]:
                 self.claim("has", subject, key(item))

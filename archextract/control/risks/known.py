@@ -1,7 +1,9 @@
 """What is known of values at one place in a function. Guards add to it; assignments take away."""
 
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from msgspec import Struct
 
 Relation = Literal[
     "least",  # its length, or its size as a number, is at least the amount
@@ -23,7 +25,7 @@ _MOST_CLAIMS = 120
 """The oldest are dropped beyond this, which keeps a very long function linear."""
 
 
-class Known(NamedTuple):
+class Known(Struct, frozen=True, gc=False):
     """Never changed in place, for branches share it."""
 
     claims: dict[Claim, int]

@@ -4,7 +4,7 @@ import ast
 
 from archextract.control.flow.graph import Flow
 from archextract.control.risks import vocabulary as words
-from archextract.control.risks.keys import last_name
+from archextract.control.risks.keys import key, last_name
 from archextract.control.risks.known import FAILING
 from archextract.control.risks.values import Values
 
@@ -31,11 +31,10 @@ class Results:
         graph = self._values.graph
         if not graph.mass or FAILING in graph.known.claims:
             return
-        if type(value) is ast.IfExp:
-            self._gives_none |= any(map(_is_none, (value.body, value.orelse)))
         is_lookup = type(value) is ast.Call and self._values.may_be_none(value)
-        self._gives_none |= _is_none(value) or is_lookup
-        self._gives_value |= not _is_none(value)
+        is_none = value is None or has_none_arm(value)
+        self._gives_none |= is_none or is_lookup
+        self._gives_value |= not is_none or type(value) is ast.IfExp
 
     def falling_off(self, ends: list[Flow]) -> None:
         self._gives_none |= any(end.mass and FAILING not in end.known.claims for end in ends)
@@ -78,5 +77,8 @@ class Results:
         return name, self._values.graph.block
 
 
-def _is_none(value: ast.expr | None) -> bool:
-    return value is None or (type(value) is ast.Constant and value.value is None)
+def has_none_arm(value: ast.expr | None) -> bool:
+    """`None` itself, or `x if ok else None`."""
+    if type(value) is ast.IfExp:
+        return "None" in (key(value.body), key(value.orelse))
+    return type(value) is ast.Constant and value.value is None
