@@ -18,7 +18,7 @@ _SOLVED_AGAIN = 200
 """So many of the riskiest functions get the first claim on an exact figure with callees."""
 
 _COPIED = (
-    *("qualname", "kind", "line", "end_line", "lines", "complexity", "elementary", "source"),
+    *("qualname", "kind", "line", "end_line", "complexity", "elementary", "source"),
     *("reached", "usage", "escape", "exposure", "expected_faults"),
     *("operational", "logical", "failure_share"),
 )

@@ -52,6 +52,13 @@ def test_links_reach_every_view_and_each_fits_a_phone(open_page, report, study):
     assert sum(a.startswith("#function/") for a in seen) == len(study.analysis.functions)
 
 
+def test_no_view_is_wider_than_paper(open_page, report):
+    page = drawn(open_page(report, viewport={"width": 720, "height": 1000}))
+    page.emulate_media(media="print")
+    for address in ("#overview", "#architecture", "#functions", "#model", UNIT_PRICE):
+        assert visit(page, address).evaluate("document.documentElement.scrollWidth") <= 720, address
+
+
 def test_clicks_lead_from_component_to_line_and_back(page):
     page.locator(".diagram a[href='#component/orders']").click()
     expect(page.locator("h1")).to_have_text("orders")

@@ -1,4 +1,5 @@
 import { dataTable, numberColumn } from "../../shared/data-table.js";
+import { html } from "../../shared/dom.js";
 import { chanceText, counted, numberText, reliabilityText } from "../../shared/figures.js";
 import { card, joined, note } from "../../shared/parts.js";
 import { moduleLink } from "../links.js";
@@ -25,7 +26,11 @@ export function architectureView(diagram) {
     "architecture",
     card(
       "How control moves between the components",
-      "Choose a component to open it. Drag to pan; pinch, or hold Ctrl and scroll, to zoom.",
+      html(
+        "span",
+        { class: "screen-only" },
+        "Choose a component to open it. Drag to pan; pinch, or hold Ctrl and scroll, to zoom.",
+      ),
       diagram,
     ),
     card(

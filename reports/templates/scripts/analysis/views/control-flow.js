@@ -1,9 +1,10 @@
 import { drawGraph } from "../../graph/drawing.js";
 import { html } from "../../shared/dom.js";
 import { chanceText, numberText, percentText } from "../../shared/figures.js";
-import { card, code } from "../../shared/parts.js";
+import { card } from "../../shared/parts.js";
+import { flowCommand } from "../commands.js";
 import { addressOf } from "../links.js";
-import { parsedSource, shellWord } from "./source-cards.js";
+import { parsedSource } from "./source-cards.js";
 
 const EXIT_BLOCK = 1;
 const MOST_BLOCKS_DRAWN = 300;
@@ -15,7 +16,7 @@ export function controlFlowCard(fn, details) {
   if (blocks.length > MOST_BLOCKS_DRAWN) {
     return card("Control flow", [
       `${numberText(blocks.length)} blocks are too many to draw here. `,
-      code(`archrel graph PATH --of cfg --function ${shellWord(fn.id)}`),
+      flowCommand(fn),
       " exports them.",
     ]);
   }

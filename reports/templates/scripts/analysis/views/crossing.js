@@ -58,10 +58,18 @@ function crossingCard(from, to, isClassic) {
     !isClassic && numberColumn("Sites", (call) => call.sites),
     numberColumn("Count", countOf),
   ];
+  const dependency = report.architecture.dependencies.find(
+    ({ source, target }) => source === from.index && target === to.index,
+  );
   const sum = numberText(calls.reduce((all, call) => all + countOf(call), 0));
   return card(
     `${from.name} calls ${to.name}`,
-    `${counted(calls.length, "pair")} of functions, with a count of ${sum}.`,
+    [
+      `${counted(calls.length, "pair")} of functions, with a count of ${sum}. `,
+      dependency &&
+        `The dependency matrix gives ${numberText(dependency.calls)}: it counts each call site ` +
+          "once, and only where the caller's imports lead to the target.",
+    ],
     dataTable(fields.filter(Boolean), calls, 15),
   );
 }

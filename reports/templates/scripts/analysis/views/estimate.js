@@ -2,9 +2,9 @@ import { dataTable, numberColumn, textColumn } from "../../shared/data-table.js"
 import { html } from "../../shared/dom.js";
 import { counted, numberText, percentText, reliabilityText } from "../../shared/figures.js";
 import { card, code, note } from "../../shared/parts.js";
+import { explainCommand } from "../commands.js";
 import { lineLink } from "../links.js";
 import { report } from "../report.js";
-import { explainCommand } from "./source-cards.js";
 
 const FEATURE_WORDS = {
   attributes: "attribute names",
@@ -48,10 +48,9 @@ export function estimateCard(fn, own, usage) {
       discountWords(fn),
       `The ${report.assumptions.exposure} and the priors are `,
       html("a", { href: "#model?show=assumptions" }, "assumptions"),
-      ". ",
-      explainCommand(fn.id),
-      " goes further.",
+      ".",
     ),
+    fn.escape < 1 && note("For the handlers behind the escape, run ", explainCommand(fn.id)),
   );
 }
 

@@ -1,13 +1,14 @@
 import { html } from "../../shared/dom.js";
 import { numberText, percentText, reliabilityText } from "../../shared/figures.js";
 import { badge, figureCard, note } from "../../shared/parts.js";
+import { explainCommand } from "../commands.js";
 import { componentLink, fileLink } from "../links.js";
 import { detailsOf, report } from "../report.js";
 import { breadcrumbs, withCalleesText } from "../tables.js";
 import { callCards, pathCard } from "./calls.js";
 import { controlFlowCard } from "./control-flow.js";
 import { estimateCard, risksCard } from "./estimate.js";
-import { absentDetails, explainCommand, functionSourceCard } from "./source-cards.js";
+import { absentDetails, functionSourceCard } from "./source-cards.js";
 import { usageCard, usageTerms, usageWords } from "./usage.js";
 
 /** In pixels. A wider control flow takes the whole page's width, below the other cards. */

@@ -1,7 +1,8 @@
 import { html } from "../../shared/dom.js";
 import { counted, oddsText, percentText } from "../../shared/figures.js";
-import { card, code } from "../../shared/parts.js";
+import { card } from "../../shared/parts.js";
 import { addTo, listing, parseSource } from "../../source/listing.js";
+import { explainCommand } from "../commands.js";
 import { addressOf, functionLink } from "../links.js";
 import { report } from "../report.js";
 
@@ -22,14 +23,6 @@ export function absentDetails(name) {
     explainCommand(name),
     " shows the detail.",
   ]);
-}
-
-export function explainCommand(name) {
-  return code(`archrel explain ${shellWord(name)}`);
-}
-
-export function shellWord(text) {
-  return /^[\w./:-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export function parsedSource(details) {

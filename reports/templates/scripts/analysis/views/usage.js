@@ -19,7 +19,7 @@ export function usageTerms(fn) {
     if (callee.kind === "module") continue; // what an import runs does not work for the run
     for (const { caller, chance } of callee.callers) {
       const path = chance * paths.get(callee);
-      if (path < report.negligible_path || path <= (paths.get(caller) ?? 0)) continue;
+      if (path <= (paths.get(caller) ?? report.negligible_path * (1 + 1e-12))) continue;
       paths.set(caller, path);
       open.add(caller);
     }
