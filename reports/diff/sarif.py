@@ -20,7 +20,12 @@ _HELP = f"Change the code as the message says, or accept the finding: {wording.H
 
 
 def diff_as_sarif(diff: Diff) -> bytes:
-    findings, notes = (*diff.findings, *diff.accepted), list(diff.notes)
+    findings, notes = diff.findings, list(diff.notes)
+    # GitHub opens an alert for a suppressed result too, so accepted findings are no results.
+    notes += [
+        f"Accepted {each.rule} at {diff.repository_path(each.path)}:{each.line}: {each.reason}"
+        for each in diff.accepted[:MOST_RESULTS]
+    ]
     if len(findings) > MOST_RESULTS:
         notes.append(f"Only the first {MOST_RESULTS:,} of {len(findings):,} findings are listed.")
     rules = [
@@ -51,7 +56,6 @@ def _result(diff: Diff, finding: Finding) -> dict[str, Any]:
         },
         "region": {"startLine": finding.line},
     }
-    accepted = [{"kind": "inSource", "justification": finding.reason}] if finding.reason else []
     return {
         "ruleId": finding.rule,
         "ruleIndex": list(wording.RULES).index(finding.rule),
@@ -59,7 +63,6 @@ def _result(diff: Diff, finding: Finding) -> dict[str, Any]:
         "message": _message(finding.message),
         "locations": [{"physicalLocation": place}],
         "partialFingerprints": {"archrel/v1": finding.fingerprint},
-        "suppressions": accepted,
     }
 
 

@@ -55,6 +55,8 @@ class Alignment:
     head: Side
     broken: bool
     """The head cannot read a file. Its functions and calls count as they were."""
+    held: frozenset[int]
+    """Those functions."""
     unseen: bool
     """The head can read a file that the base could not, which counts on neither side."""
 
@@ -113,7 +115,8 @@ def align(base: Version, head: Version) -> Alignment:
     code = [before.code[f] if f in held else code for f, code in enumerate(after.code)]
     passes = {f: through for f, through in before.entry_passes.items() if f in held}
     after = Side(head, code, after.calls, after.entries, {**after.entry_passes, **passes})
-    return Alignment(before, after, bool(head.skipped.keys() - base.skipped.keys()), bool(unseen))
+    broken = bool(head.skipped.keys() - base.skipped.keys())
+    return Alignment(before, after, broken, held, bool(unseen))
 
 
 def _is_skipped(path: str, skipped: Mapping[str, str]) -> bool:

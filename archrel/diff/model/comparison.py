@@ -34,15 +34,12 @@ class Comparison:
     head: Outcome
     figures: Figures
     kept_effects: list[Effect]
-    new_run_effects: list[Effect]
+    effects: list[Effect]
+    """With those in the runs that only the head has."""
     operations: OperationChanges
     handlers: HandlerChanges
     structure: Structure
     dependencies: list[Dependency]
-
-    @property
-    def effects(self) -> list[Effect]:
-        return self.kept_effects + self.new_run_effects
 
     @property
     def has_base(self) -> bool:
@@ -83,7 +80,8 @@ def compare_sides(sides: Sides) -> Comparison:
     registered = kept if profile.registered == profile.kept else head_in(profile.registered)
     head = registered if profile.head == profile.registered else head_in(profile.head)
 
-    structure = Structure(alignment, steady.calls, sides.base.components, sides.head.components)
+    kept_effects = split_change(base, kept, steady.causes, alignment)
+    structure = Structure(alignment, steady.calls)
     return Comparison(
         sides=sides,
         alignment=alignment,
@@ -92,9 +90,9 @@ def compare_sides(sides: Sides) -> Comparison:
         kept=kept,
         registered=registered,
         head=head,
-        figures=figures_from(base, alignment, sides.base.components, sides.settings),
-        kept_effects=split_change(base, kept, steady.causes, alignment),
-        new_run_effects=[] if head is kept else split_change(kept, head, {}, alignment),
+        figures=figures_from(base, alignment, sides.settings),
+        kept_effects=kept_effects,
+        effects=kept_effects + ([] if head is kept else split_change(kept, head, {}, alignment)),
         operations=changed_operations(alignment, base, head),
         handlers=changed_handlers(alignment),
         structure=structure,

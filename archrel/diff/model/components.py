@@ -27,14 +27,8 @@ class Dependency:
 
 
 class Structure:
-    def __init__(
-        self,
-        alignment: Alignment,
-        calls: Mapping[LinkKey, Call],
-        known: Mapping[str, str],
-        fixed: Mapping[str, str],
-    ) -> None:
-        """`known` has the components of the base's paths, and `fixed` of some of the head's."""
+    def __init__(self, alignment: Alignment, calls: Mapping[LinkKey, Call]) -> None:
+        known, fixed = alignment.base.version.components, alignment.head.version.components
         self._alignment = alignment
         self._homes = {top: known[path] for path, top in alignment.base.top_levels.items()}
         self._loose: set[str] = set()

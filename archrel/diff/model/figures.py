@@ -1,7 +1,6 @@
 """From failure masses to the reliability of each side."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,21 +34,20 @@ class Figures:
         return math.exp(-hazard * self.scale.high), math.exp(-hazard * self.scale.low)
 
 
-def figures_from(
-    base: Outcome, alignment: Alignment, components: Mapping[str, str], settings: Settings
-) -> Figures:
+def figures_from(base: Outcome, alignment: Alignment, settings: Settings) -> Figures:
     low, high = settings.assumptions.scale_low, settings.assumptions.scale_high
     if not base.mass:
         return Figures(1.0, Scale(1.0, low, high), False)
-    hazard = hazard_of(_failure_of_chain(base, alignment, components))
+    hazard = hazard_of(_failure_of_chain(base, alignment))
     if not (settings.calibrate and (seen := settings.observed)):
         return Figures(hazard / base.mass, Scale(1.0, low, high), False)
     scale = calibrate(lambda s: -math.expm1(-hazard * s), seen.runs, seen.failures, low, high)
     return Figures(hazard / base.mass, scale, True)
 
 
-def _failure_of_chain(base: Outcome, alignment: Alignment, components: Mapping[str, str]) -> float:
+def _failure_of_chain(base: Outcome, alignment: Alignment) -> float:
     """On the base's own functions, so that this is the figure of `archrel analyze`."""
+    components = alignment.base.version.components
     names = sorted(set(components.values()))
     number = {name: index for index, name in enumerate(names)}
     homes = [number[components[code.path]] for _, code in alignment.base.present()]

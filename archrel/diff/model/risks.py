@@ -80,7 +80,7 @@ def _guarded_that_left(alignment: Alignment, caller: int, helpers: list[int]) ->
 
 
 def _nodes(side: Side, function: int) -> list[ast.AST]:
-    """None without source that this interpreter reads."""
+    """Empty without source that this interpreter reads."""
     if code := side.code[function]:
         with suppress(SyntaxError, ValueError, RecursionError):
             lines = side.version.lines(code.path)[code.line - 1 : code.end_line]

@@ -14,12 +14,9 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
     """A new one that nothing imports only warns: it may be a template, or data."""
     base, head = comparison.sides.base, comparison.sides.head
     needed = imported(head.skipped, head.imports)
-    # Functions that count as they were, though their file has gone: it was renamed and broken.
-    vacated = {
-        dirname(code.path)
-        for _, code in comparison.alignment.head.present()
-        if code.path not in head.imports and code.path not in head.skipped and head.folder
-    }
+    # An unreadable file in the place of one that has gone is taken for it, renamed.
+    held = {comparison.alignment.code(function).path for function in comparison.alignment.held}
+    vacated = {dirname(path) for path in held - head.skipped.keys()}
     for path, reason in head.skipped.items():
         if path in base.skipped:
             continue

@@ -86,7 +86,7 @@ def test_sarif(written):
         ODD_PATH, "def g(a):\n    return 1 / a  # archrel: accept risky-operation -- never 0\n", ODD
     )
     (run,) = json.loads(written("--sarif", head, PLAIN))["runs"]
-    found, accepted = run["results"]
+    (found,) = run["results"]
     assert run["tool"]["driver"]["rules"][found["ruleIndex"]]["id"] == found["ruleId"]
     place = found["locations"][0]["physicalLocation"]
     assert re.fullmatch(r"[\w%./-]+", place["artifactLocation"]["uri"])
@@ -95,7 +95,8 @@ def test_sarif(written):
         {"startLine": 2},
     )
     assert "[x] (y) {{0}}" in found["message"]["text"]
-    assert accepted["suppressions"] == [{"kind": "inSource", "justification": "never 0"}]
+    (accepted,) = run["invocations"][0]["toolExecutionNotifications"]
+    assert re.fullmatch("Accepted risky-operation at .*: never 0", accepted["message"]["text"])
 
 
 def test_code_quality_paths_start_at_the_repository(commit, run, monkeypatch):
