@@ -3,6 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
+from archextract.control.across import complete_facts
 from archextract.facts import NOWHERE
 from archextract.linking.graph.calls import CallGraph
 from archextract.linking.graph.interface import describe_classes, describe_exports
@@ -45,7 +46,7 @@ def link(
             graph.read(unit)
     progress(_STEP, 3, 3)
     functions = tuple(function for unit in units for function in _functions(unit))
-    return Program(
+    program = Program(
         project,
         functions,
         tuple(unit.first_function for unit in units),
@@ -57,6 +58,7 @@ def link(
         graph.guessed,
         graph.unresolved,
     )
+    return complete_facts(program)
 
 
 def _units(project: Project) -> list[Unit]:

@@ -117,6 +117,7 @@ def call_rows(found: Findings) -> Iterator[CallResult]:
             link.sites,
             dict(link.passes) if link.passes else None,
             link.script_only,
+            dict(link.becomes) if link.becomes else None,
         )
 
 

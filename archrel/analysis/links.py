@@ -42,7 +42,7 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
         if len(calls) == 1:
             sites = _share(first)
             chance = weight = blocks[first.block].chance * sites
-            passes, _ = passages.of(first)
+            passes, becomes = passages.of(first)
         else:
             first = min(calls, key=_plainest)
             chances = [blocks[call.block].chance * _share(call) for call in calls]
@@ -51,8 +51,12 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
                 sum(chances),
                 sum(map(_share, calls)),
             )
-            passes, _ = passages.of_calls(calls, chances, chance)
-        links.append(Link(caller, callee, chance, weight, sites, passes or None, script_only))
+            passes, becomes = passages.of_calls(calls, chances, chance)
+        links.append(
+            Link(
+                caller, callee, chance, weight, sites, passes or None, script_only, becomes or None
+            )
+        )
         origins.append(Origin(first.line, first.resolution, first.indirect))
     for module, package in _packages_above(program):
         if (module, package, False) not in by_pair:

@@ -100,7 +100,15 @@ def _traced_graph(static: CallGraph, traced: TracedUsage) -> CallGraph:
         link, origin = written.get((caller, callee), (None, None))
         passes, sites = (link.passes, link.sites or 1.0) if link else (None, 1.0)
         pairs[caller, callee] = (
-            Link(caller, callee, chance, chance, sites, passes),
+            Link(
+                caller,
+                callee,
+                chance,
+                chance,
+                sites,
+                passes,
+                becomes=link.becomes if link else None,
+            ),
             Origin(origin.line if origin else 0, "traced", (caller, callee) in traced.indirect),
         )
     ordered = [pairs[pair] for pair in sorted(pairs)]

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from archextract.control.exceptions import catches
-from archextract.facts import NOWHERE, Protection
+from archextract.facts import Protection
 from archextract.program import Call, Program
 from archrel.analysis.findings import Findings
-from archrel.analysis.handlers import HandlerRules
+from archrel.analysis.handlers import HandlerRules, configured, protections_at
 from reliability.prediction.system import ANY_EXCEPTION
 from reports.explanation.result import EscapeTerm, Guard, Inflow
 
@@ -39,11 +39,12 @@ def _inflows(found: Findings, index: int, exception: str) -> Iterator[Inflow]:
     for link in system.links:
         caller = link.caller
         if link.callee == index and link.chance and caller in earlier:
+            raised = (link.becomes or {}).get(exception, exception)
             yield Inflow(
                 found.ids[caller],
                 float(usage.total[caller]) * link.chance,
                 (link.passes or {}).get(exception, 1.0),
-                found.prediction.escapes.get(caller, {}).get(exception, 1.0),
+                found.prediction.escapes.get(caller, {}).get(raised, 1.0),
             )
 
 
@@ -63,6 +64,11 @@ def guards_above(found: Findings, index: int, terms: Sequence[EscapeTerm]) -> tu
         calls = calls_to.get(function, [])
         for owner, protection in _protections(program, function, calls):
             guards += _guards(found, owner, protection, held)
+            held += [
+                handler.raises
+                for handler in protection.handlers
+                if handler.raises not in ("", *held) and any(catches(handler, e) for e in held)
+            ]
         for caller in (call.caller for call in calls if call.resolution != "wrapped"):
             if caller not in seen and not escapes.get(caller, {}).keys().isdisjoint(held):
                 seen.add(caller)
@@ -77,11 +83,10 @@ def _protections(
     if retry := program.functions[function].facts.decorator_retry:
         yield function, retry
     for call in calls:
-        facts = program.functions[call.caller].facts
-        region = facts.control.blocks[call.block].protection
-        while region != NOWHERE:
-            yield call.caller, facts.protections[region]
-            region = facts.protections[region].parent
+        is_wrapped = call.resolution == "wrapped"
+        arguments = program.functions[function].facts.decorator_arguments if is_wrapped else ()
+        for protection in protections_at(program.functions[call.caller].facts, call.block):
+            yield call.caller, configured(protection, arguments)
 
 
 def _guards(

@@ -49,7 +49,7 @@ class EscapeAnalysis:
                 found[function] = escape
             for link in self._links_from[function]:
                 if link.callee in inflows:
-                    through = _through(link, escape) if link.passes else escape
+                    through = _through(link, escape) if link.passes or link.becomes else escape
                     inflows[link.callee].append((usage[function] * link.chance, through))
         return found
 
@@ -87,6 +87,9 @@ def _callers_first(system: System) -> list[int]:
 
 def _through(link: Link, escape: Escapes) -> Escapes:
     passes = link.passes or {}
+    if becomes := link.becomes:
+        onward = {name: escape[last] for name, last in becomes.items() if last in escape}
+        escape = {name: chance for name, chance in escape.items() if name not in becomes} | onward
     return {**escape, **{name: chance * escape.get(name, 1.0) for name, chance in passes.items()}}
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from reliability.prediction.arrays import Flags, Floats, Indices
 from reliability.prediction.paths import PathGraph
@@ -29,6 +30,8 @@ class Link(Struct, frozen=True, gc=False):
     """By exception, the chance that it gets past the caller's handlers, where that is below 1."""
     script_only: bool = False
     """The call is made when the module is run as a script, but not when it is imported."""
+    becomes: Mapping[str, str] | None = None
+    """By exception, the class that the caller raises in its place."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ class System:
         """These functions alone, renumbered in the given order. It must hold whole modules."""
         number = {function: new for new, function in enumerate(members)}
         links = [
-            Link(new, number[c.callee], c.chance, c.weight, c.sites, c.passes, c.script_only)
+            replace(c, caller=new, callee=number[c.callee])
             for function, new in number.items()
             for c in self.links_from[function]
             if c.callee in number

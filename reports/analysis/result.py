@@ -146,6 +146,8 @@ class CallResult(Struct, frozen=True, gc=False, omit_defaults=True):
     passes: dict[str, float] | None = None
     """By exception, the chance that it gets past the caller's handlers, where that is below 1."""
     script_only: bool = False
+    becomes: dict[str, str] | None = None
+    """By exception, the class that the caller raises in its place."""
 
 
 class EntryResult(Struct, frozen=True):

@@ -36,7 +36,9 @@ def steady_calls(alignment: Alignment) -> HeadCalls:
     for key in [*base, *(key for key in head if key not in base)]:
         old, new = base.get(key), head.get(key)
         if old and new and (key[0] not in alignment.changed or _is_rearranged(old, new)):
-            new = replace(new, link=replace(old.link, passes=new.link.passes))
+            new = replace(
+                new, link=replace(old.link, passes=new.link.passes, becomes=new.link.becomes)
+            )
         if not (old and new and old.link == new.link):
             cause = judge.cause(key, old, new)
             if cause is None:

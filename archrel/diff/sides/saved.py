@@ -51,6 +51,7 @@ def version_of(analysis: Analysis, path: Path) -> Version:
                         *(index[c.caller], index[c.callee], c.chance, c.weight, c.sites),
                         passes=c.passes,
                         script_only=c.script_only,
+                        becomes=c.becomes,
                     ),
                     c.line,
                     cast(Resolution, c.resolution),
