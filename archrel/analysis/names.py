@@ -10,6 +10,7 @@ from archrel.errors import ArchrelError
 from archrel.settings.checking import suggestion
 from reports.text import printable
 
+_SEPARATOR = re.compile(r"[/:]|\.(?!py(:|$))")  # a file's suffix is part of its name
 _MOST_LISTED = 12
 _MOST_SUGGESTED = 3
 _PLACE = re.compile(r"(.+):([0-9]{1,9})")
@@ -94,8 +95,7 @@ class FunctionNames:
     def _by_ending(self) -> dict[str, list[int]]:
         endings: dict[str, list[int]] = {}
         for name, (index,) in self._exact.items():
-            starts = [i + 1 for i, character in enumerate(name) if character in "./:"]
-            for ending in {name[start:] for start in starts}:
+            for ending in {name[found.end() :] for found in _SEPARATOR.finditer(name)}:
                 if index not in endings.setdefault(ending, []):
                     endings[ending].append(index)
         return endings

@@ -1,6 +1,7 @@
 """What to do next: the changes that take most failure mass away, each with its gain."""
 
 from collections.abc import Iterable, Iterator
+from itertools import accumulate, count
 
 from msgspec import Struct
 from msgspec.structs import asdict
@@ -17,6 +18,7 @@ STEPS_SHOWN = 10
 _SPLIT_FROM = 15
 """The cyclomatic complexity from which splitting a function is advised."""
 _ATTEMPTS = 3
+_BLIND_TESTS = 2
 
 
 class _Change(Struct, frozen=True, gc=False):
@@ -44,17 +46,22 @@ class Planner:
         chosen = range(len(self._assessments)) if functions is None else functions
         changes = [c for f in chosen for c in self._changes(f) if c.mass > 0]
         changes.sort(key=lambda change: -change.mass)
-        whole, reliability = float(self._prediction.masses.sum()), self._prediction.reliability
-        left, after = whole, [reliability]
-        for change in changes:
-            left -= change.mass
-            after.append(reliability ** (max(left, 0.0) / whole))
-        needed = (
-            None if target is None else next((n for n, r in enumerate(after) if r >= target), None)
-        )
+        after = self._reliabilities(changes)
+        best, needed = after[-1], None
+        if target is not None:
+            needed = next((n for n, reliability in enumerate(after) if reliability >= target), None)
+        if not needed and not self._evidence.coverage:
+            changes = _with_few_tests(changes)
         shown = changes[: max(STEPS_SHOWN, needed or 0)]
+        after = self._reliabilities(shown)
         steps = tuple(self._step(c, after[n], after[n + 1]) for n, c in enumerate(shown))
-        return Plan(steps, target, needed, after[-1])
+        return Plan(steps, target, needed, best)
+
+    def _reliabilities(self, changes: Iterable[_Change]) -> list[float]:
+        """Before the changes, and after each."""
+        whole, reliability = float(self._prediction.masses.sum()), self._prediction.reliability
+        removed = accumulate(change.mass for change in changes)
+        return [reliability, *(reliability ** max(1 - mass / whole, 0.0) for mass in removed)]
 
     def _step(self, change: _Change, before: float, after: float) -> Step:
         function = self._program.functions[change.function]
@@ -117,6 +124,12 @@ class Planner:
             yield _Change(
                 tested * (1 - halves / expected_faults(whole)), "split", index, facts.line, advice
             )
+
+
+def _with_few_tests(changes: Iterable[_Change]) -> list[_Change]:
+    """Without coverage data those tests may well exist, so they must not crowd out the rest."""
+    tests = count()
+    return [change for change in changes if change.action != "test" or next(tests) < _BLIND_TESTS]
 
 
 def _is_swallowed(facts: FunctionFacts, risk: Risk) -> bool:

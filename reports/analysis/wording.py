@@ -97,7 +97,9 @@ def _risk_words(function: FunctionResult) -> str:
 
 
 def _size_words(function: FunctionResult) -> str:
-    measures = f"{counted(function.lines, 'line')}, {counted(function.complexity, 'path')}"
+    # Coverage counts paths by statement, so it may know fewer than the complexity says.
+    paths = function.covered_paths[1] if function.covered_paths else function.complexity
+    measures = f"{counted(function.lines, 'line')}, {counted(paths, 'path')}"
     size = f"{'large and branchy' if function.complexity >= 10 else 'room for faults'} ({measures})"
     if function.history and function.history[1]:
         size += f", fixed {counted(function.history[1], 'time')} in two years"
