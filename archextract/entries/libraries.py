@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from archextract.entries.entry import Entry
 from archextract.entries.frameworks import SERVICES
 from archextract.entries.places import is_beside_product
+from archextract.entries.programs import UNGUARDED_SCRIPT
 from archextract.entries.public_api import homes_of, is_facade, is_top, public_exports
 from archextract.program import Export, Program
 
@@ -13,6 +14,8 @@ _APPLICATION_NAMES = frozenset({"app", "cli", "create_app", "main", "make_app", 
 _SUBSTANTIAL_NODES = 20
 _LIBRARY_SIZE = 30
 """From this many substantial functions on, a project whose programs reach few is a library."""
+_GUESSED_LIBRARY_SIZE = 10
+"""The same where no guard marks the script: a library may end by registering something."""
 _FEW = 1 / 3
 _MOST = 2 / 3
 
@@ -36,7 +39,9 @@ def is_library(program: Program, starts: Sequence[Entry], hooks: Sequence[Entry]
     # A published tool uses nearly all of its code, unlike a library that also has a command.
     is_tool = not serves and any(entry.kind == "script" for entry in own)
     enough = _MOST if is_tool else _FEW
-    return len(substantial) >= _LIBRARY_SIZE and used < enough * len(substantial)
+    is_guessed = all(entry.reason == UNGUARDED_SCRIPT for entry in starts)
+    size = _GUESSED_LIBRARY_SIZE if is_guessed else _LIBRARY_SIZE
+    return len(substantial) >= size and used < enough * len(substantial)
 
 
 def _substantial(program: Program) -> set[int]:

@@ -6,6 +6,7 @@ from archextract.entries.entry import Entry
 from archextract.program import Program
 from archextract.project import DeclaredEntry, Module
 
+UNGUARDED_SCRIPT = "script that nothing imports"
 _SCRIPT_GROUPS = ("console_scripts", "gui_scripts")
 _PROGRAM_NAMES = frozenset({"main", "cli", "app", "run", "server", "train", "wsgi", "asgi"})
 """Inside a package too, a module of such a name is there to be run."""
@@ -69,7 +70,7 @@ def main_entries(program: Program) -> Iterator[Entry]:
             if _is_plain_script(module, calls_project) or (
                 calls_project and _only_registers(module, function, decorated)
             ):
-                yield Entry(function, 1.0, "main", "script that nothing imports")
+                yield Entry(function, 1.0, "main", UNGUARDED_SCRIPT)
 
 
 def _only_registers(module: Module, top_level: int, decorated: set[int]) -> bool:

@@ -169,3 +169,9 @@ def test_a_command_that_uses_only_half_of_its_package_belongs_to_a_library(entri
         + "".join(f"    core.f{n}(1, 2)\n" for n in range(called)),
     }
     assert {entry.kind for entry in entries(files).values()} == kinds
+
+
+def test_a_module_that_ends_by_registering_something_is_still_a_library(entries):
+    body = "    return [a * b + c for c in range(a) if c > b and c % 2], {a: b}, (a - b) * 2\n"
+    code = "".join(f"def f{n}(a, b):\n{body}" for n in range(12)) + "f0(1, 2)\n"
+    assert entries({"compat.py": code})["compat.py:f7"].kind == "api"
