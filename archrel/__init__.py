@@ -1,6 +1,6 @@
 """Recover a Python project's architecture and predict its reliability.
 
-The names in `__all__` are the whole public API. docs/api.md describes them.
+The names in `__all__` are the whole public API. docs/result.md describes them.
 """
 
 # This runs before the command has taken the analysed project off `sys.path`, so it imports nothing.
