@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace as with_fields
+from pathlib import Path
 from typing import cast
 
 from msgspec.structs import replace
@@ -46,7 +47,7 @@ def base_from_source(place: Place, settings: Settings, progress: Progress) -> Ve
         return Version(skipped={EVERYTHING: str(error)})
     if project is None:
         return Version()
-    program = link(project, progress)
+    program = link(project, progress, _cache_folder(settings))
     components = components_of(program, settings)
     homes = {project.modules[i].path: group.name for group in components for i in group.modules}
     return with_fields(_version(program, settings), components=homes)
@@ -64,12 +65,16 @@ def head_from_source(
         project = _read(place, patterns, settings, progress)
     if project is None:
         return Version()
-    program = link(project, progress)
+    program = link(project, progress, _cache_folder(settings))
     modules = project.modules
     fixed = fixed_groups(modules, settings.fixed_components)
     homes = {modules[i].path: group.name for group in fixed for i in group.modules}
     # Named entry points are looked up in the base, since the change may have renamed them.
     return with_fields(_version(program, replace(settings, entry=())), components=homes)
+
+
+def _cache_folder(settings: Settings) -> Path | None:
+    return default_cache_folder() if settings.cache else None
 
 
 def _read(
@@ -80,7 +85,7 @@ def _read(
             place.path,
             exclude=exclude,
             jobs=settings.jobs,
-            cache_folder=default_cache_folder() if settings.cache else None,
+            cache_folder=_cache_folder(settings),
             progress=progress,
             all_tracked=place.commit is not None,
         )
