@@ -4,6 +4,7 @@ import codecs
 import os
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from archrel.errors import ArchrelError
@@ -59,6 +60,14 @@ def check_writable(destination: str | Path) -> None:
         raise ArchrelError(f"Cannot write {path}: the folder {path.parent} does not exist.")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise ArchrelError(f"Cannot write {path}: permission denied.")
+
+
+def check_outputs(destinations: Sequence[str]) -> None:
+    """Several outputs of one command must be writable, and must not replace one another."""
+    if len({Path(name).resolve() for name in destinations}) < len(destinations):
+        raise ArchrelError("Two outputs cannot go to the same place.")
+    for destination in destinations:
+        check_writable(destination)
 
 
 def write_output(destination: str | Path, content: str | bytes) -> None:

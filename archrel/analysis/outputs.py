@@ -2,11 +2,10 @@
 
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 from archextract.progress import Progress
-from archrel.errors import ArchrelError
-from archrel.files import STANDARD_OUTPUT, check_writable, write_output
+from archrel.files import STANDARD_OUTPUT, check_outputs, write_output
+from archrel.warn import warn
 from reports.analysis.markdown import analysis_as_markdown
 from reports.analysis.study import Study
 from reports.json_document import as_json
@@ -29,11 +28,7 @@ class Outputs:
     ) -> "Outputs":
         if html is None and json is None and markdown is None:
             html = DEFAULT_REPORT
-        destinations = [name for name in (html, json, markdown) if name is not None]
-        if len({Path(name).resolve() for name in destinations}) < len(destinations):
-            raise ArchrelError("Two outputs cannot go to the same place.")
-        for destination in destinations:
-            check_writable(destination)
+        check_outputs([name for name in (html, json, markdown) if name is not None])
         return cls(html, json, markdown, source, worked)
 
     def render(self, study: Study, progress: Progress) -> dict[str, str | bytes]:
@@ -66,7 +61,7 @@ class Outputs:
         else:
             self._print_summary(study, list(documents))
         for warning in warnings:
-            print(f"archrel: warning: {printable(warning)}", file=sys.stderr)
+            warn(warning)
 
     def _print_summary(self, study: Study, written: list[str]) -> None:
         from rich.console import Console

@@ -1,13 +1,13 @@
 """Where the results of `diff` go."""
 
 import os
-import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from archrel.errors import ArchrelError
-from archrel.files import STANDARD_OUTPUT, check_writable, write_output
+from archrel.files import STANDARD_OUTPUT, check_outputs, write_output
+from archrel.warn import warn
 from reports.diff import github
 from reports.diff.gitlab import diff_as_code_quality
 from reports.diff.markdown import diff_as_markdown
@@ -42,11 +42,7 @@ class Outputs:
     @classmethod
     def checked(cls, asked: Mapping[str, str | None], github: bool) -> "Outputs":
         destinations = {name: place for name, place in asked.items() if place is not None}
-        places = [*destinations.values(), *[STANDARD_OUTPUT] * github]
-        if len({Path(place).resolve() for place in places}) < len(places):
-            raise ArchrelError("Two outputs cannot go to the same place.")
-        for place in places:
-            check_writable(place)
+        check_outputs([*destinations.values(), *[STANDARD_OUTPUT] * github])
         return cls(destinations, github)
 
     def deliver(self, diff: Diff) -> None:
@@ -55,7 +51,7 @@ class Outputs:
             write_output(place, content)
         if STANDARD_OUTPUT in documents:
             for note in diff.notes:
-                print(f"archrel: warning: {printable(note)}", file=sys.stderr)
+                warn(note)
         elif self.github:
             _tell_github(diff)
         else:
@@ -70,7 +66,7 @@ def _tell_github(diff: Diff) -> None:
     print_diff(diff)
     print(resume, *github.annotations(diff), sep="\n")
     if not (summary := os.environ.get("GITHUB_STEP_SUMMARY")):
-        print("archrel: warning: no job summary: GITHUB_STEP_SUMMARY is unset.", file=sys.stderr)
+        warn("no job summary: GITHUB_STEP_SUMMARY is unset.")
         return
     try:
         with Path(summary).open("a", encoding="utf-8") as file:

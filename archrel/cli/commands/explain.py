@@ -43,9 +43,9 @@ def command(
 
     from archrel.cli.progress import progress_line
     from archrel.explaining.explain import explain
+    from archrel.warn import warn
     from reports.explanation.terminal import print_explanation
     from reports.json_document import as_json
-    from reports.text import printable
 
     settings = settings_from(project, flags)
     if json:
@@ -58,4 +58,4 @@ def command(
         print_explanation(explanation, Console(), in_full)
     skipped = [f"Skipped {file.path}: {file.reason}" for file in explanation.skipped]
     for warning in (*explanation.warnings, *skipped):
-        click.echo(f"archrel: warning: {printable(warning)}", err=True)
+        warn(warning)
