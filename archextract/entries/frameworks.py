@@ -1,7 +1,7 @@
 """The table of frameworks that call a project's code, and the entries that it finds."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import translate
 from functools import cache
 
@@ -128,24 +128,38 @@ def framework_entries(program: Program, extra: Sequence[FrameworkRule]) -> Itera
     given: dict[str, list[Handoff]] = {}
     for handoff in program.handoffs:
         given.setdefault(handoff.receiver, []).append(handoff)
+    # Only a user's rule looks at the project's own bases: Django does not run its own views.
+    for rules, own_bases in ((extra, True), (FRAMEWORKS, False)):
+        heirs = _heirs(program, own_bases) if rules else {}
+        for rule in rules:
+            weight = _UPKEEP_WEIGHT if rule in _UPKEEP else 1.0
+            for function in _handlers(program, rule, given, heirs):
+                yield Entry(function, weight, "handler", rule.name)
+
+
+def _heirs(program: Program, own_bases: bool) -> dict[str, list[int]]:
+    """The project's classes, by the name of each ancestor."""
     heirs: dict[str, list[int]] = {}
     for index, cls in enumerate(program.classes):
-        # Only a user's rule looks at the project's own bases: Django does not run its own views.
-        own_bases = [program.classes[base].name for base in cls.bases] if extra else []
-        for base in (*cls.outside_bases, *own_bases):
+        own = [program.classes[base].name for base in cls.bases] if own_bases else []
+        for base in (*cls.outside_bases, *own):
             heirs.setdefault(base, []).append(index)
-    outside = [base for cls in program.classes for base in cls.outside_bases]
-    for rule in (*extra, *FRAMEWORKS):
-        handoffs = [h for receiver in _matching(rule.receivers, given) for h in given[receiver]]
-        bases = _matching(rule.bases, heirs if rule in extra else dict.fromkeys(outside))
-        classes = [h.cls for h in handoffs if h.cls != NOWHERE] + [
-            c for b in bases for c in heirs[b]
-        ]
-        functions = [handoff.function for handoff in handoffs if handoff.cls == NOWHERE]
-        for methods in (dict(program.classes[index].methods) for index in classes):
-            functions += [methods[name] for name in _matching(rule.methods, methods)]
-        weight = _UPKEEP_WEIGHT if rule in _UPKEEP else 1.0
-        yield from (Entry(function, weight, "handler", rule.name) for function in functions)
+    return heirs
+
+
+def _handlers(
+    program: Program,
+    rule: FrameworkRule,
+    given: Mapping[str, list[Handoff]],
+    heirs: Mapping[str, list[int]],
+) -> Iterator[int]:
+    handoffs = [h for receiver in _matching(rule.receivers, given) for h in given[receiver]]
+    yield from (handoff.function for handoff in handoffs if handoff.cls == NOWHERE)
+    classes = [handoff.cls for handoff in handoffs if handoff.cls != NOWHERE]
+    classes += [cls for base in _matching(rule.bases, heirs) for cls in heirs[base]]
+    for cls in classes:
+        methods = dict(program.classes[cls].methods)
+        yield from (methods[name] for name in _matching(rule.methods, methods))
 
 
 def _matching(patterns: tuple[str, ...], names: Iterable[str]) -> list[str]:

@@ -2,6 +2,8 @@
 
 import ast
 
+from archextract.control.risks.keys import last_name
+
 _BLOCKS = ("body", "orelse", "finalbody")
 
 
@@ -19,9 +21,6 @@ def drop_overload_stubs(tree: ast.Module) -> None:
 def _is_stub(statement: ast.stmt) -> bool:
     return (
         isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef)
-        and any(
-            getattr(decorator, "attr", getattr(decorator, "id", "")) == "overload"
-            for decorator in statement.decorator_list
-        )
+        and any(last_name(decorator) == "overload" for decorator in statement.decorator_list)
         and all(isinstance(line, ast.Expr | ast.Pass | ast.Raise) for line in statement.body)
     )
