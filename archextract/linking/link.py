@@ -5,6 +5,8 @@ from pathlib import Path
 
 from archextract.control.across import complete_facts
 from archextract.facts import NOWHERE
+from archextract.library import conventions, summary
+from archextract.library.hooks import Hooks
 from archextract.linking.graph.calls import CallGraph
 from archextract.linking.graph.interface import describe_classes, describe_exports
 from archextract.linking.graph.pruning import likely_calls
@@ -13,8 +15,6 @@ from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import UNSET, Box, Routine, Unit
 from archextract.linking.solver.guesses import guess_names, guess_receivers
 from archextract.linking.solver.wiring import Solver
-from archextract.linking.standard import library, summary
-from archextract.linking.standard.hooks import Hooks
 from archextract.program import Function, Program
 from archextract.progress import Progress, silent
 from archextract.project import Project
@@ -94,8 +94,8 @@ def _give_contents(cls: ClassInfo) -> None:
     """Lets a subclass of a built-in container hold values, together with its own subclasses."""
     for holder in reversed(cls.mro):
         for base in holder.own_outside_bases:
-            if base in library.MAPPINGS or base in library.SEQUENCES:
-                holder.contents = holder.contents or Box(mapping=base in library.MAPPINGS)
+            if base in conventions.MAPPINGS or base in conventions.SEQUENCES:
+                holder.contents = holder.contents or Box(mapping=base in conventions.MAPPINGS)
                 cls.contents = holder.contents
                 return
 

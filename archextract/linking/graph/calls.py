@@ -5,6 +5,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from archextract.library.conventions import DATA_ATTRIBUTES, IMPORTERS
+from archextract.library.hooks import Hooks
 from archextract.linking.graph.implicit import ImplicitCalls
 from archextract.linking.graph.outside import Callback, Handoffs
 from archextract.linking.graph.shares import Shares
@@ -14,8 +16,6 @@ from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.values import Cell, ClassValue, Outside, Routine, Unit, core
 from archextract.linking.solver.wiring import Solver
 from archextract.linking.solver.wrapping import is_other_form
-from archextract.linking.standard.hooks import Hooks
-from archextract.linking.standard.library import DATA_ATTRIBUTES, IMPORTERS
 from archextract.values import facts as op
 
 _Callee = tuple[Shares, list[Outside], list[Callback]]

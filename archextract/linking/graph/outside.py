@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from archextract.facts import NOWHERE
+from archextract.library import conventions
+from archextract.library.hooks import Hooks
 from archextract.linking.graph.targets import Option, Targets, indirectly
 from archextract.linking.model.symbols import is_standard
 from archextract.linking.model.values import (
@@ -16,8 +18,6 @@ from archextract.linking.model.values import (
     Value,
     core,
 )
-from archextract.linking.standard import library
-from archextract.linking.standard.hooks import Hooks
 from archextract.program import Handoff
 from archextract.values import facts as op
 
@@ -121,11 +121,11 @@ def _viewed_classes(unit: Unit, argument: int) -> list[Value]:
 
 def _chance_of_call(receiver: str, site: op.Invoke) -> float:
     last = receiver.rpartition(".")[2]
-    if last in library.CALLS_DIRECTLY or last in library.STARTERS:
+    if last in conventions.CALLS_DIRECTLY or last in conventions.STARTERS:
         return 1.0
-    if receiver.startswith(library.NEVER_CALLS) or last in library.DATA_ATTRIBUTES:
+    if receiver.startswith(conventions.NEVER_CALLS) or last in conventions.DATA_ATTRIBUTES:
         return 0.0
-    if last in ("set_defaults", "property") or last in library.BOX_METHODS:
+    if last in ("set_defaults", "property") or last in conventions.BOX_METHODS:
         return 0.0
     if last.startswith(_INSPECTING):
         return 0.0
@@ -137,4 +137,4 @@ def _chance_of_call(receiver: str, site: op.Invoke) -> float:
 
 def _calls_directly(receiver: str) -> bool:
     last = receiver.rpartition(".")[2]
-    return last in library.CALLS_DIRECTLY and receiver not in library.CALLS_THROUGH_PYTHON
+    return last in conventions.CALLS_DIRECTLY and receiver not in conventions.CALLS_THROUGH_PYTHON

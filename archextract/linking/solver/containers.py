@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from archextract.facts import NOWHERE
+from archextract.library import conventions
 from archextract.linking.model.values import (
     EMPTY,
     Bound,
@@ -20,7 +21,6 @@ from archextract.linking.model.values import (
     Value,
 )
 from archextract.linking.solver.members import Members, managed_class
-from archextract.linking.standard import library
 from archextract.values.facts import Key
 
 
@@ -53,7 +53,7 @@ class Containers(Members):
     def _member(self, owner: Value, name: str) -> Cell:
         if type(owner) is not Box:
             return super()._member(owner, name)
-        if name in library.BOX_METHODS:
+        if name in conventions.BOX_METHODS:
             return BoxMethod(owner, name).cell
         return self.keyed(owner, name) if owner.is_namespace else EMPTY
 
@@ -211,18 +211,18 @@ class Containers(Members):
     def call_box_method(self, method: BoxMethod, call: Arguments, result: Cell) -> None:
         box, name, given = method.box, method.name, call.positional
         key = constant(given[0]) if given and box.mapping else None
-        if given and (name in library.BOX_ADDS or name == "__setitem__"):
+        if given and (name in conventions.BOX_ADDS or name == "__setitem__"):
             self.put(box, key, given[-1])
-        if name in library.BOX_MERGES or name == "__init__":
+        if name in conventions.BOX_MERGES or name == "__init__":
             for cell in given:
                 self.watch(cell, partial(self.fill, box))
             for keyword, cell in call.keywords:
                 self.put(box, keyword, cell)
-        if name in library.BOX_READS or name in ("send", "__next__"):
+        if name in conventions.BOX_READS or name in ("send", "__next__"):
             self.connect(self.slot(box, key), result)
             for default in given[1:]:
                 self.connect(default, result)
-        elif name in library.BOX_VIEWS or name in ("keys", "iterkeys", "__iter__"):
+        elif name in conventions.BOX_VIEWS or name in ("keys", "iterkeys", "__iter__"):
             self.add(result, box)
         elif name.endswith(("values", "items", "item")):
             self.connect(self._view(box, name.removeprefix("iter")), result)

@@ -2,11 +2,11 @@
 
 from functools import partial
 
+from archextract.library.conventions import DATA_ATTRIBUTES
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.symbols import is_standard
 from archextract.linking.model.values import Box, Cell, Name, Outside, Unit
 from archextract.linking.solver.wiring import Solver
-from archextract.linking.standard.library import DATA_ATTRIBUTES
 
 _MOST_FAMILIES = 3
 _FEWEST_PICKED = 8

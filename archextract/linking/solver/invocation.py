@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 
+from archextract.library import conventions
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import (
@@ -25,7 +26,6 @@ from archextract.linking.model.values import (
 from archextract.linking.solver.containers import Arguments
 from archextract.linking.solver.outside import OutsideCalls
 from archextract.linking.solver.wrapping import DECORATING, MOST_LAYERS, is_other_form
-from archextract.linking.standard import library
 
 _MOST_BOUND = 8
 
@@ -127,7 +127,7 @@ class Invocation(OutsideCalls):
             wrapper = callee.wrapper
             if type(wrapper) is not Outside:
                 self.call(given, EMPTY, shift, wrapper)
-            elif wrapper.name in library.DISPATCHERS:
+            elif wrapper.name in conventions.DISPATCHERS:
                 self.watch(self.variants(callee), partial(self.call, given, result, shift))
             self.call(given, result, shift, callee.inner)
 
@@ -174,5 +174,5 @@ class Invocation(OutsideCalls):
 def call_method(cls: ClassInfo) -> str:
     """The name of the method that calling an instance runs."""
     bases = () if "__call__" in cls.lookup else cls.outside_bases
-    hooks = library.CALL_HOOKS.items()
+    hooks = conventions.CALL_HOOKS.items()
     return next((name for base in bases for top, name in hooks if base.startswith(top)), "__call__")

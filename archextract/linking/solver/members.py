@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from archextract.library.conventions import BOX_METHODS, DISPATCHERS, MANAGERS, PROXIES
 from archextract.linking.model.hierarchy import ClassInfo
 from archextract.linking.model.symbols import Origin, Symbols
 from archextract.linking.model.values import (
@@ -24,7 +25,6 @@ from archextract.linking.model.values import (
     Wrapped,
 )
 from archextract.linking.solver.descriptors import Descriptors, Member, substitution
-from archextract.linking.standard.library import BOX_METHODS, DISPATCHERS, MANAGERS, PROXIES
 from archextract.program import Resolution
 from archextract.values import facts as op
 

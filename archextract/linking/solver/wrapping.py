@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from archextract.library import conventions
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import (
     Accessor,
@@ -18,7 +19,6 @@ from archextract.linking.model.values import (
 )
 from archextract.linking.solver.arguments import Binding
 from archextract.linking.solver.containers import Arguments
-from archextract.linking.standard import library
 
 MOST_LAYERS = 8
 DECORATING = ("decorator", "rewrap")
@@ -87,11 +87,11 @@ class Wrapping(Binding):
             self.add(result, registrar)
 
     def make_accessors(self, given: Arguments, result: Cell, name: str) -> None:
-        role = library.ACCESSORS.get(name, "getter")
+        role = conventions.ACCESSORS.get(name, "getter")
         roles = {"fget": role, "fset": "setter", "fdel": "deleter"}
         for key, cell in (*zip(roles, given.positional, strict=False), *given.keywords):
             if key in roles:
-                indirect = name not in library.ACCESSORS
+                indirect = name not in conventions.ACCESSORS
                 self.watch(cell, partial(self.add_accessor, result, roles[key], indirect))
 
 

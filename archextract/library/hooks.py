@@ -1,10 +1,10 @@
 """The methods of a subclass that an inherited method of the standard library calls."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Collection, Iterator, Sequence
+from typing import Protocol
 
-from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.symbols import is_standard
-from archextract.linking.standard.summary import (
+from archextract.library.summary import (
     ClassSummary,
     MethodSummary,
     ModuleSummary,
@@ -17,23 +17,37 @@ _WITHOUT_HOOKS = ("builtins.", "typing.", "abc.", "enum.", "io.", "collections.n
 _LONGEST_CHAIN = 12
 
 
+class Subclass(Protocol):
+    """A class of the project."""
+
+    @property
+    def family(self) -> Sequence["Subclass"]: ...
+    @property
+    def lookup(self) -> Collection[str]: ...
+    @property
+    def outside_bases(self) -> Sequence[str]: ...
+
+
 class Hooks:
     def __init__(self, store: Store[ModuleSummary]) -> None:
         self._store = store
         self._modules: dict[str, ModuleSummary | None] = {}
         self._methods: dict[str, dict[str, list[MethodSummary]]] = {}
-        self._found: dict[tuple[ClassInfo, str], list[str]] = {}
+        self._found: dict[tuple[Subclass, str], list[str]] = {}
 
-    def called_by(self, cls: ClassInfo, method: str) -> list[str]:
+    def called_by(self, cls: Subclass, method: str) -> list[str]:
         """The names of the class's own members that the inherited method leads to."""
         if (cls, method) not in self._found:
             self._found[cls, method] = sorted(self._follow(cls, method))
         return self._found[cls, method]
 
-    def _follow(self, cls: ClassInfo, method: str) -> set[str]:
+    def _follow(self, cls: Subclass, method: str) -> set[str]:
         own = {name for member in cls.family for name in member.lookup} - {method, "__init__"}
         bases = [
-            b for b in cls.outside_bases if is_standard(b) and not b.startswith(_WITHOUT_HOOKS)
+            base
+            for base in cls.outside_bases
+            if base.partition(".")[0] in sys.stdlib_module_names
+            and not base.startswith(_WITHOUT_HOOKS)
         ]
         tables = [self._inherited(base) for base in bases] if own else []
         found: set[str] = set()

@@ -1,0 +1,1 @@
+"""What functions outside the project take, return, call back and raise."""

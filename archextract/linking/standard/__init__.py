@@ -1,1 +1,0 @@
-"""What the standard library does with the project's classes and functions."""
