@@ -1,0 +1,111 @@
+"""The rows of the table of outside behaviour, which users can also write in their settings."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypeVar
+
+from msgspec import Struct
+
+Kind = Literal["conversion", "division", "index", "key", "next", "io", "domain"]
+When = Literal[
+    "malformed",  # the subject is text or bytes that need not parse, decode or encode
+    "empty",  # the subject has no items, or no more
+    "absent",  # the subject is an item or key that the receiver need not hold
+    "zero",  # the subject is a divisor
+    "range",  # the subject is a number or other value outside the function's domain
+    "missing",  # the subject is the path of a file that need not exist
+    "present",  # the subject is the path of a file that may exist already
+    "unavailable",  # the world decides: a server is down, a permission is lacking
+    "always",  # any call may, and no argument shows it
+]
+
+T = TypeVar("T")
+
+
+class Raising(Struct, frozen=True, forbid_unknown_fields=True):
+    """One way in which a call fails."""
+
+    exception: str
+    kind: Kind = "domain"
+    when: When = "always"
+    why: str = ""
+    """Words for a reader, which follow "if": "the text is not a whole number"."""
+    subject: int | Literal["receiver"] | None = None
+    """What decides: an argument's position, not counting the receiver. Without it, no failure."""
+    keyword: str = ""
+    """The subject's name, where it can be passed by keyword."""
+    given: tuple[str, ...] = ()
+    """The classes of subject that can fail, where not all can: `int` fails on text."""
+    unless: tuple[str, ...] = ()
+    """Arguments that each rule the failure out; see `conditions.py`."""
+    only_with: tuple[str, ...] = ()
+    """Arguments of which the failure needs one."""
+    rare: bool = False
+    """It can leave the call, but is too seldom to be worth a risk of its own."""
+
+    def subject_among(
+        self, receiver: T | None, arguments: Sequence[T], keywords: Mapping[str, T]
+    ) -> T | None:
+        if self.subject == "receiver":
+            return receiver
+        if self.subject is not None and self.subject < len(arguments):
+            return arguments[self.subject]
+        return keywords.get(self.keyword)
+
+
+class Service(Struct, frozen=True, forbid_unknown_fields=True):
+    """What a call talks to."""
+
+    kind: str
+    """http, database, mail, queue, cache, storage, network, process or file."""
+    name: str = ""
+    """For a reader: "Redis". Empty where the kind says it all."""
+    timeout: str = ""
+    """The keyword that limits the wait."""
+    timeout_position: int | None = None
+    default_timeout: bool = False
+    """The library limits the wait unless it is told otherwise."""
+    timeout_set_by: tuple[str, ...] = ()
+    """Calls that set the limit beforehand, where this one cannot: the client's constructor."""
+
+
+class Callback(Struct, frozen=True, forbid_unknown_fields=True):
+    """An argument that is called."""
+
+    runs: Literal["now", "lazily", "later", "thread"]
+    """What it raises leaves this call (now), the reading of the result (lazily), or neither."""
+    position: int | None = None
+    keyword: str = ""
+
+
+class Behaviour(Struct, frozen=True, forbid_unknown_fields=True):
+    """What stubs do not say of a function, a class's constructor or an attribute."""
+
+    raises: tuple[Raising, ...] = ()
+    input: bool = False
+    """Its result or value is outside input."""
+    exits: bool = False
+    """It never returns, and raises the first of `raises`, if any."""
+    service: Service | None = None
+    calls: tuple[Callback, ...] = ()
+    returns: str = ""
+    """An annotation with dotted names, for a function that has no stub."""
+    holds: str = ""
+    """The same for an attribute."""
+
+
+class Row(Behaviour, frozen=True, kw_only=True):
+    names: tuple[str, ...]
+
+
+class ClassRow(Struct, frozen=True, forbid_unknown_fields=True):
+    names: tuple[str, ...]
+    bases: tuple[str, ...] = ()
+    refusal: bool = False
+
+
+class Rows(Struct, frozen=True, forbid_unknown_fields=True):
+    """One file of the table, or the setting `library`."""
+
+    functions: tuple[Row, ...] = ()
+    classes: tuple[ClassRow, ...] = ()
+    aliases: dict[str, str] = {}
