@@ -5,16 +5,15 @@ from pathlib import Path
 
 from archextract.control.across import complete_facts
 from archextract.facts import NOWHERE
-from archextract.library import conventions, summary
+from archextract.library import summary
 from archextract.library.hooks import Hooks
 from archextract.linking.graph.calls import CallGraph
 from archextract.linking.graph.interface import describe_classes, describe_exports
 from archextract.linking.graph.pruning import likely_calls
-from archextract.linking.model.hierarchy import ClassInfo
+from archextract.linking.model.cells import UNSET
+from archextract.linking.model.definitions import ClassInfo, Routine, Unit
 from archextract.linking.model.symbols import Symbols
-from archextract.linking.model.values import UNSET, Box, Routine, Unit
-from archextract.linking.solver.guesses import guess_names, guess_receivers
-from archextract.linking.solver.wiring import Solver
+from archextract.linking.solver.solve import solve
 from archextract.program import Function, Program
 from archextract.progress import Progress, silent
 from archextract.project import Project
@@ -30,18 +29,15 @@ def link(
     """The cache, if there is one, keeps what is read from the standard library."""
     units = _units(project)
     progress(_STEP, 0, 3)
-    solver = with_deep_stack(lambda: _wired(units))  # chains of imports and bases are recursive
+    symbols = Symbols(units)
+    with_deep_stack(lambda: symbols.build_hierarchy(units))  # chains of bases are recursive
     progress(_STEP, 1, 3)
-    solver.run()
-    while solver.pass_unknown_decorators():
-        solver.run()
-    guess_names(solver)
-    guess_receivers(solver, units)
+    solution = solve(units, symbols)
     progress(_STEP, 2, 3)
     version = code_fingerprint([Path(summary.__file__)])
     folder = cache_outside(cache_folder, project.folder)
     with Store[summary.ModuleSummary](folder, version, summary.ModuleSummary) as store:
-        graph = CallGraph(solver, units, Hooks(store))
+        graph = CallGraph(units, symbols.modules, solution, Hooks(store))
         for unit in units:
             graph.read(unit)
     progress(_STEP, 3, 3)
@@ -52,7 +48,7 @@ def link(
         tuple(unit.first_function for unit in units),
         tuple(likely_calls(graph.sites.calls, functions)),
         describe_classes(units),
-        tuple(export for unit in units for export in describe_exports(solver, unit)),
+        tuple(describe_exports(units, symbols, solution.attributes)),
         tuple(sorted(graph.handoffs.found, key=lambda h: (h.function, h.cls, h.receiver))),
         graph.written,
         graph.guessed,
@@ -74,30 +70,6 @@ def _units(project: Project) -> list[Unit]:
         classes += len(unit.classes)
         units.append(unit)
     return units
-
-
-def _wired(units: list[Unit]) -> Solver:
-    symbols = Symbols(units)
-    symbols.build_hierarchy(units)
-    solver = Solver(symbols)
-    for unit in units:
-        for cls in unit.classes:
-            _give_contents(cls)
-        for routine in unit.routines:
-            solver.prepare_routine(routine)
-    for unit in units:
-        solver.wire(unit)
-    return solver
-
-
-def _give_contents(cls: ClassInfo) -> None:
-    """Lets a subclass of a built-in container hold values, together with its own subclasses."""
-    for holder in reversed(cls.mro):
-        for base in holder.own_outside_bases:
-            if base in conventions.MAPPINGS or base in conventions.SEQUENCES:
-                holder.contents = holder.contents or Box(mapping=base in conventions.MAPPINGS)
-                cls.contents = holder.contents
-                return
 
 
 def _functions(unit: Unit) -> list[Function]:

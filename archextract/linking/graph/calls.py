@@ -1,4 +1,7 @@
-"""The calls that are written in the source, and the imports."""
+"""Reads the calls off the operations, once their points-to sets are known.
+
+No other part of the call graph reads operations.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -8,47 +11,44 @@ from msgspec.structs import replace
 from archextract.library.conventions import DATA_ATTRIBUTES, IMPORTERS
 from archextract.library.hooks import Hooks
 from archextract.linking.graph.implicit import ImplicitCalls
-from archextract.linking.graph.outside import Callback, Handoffs
-from archextract.linking.graph.shares import Shares
-from archextract.linking.graph.sites import Sites
-from archextract.linking.graph.targets import Option, Target, resolved
-from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.values import Cell, ClassValue, Outside, Routine, Unit, core
-from archextract.linking.solver.wiring import Solver
-from archextract.linking.solver.wrapping import is_other_form
+from archextract.linking.graph.outside import Callback, Handed, Handoffs, code_in, receiver_names
+from archextract.linking.graph.sites import Place, Sites
+from archextract.linking.graph.written import Callees, Imports
+from archextract.linking.model.cells import EMPTY, Cell, Value
+from archextract.linking.model.definitions import ClassValue, Routine, Unit
+from archextract.linking.model.modules import Modules
+from archextract.linking.model.values import Outside
+from archextract.linking.solver.solve import Solution
 from archextract.values import facts as op
-
-_Callee = tuple[Shares, list[Outside], list[Callback]]
-"""Its targets, its values from outside, and what an inherited `__init__` calls back."""
 
 
 class CallGraph:
-    def __init__(self, solver: Solver, units: list[Unit], hooks: Hooks) -> None:
-        self.sites = Sites(units, solver.wrapped)
+    def __init__(
+        self, units: list[Unit], modules: Modules, solution: Solution, hooks: Hooks
+    ) -> None:
+        self.sites = Sites(units, solution.wrapped)
+        self.handoffs = Handoffs(self.sites.targets, hooks)
         self.written = self.guessed = self.unresolved = 0
-        self._targets = self.sites.targets
-        self.handoffs = Handoffs(self._targets, hooks)
-        self._solver = solver
-        self._implicit = implicit = ImplicitCalls(self.sites, units, solver.accessor_names)
-        self._callees: dict[tuple[object, ...], _Callee] = {}
-        self._imported: set[tuple[int, int, Unit]] = set()
+        self._accessor_names = solution.accessor_names
+        self._callees = Callees(self.sites, self.handoffs)
+        self._imports = Imports(self.sites, modules)
+        self._implicit = ImplicitCalls(self.sites, units)
         self._rules: dict[type, Callable[[Unit, Any], None]] = {
             op.Invoke: self._invoke,
             op.Import: self._import,
-            op.Attribute: implicit.attribute,
-            op.SetAttribute: implicit.set_attribute,
-            op.Touch: implicit.touch,
-            op.Item: implicit.item,
-            op.SetItem: implicit.set_item,
-            op.Iterate: implicit.iterate,
-            op.Enter: implicit.enter,
-            op.Operator: implicit.operator,
-            op.ClassRef: implicit.define_class,
+            op.Attribute: self._attribute,
+            op.SetAttribute: self._set_attribute,
+            op.Touch: self._touch,
+            op.Item: self._item,
+            op.SetItem: self._set_item,
+            op.Iterate: self._iterate,
+            op.Enter: self._enter,
+            op.Operator: self._operator,
+            op.ClassRef: self._define_class,
         }
 
     def read(self, unit: Unit) -> None:
         self.written += unit.facts.plain_calls
-        self._imported.clear()
         rules, calls = self._rules, self.sites.calls
         first = len(calls)
         for operation in unit.facts.operations:
@@ -62,19 +62,16 @@ class CallGraph:
 
     def _invoke(self, unit: Unit, site: op.Invoke) -> None:
         callee, mode = unit.cells[site.callee], site.mode
-        key = (mode, *callee.values)
-        known = self._callees.get(key)
-        if known is None:
-            known = self._callees[key] = self._read_callee(callee, mode)
-        shares, outside, inheriting = known
-        if len(shares) > 1 and mode == "written":
-            shares = self._on_self(unit, site, shares)
+        shares, outside, inheriting = self._callees.of(callee, mode)
         if shares:
-            self.sites.add(unit, site, shares)
+            place = _place(unit, site)
+            if len(shares) > 1 and mode == "written" and _is_on_self(unit, site, place.caller):
+                shares = self._callees.on_self(place.caller, callee, shares)
+            self.sites.add(place, shares)
         if (outside or not callee.values) and mode != "raise":
             self._leave_project(unit, site, outside)
         if inheriting:
-            self._call_back(unit, site, inheriting)
+            self._call_back(_place(unit, site), inheriting)
         if mode == "written" or mode == "rewrap":
             self.written += 1
             if shares:
@@ -82,81 +79,96 @@ class CallGraph:
             elif not callee.values:
                 self.unresolved += not _is_data_method(unit, site)
 
-    def _on_self(self, unit: Unit, site: op.Invoke, shares: Shares) -> Shares:
-        """In a method, `self` is of no subclass that replaces that method."""
-        callee, method = unit.facts.operations[site.callee], unit.routines[site.function]
-        if type(callee) is not op.Attribute or not method.owner or not method.signature.receiver:
-            return shares
-        if unit.cells[callee.source] is not method.parameters[0]:
-            return shares
-        name = unit.module.facts.functions[site.function].qualname.rpartition(".")[2]
-        routines = self.sites.routines
-        owners = {t.function: routines[t.function].owner for t, _ in shares}
-        barred = {f for f, cls in owners.items() if cls and _replaces(cls, method.owner, name)}
-        if not barred:
-            return shares
-        options = [o for value in unit.cells[site.callee].values for o in self._targets.of(value)]
-        possible = [option for option in options if not option or option[-1].function not in barred]
-        return self.sites.shares(possible) or shares
+    def _leave_project(self, unit: Unit, site: op.Invoke, outside: list[Outside]) -> None:
+        if any(callee.heir for callee in outside):
+            self._call_back(_place(unit, site), self.handoffs.inherited(outside))
+        first_keyword = len(site.arguments) - len(site.keywords)
+        for position, argument in enumerate(site.arguments):
+            if not unit.cells[argument].values:
+                continue
+            code, viewed = code_in(unit.cells[argument]), _viewed_classes(unit, argument)
+            if code or viewed:
+                keyword = (
+                    site.keywords[position - first_keyword] if position >= first_keyword else ""
+                )
+                handed, place = Handed(position, keyword, code, viewed), _place(unit, site)
+                receivers = _receivers(unit, site, outside)
+                callbacks = self.handoffs.hand_over(place.caller, site.mode, receivers, handed)
+                self._call_back(place, callbacks)
+        if site.arguments and outside and outside[0].name in IMPORTERS:
+            self._imports.by_name(_place(unit, site), unit.cells[site.arguments[0]])
 
-    def _read_callee(self, callee: Cell, mode: str) -> _Callee:
-        values = list(callee.values)
-        if mode == "raise":
-            values = [value for value in values if type(value) is ClassValue]
-        elif mode == "decorator":
-            values = [value for value in values if not is_other_form(value, callee)]
-        options = [option for value in values for option in self._targets.of(value)]
-        if mode == "callback":
-            options = resolved(options, "callback")
-        outside = [value for value in values if type(value) is Outside]
-        inheriting = list(self.handoffs.constructed(values)) if mode == "written" else []
-        return self.sites.shares(options), outside, inheriting
-
-    def _call_back(self, unit: Unit, site: op.Invoke, callbacks: Iterable[Callback]) -> None:
+    def _call_back(self, place: Place, callbacks: Iterable[Callback]) -> None:
         for options, chance in callbacks:
             called = self.sites.shares(options)
-            self.sites.add(unit, site, [(target, chance * share) for target, share in called])
-
-    def _leave_project(self, unit: Unit, site: op.Invoke, outside: list[Outside]) -> None:
-        if site.arguments or any(callee.heir for callee in outside):
-            self._call_back(unit, site, self.handoffs.read(unit, site, outside))
-        if site.arguments and outside and outside[0].name in IMPORTERS:
-            found = self._solver.modules_named(unit.cells[site.arguments[0]].values)
-            loaded = [module.unit for module in found if module.unit]
-            options: list[Option] = [
-                (Target(target.first_function, "import"),) for target in loaded
-            ]
-            self.sites.add(unit, site, self.sites.shares(options))
+            self.sites.add(place, [(target, chance * share) for target, share in called])
 
     def _import(self, unit: Unit, site: op.Import) -> None:
-        modules = self._solver.symbols.modules
-        chain = modules.imported(unit, site.level, site.module) if site.runs else []
-        if not chain:
+        if site.runs:
+            self._imports.statement(_place(unit, site), site.level, site.module, site.name)
+
+    def _attribute(self, unit: Unit, site: op.Attribute) -> None:
+        if site.name in self._accessor_names:
+            self._implicit.access(_place(unit, site), unit.cells[site.source], site.name, "getter")
+
+    def _set_attribute(self, unit: Unit, site: op.SetAttribute) -> None:
+        place, target = _place(unit, site), unit.cells[site.target]
+        if site.name in self._accessor_names:
+            self._implicit.access(place, target, site.name, "setter")
+        self._implicit.protocol(place, target, "setattr")
+
+    def _touch(self, unit: Unit, site: op.Touch) -> None:
+        source = unit.cells[site.source]
+        if not source.values:
             return
-        child = modules.child(chain[-1], site.name) if site.name.isidentifier() else None
-        loaded = [module.unit for module in (*chain, child) if module and module.unit]
-        for target in [*modules.packages_above(loaded[0]), *loaded] if loaded else ():
-            key = (site.function, site.block, target)
-            if target is not unit and key not in self._imported:
-                self._imported.add(key)
-                self.sites.add(unit, site, [(Target(target.first_function, "import"), 1.0)])
-        source = chain[-1].unit
-        if source and "__getattr__" in source.facts.names and site.name.isidentifier():
-            # Python asks a module for `__path__`, and for the name, before it tries a submodule.
-            is_missing = site.name not in source.facts.names and source is not unit
-            if is_missing or not source.module.is_package:
-                hooks = source.cells[source.facts.names["__getattr__"]].values
-                options = [option for hook in hooks for option in self._targets.of(hook)]
-                self.sites.add(unit, site, self.sites.shares(resolved(options, "implicit")))
+        if site.protocol == "resume":
+            self._implicit.iterate(_place(unit, site), source, "iter", _maker(unit, site.source))
+        elif site.protocol[:4] == "del ":
+            self._implicit.access(_place(unit, site), source, site.protocol[4:], "deleter")
+        else:
+            self._implicit.protocol(_place(unit, site), source, site.protocol)
+
+    def _item(self, unit: Unit, site: op.Item) -> None:
+        if (source := unit.cells[site.source]).values:
+            self._implicit.item(_place(unit, site), source, unit.cells[site.computed_key])
+
+    def _set_item(self, unit: Unit, site: op.SetItem) -> None:
+        self._implicit.protocol(_place(unit, site), unit.cells[site.target], "setitem")
+
+    def _iterate(self, unit: Unit, site: op.Iterate) -> None:
+        if (source := unit.cells[site.source]).values and site.position <= 0:
+            maker = _maker(unit, site.source)
+            self._implicit.iterate(_place(unit, site), source, site.protocol, maker)
+
+    def _enter(self, unit: Unit, site: op.Enter) -> None:
+        self._implicit.enter(_place(unit, site), unit.cells[site.source], site.asynchronous)
+
+    def _operator(self, unit: Unit, site: op.Operator) -> None:
+        left, right = unit.cells[site.left], unit.cells[site.right]
+        if left.values or right.values:
+            self._implicit.operator(_place(unit, site), site.name, left, right)
+
+    def _define_class(self, unit: Unit, site: op.ClassRef) -> None:
+        cls, operations = unit.classes[site.cls], unit.facts.operations
+        made = [v for v in cls.shape.members.values() if type(operations[v]) is op.Invoke]
+        self._implicit.define_class(_place(unit, site), cls, [unit.cells[v] for v in made])
 
 
-def _replaces(cls: ClassInfo, base: ClassInfo, name: str) -> bool:
-    """Whether a subclass has a version of the method that never calls the base's."""
-    definer = cls.lookup.get(name)
-    if definer is None or definer is base or base not in definer.ancestors:
+def _place(unit: Unit, site: op.Site) -> Place:
+    return Place(unit.routines[site.function], site.line, site.block)
+
+
+def _maker(unit: Unit, variable: int) -> Cell:
+    """The callee of the call whose result a variable is."""
+    operation = unit.facts.operations[variable]
+    return unit.cells[operation.callee] if type(operation) is op.Invoke else EMPTY
+
+
+def _is_on_self(unit: Unit, site: op.Invoke, method: Routine) -> bool:
+    callee = unit.facts.operations[site.callee]
+    if type(callee) is not op.Attribute or not method.owner or not method.signature.receiver:
         return False
-    versions = map(core, definer.unit.cells[definer.shape.members[name]].values)
-    return not any(type(each) is not Routine or each.signature.extends for each in versions)
+    return unit.cells[callee.source] is method.parameters[0]
 
 
 def _is_data_method(unit: Unit, site: op.Invoke) -> bool:
@@ -164,3 +176,20 @@ def _is_data_method(unit: Unit, site: op.Invoke) -> bool:
     return site.callee == op.NOTHING or (
         type(callee) is op.Attribute and callee.name in DATA_ATTRIBUTES
     )
+
+
+def _receivers(unit: Unit, site: op.Invoke, outside: list[Outside]) -> list[str]:
+    written, callee = unit.facts.operations[site.callee], unit.cells[site.callee]
+    if type(written) is op.Invoke:  # as in `@app.route("/")`
+        written = unit.facts.operations[written.callee]
+    if type(written) is op.Attribute:
+        return receiver_names(callee, outside, unit.cells[written.source], written.name)
+    return receiver_names(callee, outside, EMPTY, "")
+
+
+def _viewed_classes(unit: Unit, argument: int) -> list[Value]:
+    call = unit.facts.operations[argument]
+    method = unit.facts.operations[call.callee] if type(call) is op.Invoke else None
+    if type(method) is not op.Attribute or not method.name.startswith("as_"):
+        return []
+    return [value for value in unit.cells[method.source].values if type(value) is ClassValue]

@@ -2,17 +2,11 @@
 
 from collections.abc import Iterator
 
-from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.values import (
-    Accessor,
-    Cell,
-    ClassValue,
-    Instance,
-    Routine,
-    Unit,
-    core,
-)
-from archextract.linking.solver.wiring import Solver
+from archextract.linking.model.cells import Cell
+from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance, Routine, Unit
+from archextract.linking.model.symbols import Symbols
+from archextract.linking.model.values import Accessor, core
+from archextract.linking.solver.attributes import Attributes
 from archextract.program import Class, Export
 
 
@@ -51,11 +45,18 @@ def _functions(cell: Cell) -> list[int]:
     return list(dict.fromkeys(index for _, index in sorted(found)))
 
 
-def describe_exports(solver: Solver, unit: Unit) -> Iterator[Export]:
+def describe_exports(
+    units: list[Unit], symbols: Symbols, attributes: Attributes
+) -> Iterator[Export]:
+    for unit in units:
+        yield from _exports(unit, symbols, attributes)
+
+
+def _exports(unit: Unit, symbols: Symbols, attributes: Attributes) -> Iterator[Export]:
     listed = None if unit.facts.listed is None else set(unit.facts.listed)
-    module = solver.symbols.modules.of(unit)
-    for name in dict.fromkeys([*unit.facts.names, *solver.symbols.starred(unit)]):
-        cell = solver.member(module, name)
+    module = symbols.modules.of(unit)
+    for name in dict.fromkeys([*unit.facts.names, *symbols.starred(unit)]):
+        cell = attributes.member(module, name)
         owners = [v for v in cell.values if type(v) is ClassValue or type(v) is Instance]
         classes = sorted({owner.cls.index for owner in owners if owner.evidence != "guess"})
         if (functions := _functions(cell)) or classes:

@@ -1,25 +1,17 @@
 """Functions and classes that are handed to code outside the project, which may call them."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from archextract.facts import NOWHERE
 from archextract.library import conventions
 from archextract.library.hooks import Hooks
 from archextract.linking.graph.targets import Option, Targets, indirectly
+from archextract.linking.model.cells import Cell, Value
+from archextract.linking.model.definitions import Box, ClassValue, Instance, Routine
 from archextract.linking.model.symbols import is_standard
-from archextract.linking.model.values import (
-    Box,
-    ClassValue,
-    Instance,
-    Outside,
-    Overrides,
-    Routine,
-    Unit,
-    Value,
-    core,
-)
+from archextract.linking.model.values import Outside, Overrides, core
 from archextract.program import Handoff
-from archextract.values import facts as op
 
 Callback = tuple[list[Option], float]
 """Its options, and the chance that the outside code calls it."""
@@ -31,37 +23,42 @@ _CODE = (Routine, ClassValue, Overrides)
 _STORING = ("add", "register", "set", "connect", "subscribe", "bind", "remove", "unregister")
 
 
+class Handed(NamedTuple):
+    """An argument that holds the project's code."""
+
+    position: int
+    keyword: str
+    code: list[Value]
+    viewed: list[Value]
+    """The class in `View.as_view()`, where an outside base turns it into a function."""
+
+
 class Handoffs:
     def __init__(self, targets: Targets, hooks: Hooks) -> None:
         self.found: dict[Handoff, None] = {}
         self._hooks = hooks
         self._targets = targets
 
-    def read(self, unit: Unit, site: op.Invoke, callees: list[Outside]) -> Iterator[Callback]:
-        """Notes what a call hands out, and yields each callback."""
+    def inherited(self, callees: list[Outside]) -> Iterator[Callback]:
+        """What the methods call that the project's classes inherit from outside."""
         inherited = [callee for callee in callees if callee.heir]
         for callee in sorted(inherited, key=lambda callee: callee.name):
             yield from self._inherited(callee.heir, callee.name.rpartition(".")[2], len(inherited))
-        first_keyword = len(site.arguments) - len(site.keywords)
-        for position, argument in enumerate(site.arguments):
-            cell = unit.cells[argument]
-            if not cell.values:
-                continue
-            given = [v for v in cell.values if type(core(v)) in _CODE]
-            viewed = _viewed_classes(unit, argument)
-            if not given and not viewed:
-                continue
-            keyword = site.keywords[position - first_keyword] if position >= first_keyword else ""
-            receivers = _receivers(unit, site, callees)
-            for receiver in receivers:
-                for value in [*given, *viewed]:
-                    self._note(receiver, core(value), site.mode != "written", keyword)
-            if site.mode == "written" and (position or receivers != ["weakref.finalize"]):
-                chance = max((_chance_of_call(name, site) for name in receivers), default=0.0)
-                if chance:
-                    yield self._callbacks(receivers, given, keyword), chance
-                if chance and any(name.endswith("Server") for name in receivers):
-                    yield from self.constructed(given)
+
+    def hand_over(
+        self, caller: Routine, mode: str, receivers: list[str], argument: Handed
+    ) -> Iterator[Callback]:
+        """Notes what a call hands out, and yields each callback."""
+        position, keyword, code, viewed = argument
+        for receiver in receivers:
+            for value in [*code, *viewed]:
+                self._note(receiver, core(value), mode != "written", keyword)
+        if mode == "written" and (position or receivers != ["weakref.finalize"]):
+            chance = max((_chance_of_call(name, caller) for name in receivers), default=0.0)
+            if chance:
+                yield self._callbacks(receivers, code, keyword), chance
+            if chance and any(name.endswith("Server") for name in receivers):
+                yield from self.constructed(code)
 
     def constructed(self, values: Iterable[Value]) -> Iterator[Callback]:
         """What an `__init__` from the standard library calls, as a request handler's does."""
@@ -97,29 +94,21 @@ def _as_callbacks(options: list[Option]) -> list[Option]:
     ]
 
 
-def _receivers(unit: Unit, site: op.Invoke, callees: list[Outside]) -> list[str]:
-    names = sorted({callee.name for callee in callees if callee.name})
-    written = unit.facts.operations[site.callee]
-    if type(written) is op.Invoke:
-        written = unit.facts.operations[written.callee]
-    if names or type(written) is not op.Attribute:
+def code_in(cell: Cell) -> list[Value]:
+    return [value for value in cell.values if type(core(value)) in _CODE]
+
+
+def receiver_names(callee: Cell, outside: list[Outside], owner: Cell, method: str) -> list[str]:
+    """Whom a call hands its arguments to. `method` is empty unless it reads `owner.method`."""
+    names = sorted({value.name for value in outside if value.name})
+    if names or not method:
         return names
-    owners = unit.cells[written.source].values
-    is_ours = not callees and unit.cells[site.callee].values
-    stores = written.name != "sort" and any(type(owner) is Box for owner in owners)
-    return [] if is_ours or stores else [f"?.{written.name}"]
+    is_ours = not outside and callee.values
+    stores = method != "sort" and Box in map(type, owner.values)
+    return [] if is_ours or stores else [f"?.{method}"]
 
 
-def _viewed_classes(unit: Unit, argument: int) -> list[Value]:
-    """The class in `View.as_view()`, where an outside base turns it into a function."""
-    call = unit.facts.operations[argument]
-    method = unit.facts.operations[call.callee] if type(call) is op.Invoke else None
-    if type(method) is not op.Attribute or not method.name.startswith("as_"):
-        return []
-    return [value for value in unit.cells[method.source].values if type(value) is ClassValue]
-
-
-def _chance_of_call(receiver: str, site: op.Invoke) -> float:
+def _chance_of_call(receiver: str, caller: Routine) -> float:
     last = receiver.rpartition(".")[2]
     if last in conventions.CALLS_DIRECTLY or last in conventions.STARTERS:
         return 1.0
@@ -132,7 +121,8 @@ def _chance_of_call(receiver: str, site: op.Invoke) -> float:
     if is_standard(receiver):
         return 1.0
     # What another package is handed to keep is an entry point, and not a call from here.
-    return 0.0 if site.function == 0 or last.startswith(_STORING) else _UNKNOWN_CHANCE
+    is_top_level = caller.index == caller.unit.first_function
+    return 0.0 if is_top_level or last.startswith(_STORING) else _UNKNOWN_CHANCE
 
 
 def _calls_directly(receiver: str) -> bool:

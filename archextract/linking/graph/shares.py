@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from archextract.linking.graph.targets import Option, Target
-from archextract.linking.model.values import Routine
+from archextract.linking.model.definitions import Routine
 
 Shares = list[tuple[Target, float]]
 

@@ -1,12 +1,19 @@
 """The calls found so far, numbered by site."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from archextract.linking.graph.shares import Shares, share_out
 from archextract.linking.graph.targets import Option, Targets
-from archextract.linking.model.values import Unit, Wrapped
+from archextract.linking.model.definitions import Routine, Unit
+from archextract.linking.model.values import Wrapped
 from archextract.program import Call
-from archextract.values import facts as op
+
+
+class Place(NamedTuple):
+    caller: Routine
+    line: int
+    block: int
 
 
 class Sites:
@@ -27,15 +34,15 @@ class Sites:
     def shares(self, options: list[Option]) -> Shares:
         return share_out(options, self.routines) if any(options) else []
 
-    def add(self, unit: Unit, site: op.Site, shares: Shares) -> None:
-        caller, step = unit.first_function + site.function, None
+    def add(self, place: Place, shares: Shares) -> None:
+        caller, line, block, step = place.caller.index, place.line, place.block, None
         for (callee, resolution, indirect, through, own_step), share in shares:
             if own_step != step:
                 step = own_step
                 self._counts[caller] += 1
             if (caller, callee) in self._wrapping:
                 resolution = "wrapped"
-            number, line = self._counts[caller] - 1, site.line
+            number = self._counts[caller] - 1
             self.calls.append(
-                Call(caller, callee, number, line, site.block, share, resolution, indirect, through)
+                Call(caller, callee, number, line, block, share, resolution, indirect, through)
             )

@@ -2,26 +2,19 @@
 
 from typing import NamedTuple
 
-from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.values import (
-    Accessor,
-    Bound,
+from archextract.linking.model.cells import Cell, Value
+from archextract.linking.model.definitions import (
     Box,
-    Cell,
+    ClassInfo,
     ClassValue,
     Evidence,
     Instance,
-    Outside,
-    Overrides,
-    Partial,
     Routine,
-    Value,
-    Wrapped,
 )
-from archextract.linking.solver.invocation import call_method
+from archextract.linking.model.values import Accessor, Bound, Outside, Overrides, Partial, Wrapped
+from archextract.linking.solver.calls import call_method
 from archextract.linking.solver.wrapping import VARIANTS
 from archextract.program import Resolution
-from archextract.values import facts as op
 
 
 class Target(NamedTuple):
@@ -116,12 +109,8 @@ class Targets:
     def _default_factories(self, cls: ClassInfo) -> Option:
         steps: list[Target] = []
         for name, holder in cls.lookup.items():
-            made = holder.unit.facts.operations[holder.shape.members[name]]
-            if type(made) is not op.Invoke or name not in holder.shape.declared:
-                continue
-            for keyword, argument in zip(made.keywords[::-1], made.arguments[::-1], strict=False):
-                if keyword in ("default_factory", "factory"):
-                    steps += self._last(holder.unit.cells[argument], _FACTORIES + 2 * len(steps))
+            for factory in holder.default_factories.get(name, ()):
+                steps += self._last(factory, _FACTORIES + 2 * len(steps))
         return tuple(steps)
 
     def _last(self, cell: Cell, step: int) -> Option:
@@ -132,7 +121,7 @@ class Targets:
     def method(self, cls: ClassInfo, name: str, step: int = 0) -> Option:
         """What the class's own version of a method runs."""
         definer = cls.lookup.get(name)
-        return self._last(definer.unit.cells[definer.shape.members[name]], step) if definer else ()
+        return self._last(definer.own_member(name), step) if definer else ()
 
     def special(self, value: Value, names: tuple[str, ...]) -> list[Option]:
         """The first of the special methods that the value has, for each class that it may be of."""

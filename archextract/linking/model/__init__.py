@@ -1,1 +1,1 @@
-"""What is known before any value moves: modules, names, classes and annotations."""
+"""What is known before any constraint is solved: modules, names, classes and annotations."""

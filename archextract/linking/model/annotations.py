@@ -2,18 +2,10 @@
 
 from dataclasses import dataclass
 
+from archextract.linking.model.cells import Value, fixed_cell
+from archextract.linking.model.definitions import Box, ClassValue, Instance, Unit
 from archextract.linking.model.symbols import Symbols, is_standard
-from archextract.linking.model.values import (
-    Alias,
-    Box,
-    ClassValue,
-    Instance,
-    Outside,
-    TypeVariable,
-    Unit,
-    Value,
-    fixed_cell,
-)
+from archextract.linking.model.values import Alias, Outside, TypeVariable
 from archextract.values.facts import NOTHING, Hint
 
 Substitution = dict[Value, tuple[Value, ...]]

@@ -3,7 +3,8 @@
 import posixpath
 import sys
 
-from archextract.linking.model.values import ModuleValue, Name, Unit, Values
+from archextract.linking.model.definitions import Unit
+from archextract.linking.model.values import ModuleValue, Name, Values
 
 _PYTHON2_STANDARD = """
     BaseHTTPServer ConfigParser Cookie HTMLParser Queue SimpleHTTPServer SocketServer StringIO

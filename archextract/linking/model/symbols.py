@@ -2,18 +2,11 @@
 
 import builtins
 
-from archextract.linking.model.hierarchy import ClassInfo, order_classes
+from archextract.linking.model.cells import Value
+from archextract.linking.model.definitions import ClassInfo, ClassValue, Unit
+from archextract.linking.model.hierarchy import order_classes
 from archextract.linking.model.modules import STANDARD, Modules
-from archextract.linking.model.values import (
-    Alias,
-    ClassValue,
-    ModuleValue,
-    Outside,
-    TypeVariable,
-    Unit,
-    Value,
-    Values,
-)
+from archextract.linking.model.values import Alias, ModuleValue, Outside, TypeVariable, Values
 from archextract.values import facts as op
 from archextract.values.facts import Hint
 

@@ -1,122 +1,15 @@
-"""The values that the linker follows, and the cells that hold them.
+"""The abstract values that are built from definitions, or that come from outside the project.
 
-Values are compared by identity. Those built from others come from `Values.one`, so that equal
-parts give the same object.
+They are interned by `Values.one`, so that equal parts give the same object.
 """
 
-from __future__ import annotations
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
-
+from archextract.linking.model.cells import Value
+from archextract.linking.model.definitions import Box, ClassInfo, Unit
 from archextract.program import Resolution
-from archextract.project import Module
-from archextract.values.facts import Hint, Key, Signature, ValueFacts
-
-if TYPE_CHECKING:
-    from archextract.linking.model.hierarchy import ClassInfo
-
-Evidence = Literal["exact", "self", "annotation", "guess"]
-"""How a class is known. All but `exact` stand for its subclasses too."""
-ValueSet = dict["Value", None]
-Watcher = Callable[["Value"], None]
-_NO_VALUES: ValueSet = {}
-
-
-class Cell:
-    """The values that one place can hold."""
-
-    __slots__ = ("fixed", "is_boundary", "outs", "values", "watchers")
-
-    def __init__(self) -> None:
-        self.values = _NO_VALUES
-        self.outs: list[Cell] | None = None
-        self.watchers: list[Watcher] | None = None
-        self.fixed = False
-        self.is_boundary = False
-
-
-class ResultCell(Cell):
-    """What a function returns."""
-
-    __slots__ = ("parameters",)
-
-    def __init__(self, parameters: list[Cell]) -> None:
-        super().__init__()
-        self.parameters, self.is_boundary = parameters, True
-
-
-class TextCell(Cell):
-    """A constant string. It is a value only where it could name some of the project's code."""
-
-    __slots__ = ("text",)
-
-    def __init__(self, text: str, values: Iterable[Value]) -> None:
-        super().__init__()
-        self.text, self.values, self.fixed = text, dict.fromkeys(values), True
-
-
-def fixed_cell(values: Iterable[Value]) -> Cell:
-    """A cell that takes nothing more."""
-    cell = Cell()
-    cell.values = dict.fromkeys(values)
-    cell.fixed = True
-    return cell
-
-
-EMPTY = fixed_cell(())
-
-
-@dataclass(slots=True, eq=False)
-class Unit:
-    """One module, with a cell for each of its variables."""
-
-    index: int
-    module: Module
-    facts: ValueFacts
-    first_function: int
-    cells: list[Cell]
-    """UNSET until the variable is wired."""
-    routines: list[Routine] = field(default_factory=list)
-    classes: list[ClassInfo] = field(default_factory=list)
-
-
-UNSET = fixed_cell(())
-
-
-@dataclass(slots=True, eq=False, repr=False)
-class Value:
-    members: dict[str, Cell] = field(default_factory=dict, init=False)
-    sort: object = field(default=None, init=False)
-    """What the bounds on a cell count it as."""
-    _cell: Cell | None = field(default=None, init=False)
-
-    @property
-    def cell(self) -> Cell:
-        """The cell that holds this value alone."""
-        if self._cell is None:
-            cell = self._cell = Cell()
-            cell.values, cell.fixed = {self: None}, True
-        return self._cell
-
-
-@dataclass(slots=True, eq=False, repr=False)
-class Routine(Value):
-    index: int
-    unit: Unit
-    signature: Signature
-    owner: ClassInfo | None
-    is_nested: bool
-    parameters: list[Cell] = field(default_factory=list)
-    by_name: dict[str, int] = field(default_factory=dict)
-    returns: Cell = EMPTY
-    passes: tuple[int, ...] = ()
-    """The positions of the arguments that it gives back."""
-    is_generic: bool = False
-    """Its result's annotation names a type parameter of its class."""
-    args: Box | None = None
-    kwargs: Box | None = None
+from archextract.values.facts import Hint
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -168,20 +61,6 @@ class Partial(Value):
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class Instance(Value):
-    cls: ClassInfo
-    evidence: Evidence
-    arguments: tuple[tuple[Value, ...], ...] = ()
-    """What an annotation gave for the class's type parameters."""
-
-
-@dataclass(slots=True, eq=False, repr=False)
-class ClassValue(Value):
-    cls: ClassInfo
-    evidence: Evidence
-
-
-@dataclass(slots=True, eq=False, repr=False)
 class SuperValue(Value):
     cls: ClassInfo
 
@@ -217,26 +96,6 @@ class Name(Value):
             return name == self.text
         room = len(name) > len(self.text) + len(self.suffix)
         return room and name.startswith(self.text) and name.endswith(self.suffix)
-
-
-@dataclass(slots=True, eq=False, repr=False)
-class Box(Value):
-    """A container or a generator. Its cells are made when something first reads or fills it."""
-
-    keys: tuple[Key, ...] = ()
-    initial: list[Cell] = field(default_factory=list)
-    """One for each key, and then those without a key."""
-    mapping: bool = False
-    initial_keys: list[Cell] = field(default_factory=list)
-    generator: Routine | None = None
-    closed: bool = False
-    """An annotation says what it holds."""
-    is_namespace: bool = False
-    """Its keys are attributes too."""
-    slots: dict[Key, Cell] | None = None
-    loose: Cell | None = None
-    everything: Cell | None = None
-    computed_keys: Cell | None = None
 
 
 @dataclass(slots=True, eq=False, repr=False)

@@ -1,1 +1,1 @@
-"""Moves values through the program until nothing changes."""
+"""An inclusion-based points-to analysis: constraints, and a worklist that solves them."""

@@ -1,44 +1,71 @@
-"""Arguments go to the parameters that they are meant for."""
+"""Binds the arguments of a call to the callee's parameters."""
 
+from dataclasses import dataclass
 from functools import partial
 
-from archextract.linking.model.values import (
-    EMPTY,
-    Box,
-    Routine,
-    TextCell,
-    Value,
-)
-from archextract.linking.solver.containers import Arguments, Containers
+from archextract.linking.model.cells import EMPTY, Cell, TextCell, Value
+from archextract.linking.model.definitions import Box, Routine
+from archextract.linking.solver.heap import Containers
+from archextract.linking.solver.names import Names
+from archextract.linking.solver.worklist import Worklist
+
+DECORATING = ("decorator", "rewrap")
 
 
-class Binding(Containers):
-    def bind_arguments(self, given: Arguments, function: Routine, shift: int) -> None:
+@dataclass(slots=True, eq=False)
+class Arguments:
+    """One call, as the solver sees it."""
+
+    positional: list[Cell]
+    result: Cell
+    keywords: tuple[tuple[str, Cell], ...] = ()
+    spread: Cell = EMPTY
+    spread_keywords: Cell = EMPTY
+    mode: str = "written"
+    callees: Cell = EMPTY
+    seen: set[tuple[Value, int]] | None = None
+    """Guards against values that lead back to themselves when they are called."""
+    made: Box | None = None
+
+    def cells(self) -> list[Cell]:
+        keywords = [cell for _, cell in self.keywords]
+        return [*self.positional, *keywords, self.spread, self.spread_keywords]
+
+
+class Binder:
+    def __init__(self, worklist: Worklist, containers: Containers, names: Names) -> None:
+        self._worklist = worklist
+        self._containers = containers
+        self._names = names
+
+    def bind(self, given: Arguments, function: Routine, shift: int) -> None:
         parameters, signature = function.parameters, function.signature
         position = shift
         for cell in given.positional:
             if type(cell) is TextCell and position in signature.name_parameters:
-                self.add(parameters[position], self.name(cell.text))
+                self._worklist.add(parameters[position], self._names.of(cell.text))
             elif cell is EMPTY or type(cell) is TextCell:
                 pass
             elif position < signature.positional:
-                self.connect(cell, parameters[position])
+                self._worklist.connect(cell, parameters[position])
             elif function.args:
-                self.put(function.args, position - signature.positional, cell)
+                self._containers.put(function.args, position - signature.positional, cell)
             position += 1
         for name, cell in given.keywords:
             index = function.by_name.get(name)
             if type(cell) is TextCell:
                 if index is not None and index in signature.name_parameters:
-                    self.add(parameters[index], self.name(cell.text))
+                    self._worklist.add(parameters[index], self._names.of(cell.text))
             elif index is not None:
-                self.connect(cell, parameters[index])
+                self._worklist.connect(cell, parameters[index])
             elif function.kwargs:
-                self.put(function.kwargs, name, cell)
+                self._containers.put(function.kwargs, name, cell)
         if given.spread is not EMPTY:
-            self.watch(given.spread, partial(self._spread, function, position))
+            self._worklist.watch(given.spread, partial(self._spread, function, position))
         if given.spread_keywords is not EMPTY:
-            self.watch(given.spread_keywords, partial(self._spread_keywords, function, position))
+            self._worklist.watch(
+                given.spread_keywords, partial(self._spread_keywords, function, position)
+            )
 
     def _spread(self, function: Routine, first: int, box: Value) -> None:
         if type(box) is not Box or box.mapping:
@@ -46,17 +73,21 @@ class Binding(Containers):
         count = function.signature.positional
         for position in range(first, count):
             if not function.parameters[position].fixed:
-                self.connect(self.slot(box, position - first), function.parameters[position])
+                self._worklist.connect(
+                    self._containers.slot(box, position - first), function.parameters[position]
+                )
         if function.args and first == count:
-            self.add(function.parameters[-1 - function.signature.has_kwargs], box)
+            self._worklist.add(function.parameters[-1 - function.signature.has_kwargs], box)
         elif function.args:
-            self.put(function.args, None, self.everything(box))
+            self._containers.put(function.args, None, self._containers.everything(box))
 
     def _spread_keywords(self, function: Routine, first: int, box: Value) -> None:
         if type(box) is not Box or not box.mapping:
             return
         for name, position in function.by_name.items():
             if position >= first and not function.parameters[position].fixed:
-                self.connect(self.keyed(box, name), function.parameters[position])
+                self._worklist.connect(
+                    self._containers.keyed(box, name), function.parameters[position]
+                )
         if function.kwargs:
-            self.add(function.parameters[-1], box)
+            self._worklist.add(function.parameters[-1], box)

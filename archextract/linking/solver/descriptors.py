@@ -1,19 +1,10 @@
 """What a value in a class body becomes when it is read: a method, a property or a descriptor."""
 
 from archextract.linking.model.annotations import Annotations
-from archextract.linking.model.symbols import Symbols
-from archextract.linking.model.values import (
-    Accessor,
-    Bound,
-    Cell,
-    Instance,
-    Overrides,
-    Routine,
-    Value,
-    Wrapped,
-    core,
-)
-from archextract.linking.solver.flow import Flow
+from archextract.linking.model.cells import Cell, Value
+from archextract.linking.model.definitions import Instance, Routine
+from archextract.linking.model.values import Accessor, Bound, Overrides, Values, Wrapped, core
+from archextract.linking.solver.worklist import Worklist
 from archextract.program import Resolution
 
 
@@ -29,12 +20,11 @@ class Member(Cell):
         self.assigned: Cell | None = None
 
 
-class Descriptors(Flow):
-    def __init__(self, symbols: Symbols) -> None:
-        super().__init__()
-        self.symbols = symbols
-        self.one = symbols.values.one
-        self.annotations = Annotations(symbols)
+class Descriptors:
+    def __init__(self, worklist: Worklist, values: Values, annotations: Annotations) -> None:
+        self._worklist = worklist
+        self._annotations = annotations
+        self._one = values.one
         self.accessor_names: set[str] = set()
 
     def bind_member(
@@ -45,18 +35,20 @@ class Descriptors(Flow):
         holder = value.wrapper if type(value) is Wrapped else value
         if type(value) is Accessor and value.role in ("static", "class"):
             receiver = self._class_of(owner) if value.role == "class" else None
-            self.add(member, self.bound(value.function, receiver, resolution))
+            self._worklist.add(member, self.bound(value.function, receiver, resolution))
         elif type(value) is Accessor and on_instance:
             method = self.bound(value.function, owner, resolution)
-            self._note(member, name, self.one(Accessor, value.role, method, value.indirect))
+            self._note(member, name, self._one(Accessor, value.role, method, value.indirect))
         elif type(holder) is Instance and "__get__" in holder.cls.lookup:
             self._describe(member, name, owner, resolution, value, holder)
         elif type(holder) is not Instance and type(core(value)) is Routine:
             binds = on_instance and type(value) in (Routine, Wrapped) and name != "__new__"
             takes_class = name in ("__init_subclass__", "__class_getitem__")
-            self.add(member, self.bound(value, owner if binds or takes_class else None, resolution))
+            self._worklist.add(
+                member, self.bound(value, owner if binds or takes_class else None, resolution)
+            )
         else:
-            self.add(member, value)
+            self._worklist.add(member, value)
 
     def _describe(
         self,
@@ -73,18 +65,18 @@ class Descriptors(Flow):
             if hook not in lookup or (role != "getter" and type(owner) is not Instance):
                 continue
             holder = lookup[hook]
-            for function in holder.unit.cells[holder.shape.members[hook]].values:
+            for function in holder.own_member(hook).values:
                 if type(value) is Wrapped and role == "getter" and not _takes_more(value):
-                    function = self.one(Wrapped, function, value.inner)
+                    function = self._one(Wrapped, function, value.inner)
                 elif type(function) is Routine and len(function.parameters) > 1:
-                    self.add(function.parameters[1], owner)
-                method = self.one(Bound, function, None, resolution, 2 if role == "setter" else 1)
-                self._note(member, name, self.one(Accessor, role, method, False))
+                    self._worklist.add(function.parameters[1], owner)
+                method = self._one(Bound, function, None, resolution, 2 if role == "setter" else 1)
+                self._note(member, name, self._one(Accessor, role, method, False))
         if type(value) is Wrapped and _takes_more(value):
-            self.add(member, self.bound(value.inner, owner, resolution))
+            self._worklist.add(member, self.bound(value.inner, owner, resolution))
 
     def run_on_read(self, member: Member, name: str, indirect: bool, function: Value) -> None:
-        self._note(member, name, self.one(Accessor, "getter", function, indirect))
+        self._note(member, name, self._one(Accessor, "getter", function, indirect))
 
     def _note(self, member: Member, name: str, accessor: Accessor) -> None:
         member.accessors.append(accessor)
@@ -95,26 +87,28 @@ class Descriptors(Flow):
         elif accessor.role == "setter" and type(function) is Routine and type(method) is Bound:
             member.assigned = member.assigned or Cell()
             for parameter in function.parameters[method.shift : method.shift + 1]:
-                self.connect(member.assigned, parameter)
+                self._worklist.connect(member.assigned, parameter)
 
     def bound(self, target: Value, receiver: Value | None, resolution: Resolution) -> Value:
         if receiver is None:
-            return target if resolution == "value" else self.one(Bound, target, None, resolution, 0)
+            return (
+                target if resolution == "value" else self._one(Bound, target, None, resolution, 0)
+            )
         function, kept = core(target), None
         for part in (function, target.wrapper if type(target) is Wrapped else None):
             if type(part) is Routine and part.signature.positional:
-                self.add(part.parameters[0], receiver)
+                self._worklist.add(part.parameters[0], receiver)
         if type(function) is Routine and (
             0 in function.passes or (function.is_generic and substitution(receiver))
         ):
             kept = receiver
-        return self.one(Bound, target, kept, resolution, 1)
+        return self._one(Bound, target, kept, resolution, 1)
 
     def found_by_name(self, value: Value) -> Value:
         if type(value) is Overrides:
-            return self.one(Overrides, tuple(map(self.found_by_name, value.methods)))
+            return self._one(Overrides, tuple(map(self.found_by_name, value.methods)))
         if type(value) is Bound:
-            return self.one(Bound, value.target, value.receiver, "built-name", value.shift)
+            return self._one(Bound, value.target, value.receiver, "built-name", value.shift)
         is_function = type(value) is Routine or type(value) is Wrapped
         return self.bound(value, None, "built-name") if is_function else value
 
@@ -130,13 +124,13 @@ class Descriptors(Flow):
             return
         receiver = method.receiver if type(method) is Bound else None
         if receiver and 0 in function.passes:
-            self.add(cell, receiver)
+            self._worklist.add(cell, receiver)
         elif receiver and function.signature.result_hint:
             hint, given = function.signature.result_hint, substitution(receiver)
-            for value in self.annotations.promise(function.unit, hint, given).values:
-                self.add(cell, value)
+            for value in self._annotations.promise(function.unit, hint, given).values:
+                self._worklist.add(cell, value)
             return
-        self.connect(function.returns, cell)
+        self._worklist.connect(function.returns, cell)
 
 
 def substitution(owner: Value) -> dict[Value, tuple[Value, ...]] | None:

@@ -1,12 +1,15 @@
-"""Guesses for what no value reaches, once nothing else is left to follow."""
+"""Guesses for the cells that no value reaches, made once the fixed point is reached."""
 
 from functools import partial
 
 from archextract.library.conventions import DATA_ATTRIBUTES
-from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.symbols import is_standard
-from archextract.linking.model.values import Box, Cell, Name, Outside, Unit
-from archextract.linking.solver.wiring import Solver
+from archextract.linking.model.cells import Cell
+from archextract.linking.model.definitions import Box, ClassInfo, Routine, Unit
+from archextract.linking.model.symbols import Symbols, is_standard
+from archextract.linking.model.values import Name, Outside
+from archextract.linking.solver.attributes import Attributes, names_on
+from archextract.linking.solver.heap import Fields
+from archextract.linking.solver.worklist import Worklist
 
 _MOST_FAMILIES = 3
 _FEWEST_PICKED = 8
@@ -14,47 +17,70 @@ _FEWEST_PICKED = 8
 _PLAIN = frozenset((Box, Name, Outside))
 
 
-def guess_names(solver: Solver) -> None:
-    """Takes `getattr(self, name)` with no known name to pick the methods that nothing reads."""
-    picked = []
-    for unit, read, result in solver.named_reads:
-        method = unit.routines[read.function]
-        is_on_self = method.parameters[:1] == [unit.cells[read.source]]
-        if method.owner and is_on_self and not unit.cells[read.name].values:
-            owner = method.owner.instance("self")
-            names = [name for name in solver.names_on(owner, Name("", "")) if name[0] != "_"]
-            unread = [name for name in names if not solver.is_read(method.owner, name)]
-            if len(unread) >= _FEWEST_PICKED:
-                picked += [(owner, name, result) for name in unread]
-    for owner, name, result in picked:
-        solver.watch(solver.member(owner, name), partial(solver.add_named_method, result))
-    solver.run()
+class Guesses:
+    def __init__(
+        self, worklist: Worklist, symbols: Symbols, attributes: Attributes, fields: Fields
+    ) -> None:
+        self._worklist = worklist
+        self._symbols = symbols
+        self._attributes = attributes
+        self._fields = fields
+        self._receivers: list[tuple[Cell, str, bool]] = []
+        self._named_loads: list[tuple[Routine, Cell, Cell, Cell]] = []
 
+    def note_load(self, receiver: Cell, name: str, is_parameter: bool) -> None:
+        self._receivers.append((receiver, name, is_parameter))
 
-def guess_receivers(solver: Solver, units: list[Unit]) -> None:
-    """Takes an unknown receiver to be of the classes that have all the attributes read on it."""
-    offering: dict[str, list[ClassInfo]] = {}
-    for unit in units:
-        for cls in unit.classes:
-            for name in {*cls.shape.members, *cls.shape.fields, *cls.shape.declared}:
-                offering.setdefault(name, []).append(cls)
-            solver.guesses.add(cls.instance("guess"))
-    solver.local_only |= solver.guesses
-    unknown = _unknown_receivers(solver)
-    fitting: dict[frozenset[str], list[ClassInfo]] = {}
-    # Parameters go first, since what is read from them may then need no guess.
-    for parameters_only in (True, False):
-        for cell, (names, is_parameter) in unknown.items():
-            if (is_parameter or not parameters_only) and _is_unknown(cell):
-                is_outside = Outside in map(type, cell.values)
-                key = frozenset(names & offering.keys() if is_outside else names)
-                if key not in fitting:
-                    fitting[key] = _fitting(key, offering)
-                if not is_outside or _may_come_from_outside(fitting[key]):
-                    cell.is_boundary = False
-                    for cls in fitting[key]:
-                        solver.add(cell, cls.instance("guess"))
-        solver.run()
+    def note_named_load(self, method: Routine, source: Cell, names: Cell, result: Cell) -> None:
+        self._named_loads.append((method, source, names, result))
+
+    def guess_names(self) -> None:
+        """Takes `getattr(self, name)` with no known name to pick the methods that nothing reads."""
+        picked = []
+        for method, source, known, result in self._named_loads:
+            if method.owner and method.parameters[:1] == [source] and not known.values:
+                owner = method.owner.instance("self")
+                names = [n for n in names_on(owner, Name("", ""), self._symbols) if n[0] != "_"]
+                unread = [name for name in names if not self._fields.is_read(method.owner, name)]
+                if len(unread) >= _FEWEST_PICKED:
+                    picked += [(owner, name, result) for name in unread]
+        for owner, name, result in picked:
+            member = self._attributes.member(owner, name)
+            self._worklist.watch(member, partial(self._attributes.add_named_method, result))
+        self._worklist.run()
+
+    def guess_receivers(self, units: list[Unit]) -> None:
+        """Takes an unknown receiver to be of the classes that have all attributes read on it."""
+        offering: dict[str, list[ClassInfo]] = {}
+        for unit in units:
+            for cls in unit.classes:
+                for name in {*cls.shape.members, *cls.shape.fields, *cls.shape.declared}:
+                    offering.setdefault(name, []).append(cls)
+                self._worklist.guesses.add(cls.instance("guess"))
+        self._worklist.intraprocedural |= self._worklist.guesses
+        unknown = self._unknown_receivers()
+        fitting: dict[frozenset[str], list[ClassInfo]] = {}
+        # Parameters go first, since what is read from them may then need no guess.
+        for parameters_only in (True, False):
+            for cell, (names, is_parameter) in unknown.items():
+                if (is_parameter or not parameters_only) and _is_unknown(cell):
+                    is_outside = Outside in map(type, cell.values)
+                    key = frozenset(names & offering.keys() if is_outside else names)
+                    if key not in fitting:
+                        fitting[key] = _fitting(key, offering)
+                    if not is_outside or _may_come_from_outside(fitting[key]):
+                        cell.is_boundary = False
+                        for cls in fitting[key]:
+                            self._worklist.add(cell, cls.instance("guess"))
+            self._worklist.run()
+
+    def _unknown_receivers(self) -> dict[Cell, tuple[set[str], bool]]:
+        """Each with the names that are read on it, and whether it is a parameter."""
+        found: dict[Cell, tuple[set[str], bool]] = {}
+        for cell, name, is_parameter in self._receivers:
+            if cell in found or _is_unknown(cell):
+                found.setdefault(cell, (set(), is_parameter))[0].add(name)
+        return found
 
 
 def _is_unknown(cell: Cell) -> bool:
@@ -68,15 +94,6 @@ def _is_unknown(cell: Cell) -> bool:
 def _may_come_from_outside(classes: list[ClassInfo]) -> bool:
     """A framework hands out instances of the classes that derive from its own."""
     return len(classes) == 1 and not all(map(is_standard, classes[0].outside_bases))
-
-
-def _unknown_receivers(solver: Solver) -> dict[Cell, tuple[set[str], bool]]:
-    """Each with the names that are read on it, and whether it is a parameter."""
-    found: dict[Cell, tuple[set[str], bool]] = {}
-    for cell, name, is_parameter in solver.receivers:
-        if cell in found or _is_unknown(cell):
-            found.setdefault(cell, (set(), is_parameter))[0].add(name)
-    return found
 
 
 def _fitting(names: frozenset[str], offering: dict[str, list[ClassInfo]]) -> list[ClassInfo]:

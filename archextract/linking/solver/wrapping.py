@@ -3,72 +3,83 @@
 from functools import partial
 
 from archextract.library import conventions
-from archextract.linking.model.symbols import Symbols
+from archextract.linking.model.cells import Cell, Value
+from archextract.linking.model.definitions import Instance, Routine
 from archextract.linking.model.values import (
     Accessor,
-    Cell,
-    Instance,
     Outside,
     Partial,
     Registrar,
-    Routine,
-    Value,
+    Values,
     Wrapped,
     core,
     layers,
 )
-from archextract.linking.solver.arguments import Binding
-from archextract.linking.solver.containers import Arguments
+from archextract.linking.solver.arguments import DECORATING, Arguments
+from archextract.linking.solver.worklist import Worklist
 
 MOST_LAYERS = 8
-DECORATING = ("decorator", "rewrap")
 VARIANTS = "<variants>"
 """The member under which a `singledispatch` function keeps what was registered."""
 _FUNCTION_NAMES = ("f", "fn", "fun", "func", "function", "method", "view", "view_func", "wrapped")
 
 
-class Wrapping(Binding):
-    def __init__(self, symbols: Symbols) -> None:
-        super().__init__(symbols)
+class Wrappers:
+    def __init__(self, worklist: Worklist, values: Values) -> None:
+        self._worklist = worklist
+        self._one = values.one
         self.wrapped: list[Wrapped] = []
+        self._decorations: list[Arguments] = []
+
+    def note_decoration(self, call: Arguments) -> None:
+        self._decorations.append(call)
+
+    def pass_unknown_decorators(self) -> bool:
+        """Takes a decorator that gave nothing to give its function back. Tells if any did."""
+        stuck = [call for call in self._decorations if not call.result.values]
+        ready = [call for call in stuck if call.positional[0].values]
+        for call in ready:
+            self._worklist.connect(call.positional[0], call.result)
+        self._decorations = [call for call in stuck if not call.positional[0].values]
+        return bool(ready)
 
     def decorate(
         self, given: Arguments, result: Cell, decorator: Routine, shift: int, made: Value
     ) -> None:
         """Gives each decorated function its own copy of what the decorator returns."""
         if any(made in cell.values for cell in decorator.parameters[shift : shift + 1]):
-            self.connect(given.positional[0], result)
+            self._worklist.connect(given.positional[0], result)
         elif not _looks_like_decorator(made):
-            self.watch(given.positional[0], partial(self.wrap, result, made))
+            self._worklist.watch(given.positional[0], partial(self.wrap, result, made))
 
     def wrap(self, result: Cell, wrapper: Value, inner: Value) -> None:
         function = core(wrapper)
         if type(core(inner)) is not Routine or layers(inner) >= MOST_LAYERS:
-            self.add(result, inner)
+            self._worklist.add(result, inner)
         elif type(inner) is Accessor:
-            within: Value = self.one(Wrapped, wrapper, inner.function)
-            self.add(result, self.one(Accessor, inner.role, within, inner.indirect))
+            within: Value = self._one(Wrapped, wrapper, inner.function)
+            self._worklist.add(result, self._one(Accessor, inner.role, within, inner.indirect))
         elif type(wrapper) is Accessor and type(function) is Routine:
-            within = self.one(Wrapped, function, inner) if function.is_nested else inner
-            self.add(result, self.one(Accessor, wrapper.role, within, wrapper.indirect))
+            within = self._one(Wrapped, function, inner) if function.is_nested else inner
+            self._worklist.add(result, self._one(Accessor, wrapper.role, within, wrapper.indirect))
         elif type(function) is Routine and not function.is_nested:
-            self.add(result, inner)
+            self._worklist.add(result, inner)
         elif type(function) in (Routine, Instance, Outside) and function is not core(inner):
-            wrapped = self.one(Wrapped, wrapper, inner)
+            wrapped = self._one(Wrapped, wrapper, inner)
             self.wrapped.append(wrapped)
-            self.add(result, wrapped)
+            self._worklist.add(result, wrapped)
 
     def add_accessor(self, result: Cell, role: str, indirect: bool, function: Value) -> None:
         if type(function) is Accessor:
             function = function.function
         if layers(function) < MOST_LAYERS:
-            self.add(result, self.one(Accessor, role, function, indirect))
+            self._worklist.add(result, self._one(Accessor, role, function, indirect))
 
     def add_partial(self, result: Cell, shift: int, function: Value) -> None:
         if type(function) is Partial:
             shift, function = shift + function.shift, function.function
         if shift < MOST_LAYERS and layers(function) < MOST_LAYERS:
-            self.add(result, self.one(Partial, function, shift))
+            self._worklist.add(result, self._one(Partial, function, shift))
 
     def variants(self, dispatcher: Value) -> Cell:
         return dispatcher.members.setdefault(VARIANTS, Cell())
@@ -78,13 +89,15 @@ class Wrapping(Binding):
             return
         function = given.positional[-1]
         if registrar.role != "register":
-            self.add(result, registrar.owner)
-            self.watch(function, partial(self.add_accessor, result, registrar.role, False))
+            self._worklist.add(result, registrar.owner)
+            self._worklist.watch(
+                function, partial(self.add_accessor, result, registrar.role, False)
+            )
         elif given.mode in DECORATING or len(given.positional) > 1:
-            self.connect(function, self.variants(registrar.owner))
-            self.connect(function, result)
+            self._worklist.connect(function, self.variants(registrar.owner))
+            self._worklist.connect(function, result)
         else:
-            self.add(result, registrar)
+            self._worklist.add(result, registrar)
 
     def make_accessors(self, given: Arguments, result: Cell, name: str) -> None:
         role = conventions.ACCESSORS.get(name, "getter")
@@ -92,7 +105,7 @@ class Wrapping(Binding):
         for key, cell in (*zip(roles, given.positional, strict=False), *given.keywords):
             if key in roles:
                 indirect = name not in conventions.ACCESSORS
-                self.watch(cell, partial(self.add_accessor, result, roles[key], indirect))
+                self._worklist.watch(cell, partial(self.add_accessor, result, roles[key], indirect))
 
 
 def _looks_like_decorator(value: Value) -> bool:

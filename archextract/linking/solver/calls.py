@@ -1,42 +1,64 @@
-"""Calls: what each kind of callee does with its arguments, and what it gives."""
+"""Call constraints: what each kind of callee does with its arguments, and what it returns."""
 
 from collections.abc import Iterable
 from functools import partial
 
 from archextract.library import conventions
-from archextract.linking.model.hierarchy import ClassInfo
-from archextract.linking.model.symbols import Symbols
+from archextract.linking.model.cells import EMPTY, Cell, Value, fixed_cell
+from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance, Routine
 from archextract.linking.model.values import (
-    EMPTY,
     Bound,
     BoxMethod,
-    Cell,
-    ClassValue,
-    Instance,
     Outside,
     Overrides,
     Partial,
     Registrar,
-    Routine,
-    Value,
     Wrapped,
     core,
-    fixed_cell,
 )
-from archextract.linking.solver.containers import Arguments
+from archextract.linking.solver.arguments import DECORATING, Arguments, Binder
+from archextract.linking.solver.attributes import Attributes
+from archextract.linking.solver.container_methods import ContainerMethods
+from archextract.linking.solver.descriptors import Descriptors
+from archextract.linking.solver.heap import Fields
 from archextract.linking.solver.outside import OutsideCalls
-from archextract.linking.solver.wrapping import DECORATING, MOST_LAYERS, is_other_form
+from archextract.linking.solver.worklist import Worklist
+from archextract.linking.solver.wrapping import MOST_LAYERS, Wrappers, is_other_form
 
 _MOST_BOUND = 8
 
 
-class Invocation(OutsideCalls):
-    def __init__(self, symbols: Symbols) -> None:
-        super().__init__(symbols)
+class Calls:
+    def __init__(
+        self,
+        worklist: Worklist,
+        binder: Binder,
+        attributes: Attributes,
+        descriptors: Descriptors,
+        fields: Fields,
+        methods: ContainerMethods,
+        wrappers: Wrappers,
+        outside: OutsideCalls,
+    ) -> None:
+        self._worklist = worklist
+        self._binder = binder
+        self._attributes = attributes
+        self._descriptors = descriptors
+        self._fields = fields
+        self._methods = methods
+        self._wrappers = wrappers
+        self._outside = outside
         self._joint_calls: dict[tuple[object, ...], Arguments] = {}
         self._tables: dict[tuple[Cell, int], bool] = {}
 
-    def call_at_site(self, given: Arguments, callee: Value) -> None:
+    def add_site(self, given: Arguments) -> Cell:
+        """Gives the cell of the call's result."""
+        if given.mode in DECORATING:
+            self._wrappers.note_decoration(given)
+        self._worklist.watch(given.callees, partial(self._call_at_site, given))
+        return given.result
+
+    def _call_at_site(self, given: Arguments, callee: Value) -> None:
         if given.mode == "decorator" and is_other_form(callee, given.callees):
             return
         if len(given.callees.values) <= _MOST_BOUND or not self._is_table(given.callees):
@@ -61,30 +83,30 @@ class Invocation(OutsideCalls):
     def call(self, given: Arguments, result: Cell, shift: int, callee: Value) -> None:
         """`shift` counts the parameters that a receiver or a `partial` has filled."""
         if type(callee) is Routine:
-            self.bind_arguments(given, callee, shift)
+            self._binder.bind(given, callee, shift)
             self._give_result(given, result, shift, callee, callee)
         elif type(callee) is Bound:
             shift += callee.shift
             if type(callee.target) is Routine:
-                self.bind_arguments(given, callee.target, shift)
+                self._binder.bind(given, callee.target, shift)
             else:
                 self.call(given, EMPTY if callee.receiver else result, shift, callee.target)
             function = core(callee)
             if type(function) is Routine and (callee.receiver or callee.target is function):
                 self._give_result(given, result, shift, function, callee)
         elif type(callee) is Outside:
-            self.call_outside(given, result, callee)
+            self._outside.call(given, result, callee, self.call)
         elif type(callee) is Overrides and given.mode in DECORATING:
             for method in callee.methods:
                 self.call(given, result, shift, method)
         elif type(callee) is Overrides:
             self.call_jointly(given, result, shift, callee, callee.methods)
         elif type(callee) is BoxMethod:
-            self.call_box_method(callee, given, result)
+            self._methods.call(callee, given, result)
         elif type(callee) is Partial:
             self.call(given, result, shift + callee.shift, callee.function)
         elif type(callee) is Registrar:
-            self.register(given, result, callee)
+            self._wrappers.register(given, result, callee)
         else:
             given.seen = given.seen or set()
             if (callee, shift) not in given.seen and shift < MOST_LAYERS:
@@ -99,7 +121,7 @@ class Invocation(OutsideCalls):
         key: object,
         callees: Iterable[Value] | Cell,
     ) -> None:
-        """Makes one call of all like calls with one key, so that sites and callees only add up."""
+        """Joins like calls with one key, so that n sites and m callees cost n + m constraints."""
         spreads = given.spread is not EMPTY, given.spread_keywords is not EMPTY
         shape = key, shift, len(given.positional), spreads, *(name for name, _ in given.keywords)
         joint = self._joint_calls.get(shape)
@@ -111,10 +133,10 @@ class Invocation(OutsideCalls):
                 *(Cell() if spread else EMPTY for spread in spreads),  # type: ignore[arg-type]
             )
             cell = callees if isinstance(callees, Cell) else fixed_cell(callees)
-            self.watch(cell, partial(self.call, joint, joint.result, shift))
+            self._worklist.watch(cell, partial(self.call, joint, joint.result, shift))
         for source, target in zip(given.cells(), joint.cells(), strict=True):
-            self.connect(source, target)
-        self.connect(joint.result, result)
+            self._worklist.connect(source, target)
+        self._worklist.connect(joint.result, result)
 
     def _call_object(self, given: Arguments, result: Cell, shift: int, callee: Value) -> None:
         if type(callee) is ClassValue:
@@ -122,13 +144,17 @@ class Invocation(OutsideCalls):
         elif type(callee) is Instance:
             name = call_method(callee.cls)
             if callee.cls.definers(name, callee.evidence):
-                self.watch(self.member(callee, name), partial(self.call, given, result, shift))
+                self._worklist.watch(
+                    self._attributes.member(callee, name), partial(self.call, given, result, shift)
+                )
         elif type(callee) is Wrapped:
             wrapper = callee.wrapper
             if type(wrapper) is not Outside:
                 self.call(given, EMPTY, shift, wrapper)
             elif wrapper.name in conventions.DISPATCHERS:
-                self.watch(self.variants(callee), partial(self.call, given, result, shift))
+                self._worklist.watch(
+                    self._wrappers.variants(callee), partial(self.call, given, result, shift)
+                )
             self.call(given, result, shift, callee.inner)
 
     def _give_result(
@@ -137,38 +163,49 @@ class Invocation(OutsideCalls):
         if result.fixed:
             return
         if given.mode in DECORATING:
-            self.watch(function.returns, partial(self.decorate, given, result, function, shift))
+            self._worklist.watch(
+                function.returns, partial(self._wrappers.decorate, given, result, function, shift)
+            )
         elif callee is function:
-            self.connect(function.returns, result)
+            self._worklist.connect(function.returns, result)
         else:
-            self.add_result(result, callee)
+            self._descriptors.add_result(result, callee)
         for position in function.passes:
             if 0 <= position - shift < len(given.positional):
-                self.connect(given.positional[position - shift], result)
+                self._worklist.connect(given.positional[position - shift], result)
             elif position >= shift:
                 name = function.signature.names[position]
                 passed = [cell for keyword, cell in given.keywords if keyword == name]
                 defaults = [v for at, v in function.signature.defaults if at == position]
                 for cell in passed or [function.unit.cells[variable] for variable in defaults]:
-                    self.connect(cell, result)
+                    self._worklist.connect(cell, result)
 
     def _construct(self, given: Arguments, result: Cell, shift: int, callee: ClassValue) -> None:
         cls, instance = callee.cls, callee.cls.instance(callee.evidence)
         if given.mode not in DECORATING:
-            self.add(result, instance)
+            self._worklist.add(result, instance)
         elif "builtins.property" in cls.outside_bases and "__get__" not in cls.lookup:
-            self.watch(given.positional[0], partial(self.add_accessor, result, "getter", False))
+            self._worklist.watch(
+                given.positional[0], partial(self._wrappers.add_accessor, result, "getter", False)
+            )
         else:
-            self.watch(given.positional[0], partial(self.wrap, result, instance))
-        self.watch(self.member(instance, "__init__"), partial(self.call, given, EMPTY, shift))
+            self._worklist.watch(
+                given.positional[0], partial(self._wrappers.wrap, result, instance)
+            )
+        self._worklist.watch(
+            self._attributes.member(instance, "__init__"), partial(self.call, given, EMPTY, shift)
+        )
         if "__new__" in cls.lookup:
-            self.watch(self.member(callee, "__new__"), partial(self.call, given, EMPTY, shift + 1))
+            self._worklist.watch(
+                self._attributes.member(callee, "__new__"),
+                partial(self.call, given, EMPTY, shift + 1),
+            )
         is_record = cls.shape.is_record or "typing.NamedTuple" in cls.outside_bases
         if is_record and "__init__" not in cls.shape.members:
             names = [name for c in reversed(cls.mro) for name in c.shape.declared]
             in_order = zip(list(dict.fromkeys(names))[shift:], given.positional, strict=False)
             for name, cell in (*in_order, *given.keywords):
-                self.connect(cell, self.field(cls, name))
+                self._worklist.connect(cell, self._fields.cell(cls, name))
 
 
 def call_method(cls: ClassInfo) -> str:

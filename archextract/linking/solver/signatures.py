@@ -1,38 +1,33 @@
 """The cells of a function: its parameters and its result."""
 
 import re
-from collections.abc import Sequence
 
-from archextract.linking.model.annotations import Promise
-from archextract.linking.model.values import (
-    EMPTY,
-    Box,
-    Cell,
-    ResultCell,
-    Routine,
-    Value,
-    fixed_cell,
-)
-from archextract.linking.solver.invocation import Invocation
+from archextract.linking.model.annotations import Annotations, Promise
+from archextract.linking.model.cells import Cell, ResultCell, cell_with
+from archextract.linking.model.definitions import Box, Routine
+from archextract.linking.model.symbols import Symbols
+from archextract.linking.solver.worklist import Worklist
 
 _RECEIVER_NAMES = ("self", "cls", "mcs", "mcls", "metacls", "klass")
 _VISITING = re.compile(r"\._?(?:visit|depart|leave|print)_?(\w+)$")
 
 
-class Routines(Invocation):
-    def cell_with(self, values: Sequence[Value]) -> Cell:
-        if len(values) > 1:
-            return fixed_cell(values)
-        return values[0].cell if values else EMPTY
+class Signatures:
+    def __init__(self, worklist: Worklist, symbols: Symbols, annotations: Annotations) -> None:
+        self._worklist = worklist
+        self._symbols = symbols
+        self._annotations = annotations
 
-    def prepare_routine(self, routine: Routine) -> None:
-        """Makes the cells that callers need, before any module is wired."""
+    def declare(self, routine: Routine) -> None:
+        """Makes the cells that callers need, before any constraint is generated."""
         signature, unit = routine.signature, routine.unit
         hints = dict(signature.hints)
         plain = len(signature.names) - signature.has_args - signature.has_kwargs
         routine.by_name = dict(zip(signature.names, range(plain), strict=False))
         for position in range(len(signature.names)):
-            promise = self.annotations.promise(unit, hints[position]) if position in hints else None
+            promise = (
+                self._annotations.promise(unit, hints[position]) if position in hints else None
+            )
             if position == 0 and signature.receiver:
                 promise = self._receiver(routine)
             elif position in signature.name_parameters:
@@ -45,7 +40,7 @@ class Routines(Invocation):
                     routine.parameters[-1].is_boundary = False
                 continue
             is_kwargs = signature.has_kwargs and position == len(signature.names) - 1
-            box = Box((), [self.cell_with(promise.values)] if promise else [], is_kwargs)
+            box = Box((), [cell_with(promise.values)] if promise else [], is_kwargs)
             box.closed = promise is not None and promise.closed
             routine.args, routine.kwargs = (routine.args, box) if is_kwargs else (box, None)
             routine.parameters.append(box.cell if box.closed else self._promised(Promise((box,))))
@@ -66,25 +61,24 @@ class Routines(Invocation):
             base.startswith("ast.") for base in routine.owner.outside_bases
         ):
             return None
-        functions = routine.unit.module.facts.functions
-        match = _VISITING.search(functions[routine.index - routine.unit.first_function].qualname)
-        classes = self.symbols.classes_by_name.get(match[1], []) if match else []
+        match = _VISITING.search(routine.qualname)
+        classes = self._symbols.classes_by_name.get(match[1], []) if match else []
         return Promise((classes[0].instance("self"),), True) if len(classes) == 1 else None
 
     def _promised(self, promise: Promise | None) -> Cell:
         if promise and promise.closed:
-            return self.cell_with(promise.values)
+            return cell_with(promise.values)
         cell = Cell()
         cell.is_boundary = True
         for value in promise.values if promise else ():
-            self.add(cell, value)
+            self._worklist.add(cell, value)
         return cell
 
     def _prepare_result(self, routine: Routine) -> None:
         signature, unit, hint = routine.signature, routine.unit, routine.signature.result_hint
-        promise = self.annotations.promise(unit, hint) if hint else None
+        promise = self._annotations.promise(unit, hint) if hint else None
         if hint and routine.owner and routine.owner.type_parameters:
-            routine.is_generic = self.annotations.mentions(
+            routine.is_generic = self._annotations.mentions(
                 unit, hint, routine.owner.type_parameters
             )
         if signature.yields is not None:
@@ -95,19 +89,20 @@ class Routines(Invocation):
         elif signature.returned_parameters and not signature.returns:
             routine.passes = signature.returned_parameters
         elif promise and promise.closed and (promise.values or not signature.returns):
-            routine.returns = self.cell_with(promise.values)
+            routine.returns = cell_with(promise.values)
         elif signature.returns or promise:
             routine.passes = signature.returned_parameters
             routine.returns = ResultCell(routine.parameters)
             for value in promise.values if promise else ():
-                self.add(routine.returns, value)
+                self._worklist.add(routine.returns, value)
 
-    def wire_routine(self, routine: Routine) -> None:
+    def connect_body(self, routine: Routine) -> None:
+        """Connects defaults, returns and yields, once the module's variables have cells."""
         signature, cells = routine.signature, routine.unit.cells
         for position, variable in signature.defaults:
-            self.connect(cells[variable], routine.parameters[position])
+            self._worklist.connect(cells[variable], routine.parameters[position])
         for variable in signature.returns:
-            self.connect(cells[variable], routine.returns)
+            self._worklist.connect(cells[variable], routine.returns)
         for generator in routine.returns.values if signature.yields else ():
             assert type(generator) is Box and signature.yields
             generator.initial += [cells[variable] for variable in signature.yields]
