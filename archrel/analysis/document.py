@@ -86,7 +86,7 @@ def _sharpen(found: Findings) -> Iterator[str]:
         yield "real usage (archrel trace, then --trace)"
     if not settings.observed:
         yield "counts of real runs and failures (--observed)"
-    if not settings.coverage:
+    if not settings.coverage_files:
         yield "test coverage (--coverage)"
     if not settings.history:
         yield "past fixes (--history)"

@@ -59,8 +59,8 @@ def gather_evidence(
             index: history.of(modules[function.module].path, function.facts.qualname)
             for index, function in enumerate(program.functions)
         }
-    if settings.coverage:
-        coverage = read_coverage(Path(settings.coverage), program)
+    if settings.coverage_files:
+        coverage = read_coverage([Path(path) for path in settings.coverage_files], program)
         evidence.coverage = coverage.functions
         evidence.warnings += coverage.warnings
     if settings.measured:

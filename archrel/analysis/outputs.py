@@ -4,7 +4,7 @@ import sys
 from dataclasses import dataclass
 
 from archextract.progress import Progress
-from archrel.files import STANDARD_OUTPUT, check_outputs, write_output
+from archrel.files import check_outputs, takes_standard_output, write_output
 from archrel.warn import warn
 from reports.analysis.markdown import analysis_as_markdown
 from reports.analysis.study import Study
@@ -53,10 +53,10 @@ class Outputs:
         if self.worked:
             from reports.analysis.worked import worked_analysis
 
-            stream = sys.stderr if STANDARD_OUTPUT in documents else sys.stdout
+            stream = sys.stderr if takes_standard_output(documents) else sys.stdout
             print(worked_analysis(study), file=stream)
         warnings = list(study.analysis.warnings)
-        if STANDARD_OUTPUT in documents:
+        if takes_standard_output(documents):
             warnings += [f"Skipped {file.path}: {file.reason}" for file in study.analysis.skipped]
         else:
             self._print_summary(study, list(documents))

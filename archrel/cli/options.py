@@ -71,7 +71,10 @@ def prediction_options(command: F) -> F:
         ),
         click.option("--history", is_flag=True, default=None, help="Weigh past fixes, from git."),
         click.option(
-            "--coverage", metavar="FILE", help="Credit tests: coverage.py JSON, XML or LCOV."
+            "--coverage",
+            multiple=True,
+            metavar="FILE",
+            help="Credit tests: coverage.py JSON, XML or LCOV. Repeatable.",
         ),
         click.option(
             "--trace", multiple=True, metavar="FILE", help="Usage from `archrel trace`. Repeatable."

@@ -2,18 +2,20 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
+from archrel.clustering.rows import BadLine, Row, edge_rows
 from archrel.errors import ArchrelError
 from archrel.files import read_text
+from archrel.warn import warn
 
-_WEIGHT = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
+_WEIGHT = re.compile(r"[+-]?([0-9]{1,30}[.,]?[0-9]{0,30}|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
+_MAYBE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
 _END_OF_FILE = "\x1a"
-_COMMENT = ("#", "//")
 _SHOWN_CHARACTERS = 60
 
 
@@ -27,45 +29,47 @@ class DependencyFile:
 
 def read_mdg(path: Path) -> DependencyFile:
     text = read_text(path, "dependency file").translate(_INVISIBLE).removesuffix(_END_OF_FILE)
-    names: set[str] = set()
-    edges: list[tuple[str, str, Fraction]] = []
-    for number, line in enumerate(text.split("\n"), start=1):
-        words = _before_comment(line.split())
-        if cause := _fault_in(words):
-            raise ArchrelError(f"{path}, line {number}: {cause} See docs/cluster.md.")
-        names.update(words[:2])
-        if len(words) > 1:
-            edges.append((words[0], words[1], Fraction(words[2] if words[2:] else 1)))
-    if not names:
+    try:
+        rows, notes = edge_rows(text)
+        weights = _weights(rows)
+    except BadLine as error:
+        raise ArchrelError(
+            f"{path}, line {error.line}: {error.cause} See docs/cluster.md."
+        ) from error
+    if not rows:
         raise ArchrelError(f"{path} is empty: it names no module. See docs/cluster.md.")
-    node = {name: index for index, name in enumerate(sorted(names))}
-    scale = math.lcm(*(weight.denominator for _, _, weight in edges))
-    return DependencyFile(
-        tuple(node), tuple((node[a], node[b], int(weight * scale)) for a, b, weight in edges)
+    for note in notes:
+        warn(f"{path}, {note}")
+    names = sorted({name for row in rows for name in row.fields[:2]})
+    node = {name: index for index, name in enumerate(names)}
+    scale = math.lcm(*(weight.denominator for weight in weights.values()))
+    edges = (
+        (node[row.fields[0]], node[row.fields[1]], int(weights.get(row.line, 1) * scale))
+        for row in rows
+        if len(row.fields) > 1
     )
+    return DependencyFile(tuple(names), tuple(edges))
 
 
-def _before_comment(words: list[str]) -> list[str]:
-    starts = (place for place, word in enumerate(words) if word.startswith(_COMMENT))
-    return words[: next(starts, None)]
+def _weights(rows: Sequence[Row]) -> dict[int, Fraction]:
+    """By line."""
+    written = {row.line: row.fields[2] for row in rows if len(row.fields) > 2}
+    has_decimal_comma = any(
+        "," in text and not _MAYBE_THOUSANDS.fullmatch(text) for text in written.values()
+    )
+    doubtful_mark = "." if has_decimal_comma else ","
+    return {line: _weight(line, text, doubtful_mark) for line, text in written.items()}
 
 
-def _fault_in(words: list[str]) -> str | None:
-    if not words:
-        return None
-    if any(map(_CONTROL.search, words)):
-        return "it holds a control character. Is this a text file?"
-    if words[0].endswith((",", ";")) or (len(words) == 1 and {",", ";"} & set(words[0])):
-        return "its fields must be separated by spaces or tabs, not by commas or semicolons."
-    if len(words) > 3:
-        return (
-            f"it has {len(words)} fields, but a line is `source target [weight]`. "
-            "A name cannot contain spaces."
-        )
-    if len(words) == 3:
-        shown = words[2][:_SHOWN_CHARACTERS]
-        if not _WEIGHT.fullmatch(words[2]):
-            return f"the weight {shown!r} is not a number such as 3 or 0.5, from 1e-99 to 1e99."
-        if Fraction(words[2]) < 0:
-            return f"the weight {shown} is negative."
-    return None
+def _weight(line: int, text: str, doubtful_mark: str) -> Fraction:
+    shown = text[:_SHOWN_CHARACTERS]
+    if not _WEIGHT.fullmatch(text):
+        cause = f"the weight {shown!r} is not a number such as 3 or 0.5, from 1e-99 to 1e99."
+        raise BadLine(line, cause)
+    if doubtful_mark in text and _MAYBE_THOUSANDS.fullmatch(text):
+        whole = text.replace(doubtful_mark, "")
+        raise BadLine(line, f"the weight {text} has two readings. Write {whole} or {text}0.")
+    weight = Fraction(text.replace(",", "."))
+    if weight < 0:
+        raise BadLine(line, f"the weight {shown} is negative.")
+    return weight

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from archrel.errors import ArchrelError
-from archrel.files import STANDARD_OUTPUT, check_outputs, write_output
+from archrel.files import STANDARD_OUTPUT, check_outputs, takes_standard_output, write_output
 from archrel.warn import warn
 from reports.diff import github
 from reports.diff.gitlab import diff_as_code_quality
@@ -49,7 +49,7 @@ class Outputs:
         documents = {place: _FORMATS[name](diff) for name, place in self.destinations.items()}
         for place, content in documents.items():
             write_output(place, content)
-        if STANDARD_OUTPUT in documents:
+        if takes_standard_output(documents):
             for note in diff.notes:
                 warn(note)
         elif self.github:

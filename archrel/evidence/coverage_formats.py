@@ -1,7 +1,8 @@
 """coverage.py's JSON, Cobertura XML and LCOV, each reduced to lines and missed branches."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
@@ -17,13 +18,18 @@ _ADVICE = "Export one with `coverage json`, `coverage xml` or `coverage lcov`."
 _SQLITE = b"SQLite format 3"
 _LCOV_START = re.compile(r"^(TN|SF):", re.MULTILINE)
 _CONDITIONS = re.compile(r"\((\d+)/(\d+)\)")
+_LCOV_TARGET = re.compile(r"jump to line (\d+)|(?:return from|exit) .*")
+_EXIT = 0
 
 
 @dataclass(frozen=True)
 class CoveredFile:
-    paths: tuple[str, ...]
-    """Where it may be: XML names a file relative to any of several folders."""
+    path: str
     data: LineData
+    missed_targets: Mapping[int, set[int]]
+    """By line, where the branches that were never taken lead, as far as the report says."""
+    sources: tuple[str, ...] = ()
+    """XML names a file relative to any of these folders."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +82,10 @@ def _parse_json(text: str) -> CoverageReport:
     for name, file in report.files.items():
         ran = dict.fromkeys(file.missing_lines, False) | dict.fromkeys(file.executed_lines, True)
         missed = Counter(source for source, _ in file.missing_branches or ())
-        files.append(CoveredFile((name,), LineData(ran, missed)))
+        targets = defaultdict(set)
+        for source, target in file.missing_branches or ():
+            targets[source].add(max(target, _EXIT))
+        files.append(CoveredFile(name, LineData(ran, missed), targets))
     has_branches = any(file.missing_branches is not None for file in report.files.values())
     return CoverageReport(tuple(files), has_branches)
 
@@ -85,19 +94,20 @@ def _parse_xml(text: str) -> CoverageReport:
     root = ElementTree.fromstring(text)
     if root.tag != "coverage":
         raise ValueError(f"its outermost element is <{root.tag}>, not <coverage>")
-    sources = [source.text.strip() for source in root.iter("source") if source.text]
+    sources = tuple(source.text.strip() for source in root.iter("source") if source.text)
     files, has_branches = [], False
     for element in root.iter("class"):
         name = element.get("filename", "")
-        ran, missed = {}, {}
+        ran, missed, targets = {}, {}, {}
         for line in element.iterfind("lines/line"):
             number = _whole_number(line.get("number"), f"a line of {name}")
             ran[number] = _whole_number(line.get("hits"), f"the hits of {name}:{number}") > 0
             if conditions := _CONDITIONS.search(line.get("condition-coverage", "")):
                 missed[number] = int(conditions[2]) - int(conditions[1])
+                named = re.findall(r"\d+|exit", line.get("missing-branches", ""))
+                targets[number] = {_EXIT if target == "exit" else int(target) for target in named}
                 has_branches = True
-        paths = (*(f"{source}/{name}" for source in sources), name)
-        files.append(CoveredFile(paths, LineData(ran, missed)))
+        files.append(CoveredFile(name, LineData(ran, missed), targets, sources))
     return CoverageReport(tuple(files), has_branches)
 
 
@@ -106,20 +116,24 @@ def _parse_lcov(text: str) -> CoverageReport:
     name: str | None = None
     ran: dict[int, bool] = {}
     missed: Counter[int] = Counter()
+    targets: dict[int, set[int]] = {}
     for number, line in enumerate(text.split("\n"), 1):
         key, _, value = line.strip().partition(":")
         fields, place = value.split(","), f"line {number}"
         if key == "SF":
-            name, ran, missed = value, {}, Counter()
+            name, ran, missed, targets = value, {}, Counter(), {}
         elif key in ("DA", "BRDA") and (name is None or len(fields) < 2):
             raise ValueError(f"{place} is incomplete, or follows no SF line")
         elif key == "DA":
             ran[_whole_number(fields[0], place)] = _whole_number(fields[1], place) > 0
         elif key == "BRDA":
-            missed[_whole_number(fields[0], place)] += fields[-1] in ("0", "-")
+            source, is_missed = _whole_number(fields[0], place), fields[-1] in ("0", "-")
+            missed[source] += is_missed
+            if is_missed and (target := _LCOV_TARGET.fullmatch(fields[-2])):
+                targets.setdefault(source, set()).add(int(target[1] or _EXIT))
             has_branches = True
         elif key == "end_of_record" and name is not None:
-            files.append(CoveredFile((name,), LineData(ran, missed)))
+            files.append(CoveredFile(name, LineData(ran, missed), targets))
             name = None
     if name is not None:
         raise ValueError(f"it ends in the middle of the record for {name}")

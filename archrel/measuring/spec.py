@@ -4,11 +4,12 @@ import ast
 import datetime
 import math
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
+
+import tomli
 
 from archrel.errors import ArchrelError
 from archrel.files import read_text
@@ -65,7 +66,7 @@ class Spec:
 
 def read_spec(path: Path) -> Spec:
     try:
-        content = tomllib.loads(read_text(path, "spec"))
+        content = tomli.loads(read_text(path, "spec"))
     except (ValueError, RecursionError) as error:
         raise ArchrelError(f"The spec {path} is not valid TOML: {error}.") from error
     version = content.get("format_version")

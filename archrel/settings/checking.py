@@ -39,6 +39,8 @@ def _tidy(value: Any, kind: inspect.Type, place: str, faults: list[str]) -> Any:
             return {
                 k: _tidy(v, option.value_type, f"{place}{k}.", faults) for k, v in value.items()
             }
+        if isinstance(option, inspect.StrType) and isinstance(value, str):
+            return value
         if isinstance(option, inspect.VarTupleType) and isinstance(value, str | list | tuple):
             items = [value] if isinstance(value, str) else value
             return [_tidy(item, option.item_type, place, faults) for item in items]

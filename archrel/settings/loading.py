@@ -1,12 +1,12 @@
 """Finding a project's settings, and laying flags over them."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+import tomli
 from msgspec.structs import replace
 
 from archrel.errors import ArchrelError
@@ -19,12 +19,16 @@ _PROJECT_MARKS = (*SETTINGS_FILES, "setup.py", "setup.cfg", ".git")
 
 
 def load_settings(
-    path: Path, overrides: Mapping[str, Any] | None = None, file: Path | None = None
+    path: Path,
+    overrides: Mapping[str, Any] | None = None,
+    file: Path | None = None,
+    *,
+    quiet: bool = False,
 ) -> Settings:
     """The settings for the project at `path`. Overrides win, but add to `exclude`."""
     folder = path.resolve() if path.is_dir() else path.resolve().parent
     file = file or find_settings_file(folder)
-    settings = _read(file, folder) if file else Settings()
+    settings = _read(file, folder, quiet) if file else Settings()
     given = {key: _plain(value) for key, value in (overrides or {}).items() if value is not None}
     flags = checked(given, Settings, "Options")
     changes = {name: getattr(flags, name) for name in (key.replace("-", "_") for key in given)}
@@ -45,27 +49,33 @@ def _plain(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _read(file: Path, folder: Path) -> Settings:
-    settings = checked(_table_in(file), Settings, str(file))
+def _read(file: Path, folder: Path, quiet: bool) -> Settings:
+    settings = checked(_table_in(file, quiet), Settings, str(file))
     home = file.resolve().parent
     below = folder.relative_to(home).parts if folder.is_relative_to(home) else ()
     return replace(
         settings,
         exclude=tuple(filter(None, (_seen_from(below, pattern) for pattern in settings.exclude))),
-        coverage=settings.coverage and str(home / settings.coverage),
+        coverage=_files_from(home, settings.coverage),
         trace=tuple(str(home / path) for path in settings.trace),
         measured=tuple(str(home / path) for path in settings.measured),
     )
 
 
-def _table_in(file: Path) -> Mapping[str, Any]:
+def _files_from(home: Path, names: str | tuple[str, ...] | None) -> str | tuple[str, ...] | None:
+    if isinstance(names, tuple):
+        return tuple(name and str(home / name) for name in names)
+    return names and str(home / names)
+
+
+def _table_in(file: Path, quiet: bool) -> Mapping[str, Any]:
     shared = file.name == "pyproject.toml"
     # A packaging file that holds no settings of ours is not ours to reject.
     if shared and b"archrel" not in _bytes_of(file).replace(b"\0", b""):
         return {}
     try:
-        document = tomllib.loads(read_text(file, "settings file"))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        document = tomli.loads(read_text(file, "settings file", quiet=quiet))
+    except (tomli.TOMLDecodeError, RecursionError) as error:
         raise ArchrelError(f"{file} is not valid TOML: {error}.") from error
     tools = document.get("tool", {})
     has_section = isinstance(tools, dict) and "archrel" in tools

@@ -32,7 +32,7 @@ class Settings(Struct, frozen=True):
     assumptions: Assumptions = Assumptions()
     reliability: dict[str, Chance] = {}
     history: bool = False
-    coverage: str | None = None
+    coverage: str | tuple[str, ...] | None = None
     trace: tuple[str, ...] = ()
     measured: tuple[str, ...] = ()
     observed: Observed | None = None
@@ -44,3 +44,9 @@ class Settings(Struct, frozen=True):
 
     jobs: Annotated[int, Meta(ge=1, le=512)] | None = None
     cache: bool = True
+
+    @property
+    def coverage_files(self) -> tuple[str, ...]:
+        """An empty name asks for none."""
+        names = self.coverage if isinstance(self.coverage, tuple) else (self.coverage,)
+        return tuple(filter(None, names))

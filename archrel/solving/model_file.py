@@ -1,10 +1,11 @@
 """Reads a model file, TOML or JSON, into a document."""
 
 import json
-import tomllib
 from collections import Counter
 from pathlib import Path
 from typing import Any
+
+import tomli
 
 from archrel.errors import ArchrelError
 from archrel.files import read_text
@@ -21,7 +22,7 @@ def load_document(path: Path) -> dict[str, Any]:
         raise ArchrelError(f"{path}: the model is empty.")
     is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
     try:
-        document = json.loads(text, object_pairs_hook=_table) if is_json else tomllib.loads(text)
+        document = json.loads(text, object_pairs_hook=_table) if is_json else tomli.loads(text)
     except ValueError as error:
         raise ArchrelError(
             f"{path}: not valid {'JSON' if is_json else 'TOML'}: {error}."

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from archrel.errors import ArchrelError
-from archrel.files import STANDARD_OUTPUT, check_writable, write_output
+from archrel.files import check_writable, takes_standard_output, write_output
 from archrel.solving.model_file import load_document
 from reliability.chain.model import Chain
 from reliability.chain.prism import to_prism
@@ -36,7 +36,7 @@ def solve_and_write(path: Path, questions: Questions, outputs: Mapping[str, str]
     contents = {form: _render(form, title, model, result) for form in outputs}
     for form, content in contents.items():
         write_output(outputs[form], content)
-    if STANDARD_OUTPUT in outputs.values():
+    if takes_standard_output(outputs.values()):
         return None
     return to_text(result, title) + "".join(f"\nWrote {file}" for file in outputs.values())
 

@@ -1,8 +1,9 @@
 """pyproject.toml, in its standard form and in those of the common build tools."""
 
 import posixpath
-import tomllib
 from typing import Any
+
+import tomli
 
 from archextract.sources.limits import UnreadableSource
 from archextract.sources.packaging.declarations import Declarations, strings, table
@@ -10,7 +11,7 @@ from archextract.sources.packaging.declarations import Declarations, strings, ta
 
 def read_pyproject(text: str) -> Declarations:
     try:
-        document = tomllib.loads(text)
+        document = tomli.loads(text)
     except (ValueError, RecursionError) as error:
         raise UnreadableSource(f"not valid TOML: {error}") from error
     found = Declarations()

@@ -5,7 +5,7 @@ from typing import Literal
 
 import click
 
-from archrel.files import STANDARD_OUTPUT, check_writable, write_output
+from archrel.files import check_writable, takes_standard_output, write_output
 
 
 @click.command("cluster")
@@ -52,5 +52,5 @@ def command(
         write_output(json_file, as_json(clustering))
     if sil_file is not None:
         write_output(sil_file, as_sil(clustering))
-    if STANDARD_OUTPUT not in outputs:
+    if not takes_standard_output(outputs):
         click.echo(as_text(clustering), nl=False)

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import click
 
 from archrel.cli.options import prediction_options, settings_from, source_options
-from archrel.files import STANDARD_OUTPUT, check_writable, write_output
+from archrel.files import check_writable, takes_standard_output, write_output
 
 
 @click.command("explain")
@@ -54,7 +54,7 @@ def command(
         explanation = explain(name, kind, project, settings, progress)
     if json:
         write_output(json, as_json(explanation))
-    if json != STANDARD_OUTPUT:
+    if not takes_standard_output([json]):
         print_explanation(explanation, Console(), in_full)
     skipped = [f"Skipped {file.path}: {file.reason}" for file in explanation.skipped]
     for warning in (*explanation.warnings, *skipped):

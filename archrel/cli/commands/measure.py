@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from archrel.files import STANDARD_OUTPUT, check_writable, write_output
+from archrel.files import check_writable, takes_standard_output, write_output
 
 
 @click.command("measure")
@@ -37,5 +37,5 @@ def command(spec: Path, json_file: str | None, python: str | None) -> None:
         measurement = measure(spec, python, progress)
     if json_file is not None:
         write_output(json_file, as_json(measurement))
-    if json_file != STANDARD_OUTPUT:
+    if not takes_standard_output([json_file]):
         click.echo(as_text(measurement), nl=False)

@@ -86,7 +86,7 @@ def _flat(place: Place) -> dict[str, str]:
         elif value not in (None, (), []):
             yield name, json.dumps(value).replace(home, "")
 
-    return dict(leaves(msgspec.to_builtins(load_settings(place.path)), ""))
+    return dict(leaves(msgspec.to_builtins(load_settings(place.path, quiet=True)), ""))
 
 
 def _line_of(name: str, lines: list[str]) -> int:

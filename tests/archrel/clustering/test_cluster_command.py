@@ -1,6 +1,12 @@
 import json
+import random
+from contextlib import suppress
 
 import pytest
+
+from archrel.clustering.mdg import DependencyFile, read_mdg
+from archrel.errors import ArchrelError
+from benchmarks.fuzz_sources import damaged
 
 TRIANGLES = "a b\nb c\nc a\nx y\ny z\nz x\nc x\n"
 
@@ -54,7 +60,7 @@ def test_windows_files_and_the_order_of_lines_change_nothing(cluster, encoding):
     [
         ("a b heavy", "'heavy' is not a number"),
         ("a b nan", "'nan' is not a number"),
-        ("a b 1,5", "'1,5' is not a number"),
+        ("a b 1,500", "Write 1500 or 1,5000"),
         ("a b 1e308", "from 1e-99 to 1e99"),
         ("a b -2", "negative"),
         ("my module other 3", "4 fields"),
@@ -86,3 +92,45 @@ def test_omnipresent_modules_can_be_set_aside(cluster):
     result = cluster(text, "--set-aside-omnipresent", "--json", "-")
     assert json.loads(result.stdout)["omnipresent"] == ["log"]
     assert clusters_in(result) == [*([f"a{i}", f"b{i}"] for i in range(5)), ["log"]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source target\na b 1.5\nc d\n",
+        "a b 1,5\nc d 1\n",
+        "Source,Target,Weight\na,b,1.5\nc,d,\n,,\n",
+        'sep=,\n"a", "b", "1,5"\n"c","d"\n',
+        "a;b;1,5\nc;d;1 # one call\n",
+        "from\tto\tcalls\na\tb\t1,5\nc\td\t1\n",
+        "Dependencies;;\nvon;nach;Gewicht\na;b;1,5\nc;d;1\n",
+        "Weight,Type,Target,Source\n1.5,Directed,b,a\n1,Directed,d,c\n",
+    ],
+)
+def test_a_spreadsheets_forms_give_the_same_graph(tmp_path, text):
+    (tmp_path / "in.mdg").write_text(text)
+    assert read_mdg(tmp_path / "in.mdg") == DependencyFile(tuple("abcd"), ((0, 1, 3), (2, 3, 2)))
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ('"my a" "b, c" 2\n', ("b, c", "my a")),
+        ("my a\tmy b\n", ("my a", "my b")),
+        ("Part 1,Part 2\n", ("Part 1", "Part 2")),
+        ("Map<a,b> c\n", ("Map<a,b>", "c")),
+        ("source target\ntarget c\n", ("c", "source", "target")),
+    ],
+)
+def test_names_stay_whole(tmp_path, text, names):
+    (tmp_path / "in.mdg").write_text(text)
+    assert read_mdg(tmp_path / "in.mdg").names == names
+
+
+def test_a_damaged_file_is_read_or_refused(tmp_path):
+    chance = random.Random(0)
+    for _ in range(400):
+        sample = chance.choice(['to,from,weight\na,"b c",1.5\nd,,', 'a\tb 2,5\n"c" d # e', "a;b;1"])
+        (tmp_path / "in.mdg").write_text(damaged(sample, chance), encoding="utf-8")
+        with suppress(ArchrelError):
+            assert all(read_mdg(tmp_path / "in.mdg").names)

@@ -127,7 +127,7 @@ def line_of(mark):
 
 def paths_of(report, folder):
     program = program_of(folder)
-    result = read_coverage(report, program)
+    result = read_coverage([report], program)
     found = by_name(program, result.functions)
     return {n: (p.covered, p.total, p.first_uncovered_line) for n, p in found.items()}, result
 
