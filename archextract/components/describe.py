@@ -102,12 +102,15 @@ def describe_architecture(program: Program, components: Sequence[Component]) -> 
 def _between_components(
     between_modules: Mapping[Pair, list[Call]], home: Sequence[int]
 ) -> dict[Pair, list[Call]]:
+    """A call of a decorated function counts once, and not again for the decorator's wrapper."""
     sites: dict[Pair, dict[Pair, Call]] = {}
     for (source, target), calls in between_modules.items():
         if home[source] != home[target]:
+            wrappers = {(c.caller, c.line, wrapper) for c in calls for wrapper in c.through}
             known = sites.setdefault((home[source], home[target]), {})
             for call in calls:
-                known.setdefault((call.caller, call.site), call)
+                if (call.caller, call.line, call.callee) not in wrappers:
+                    known.setdefault((call.caller, call.site), call)
     return {pair: list(sites[pair].values()) for pair in sorted(sites)}
 
 
