@@ -29,5 +29,13 @@ def percent_text(share: float) -> str:
     return f"{share:.{digits}%}"
 
 
+def number_text(value: float, digits: int = 3) -> str:
+    """With all of a large number's whole digits, and those that tell a chance from 1."""
+    if abs(value) >= 10**digits - 0.5:
+        return f"{value:,.0f}"
+    text = f"{value:.{digits}g}"
+    return number_text(value, digits + 1) if text == "1" and value < 1 - 1e-12 else text
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

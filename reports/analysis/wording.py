@@ -3,7 +3,7 @@
 import math
 
 from archextract.facts import RiskKind
-from reports.analysis.result import Analysis, Basis, FunctionResult, Plan, SystemResult
+from reports.analysis.result import Analysis, Basis, CycleResult, FunctionResult, Plan, SystemResult
 from reports.figures import counted, odds_text, percent_text, reliability_text
 
 RISK_NAMES: dict[RiskKind, str] = {
@@ -121,6 +121,12 @@ def target_text(plan: Plan) -> str | None:
     return f"The target {plan.target} takes the first {counted(plan.steps_to_target, 'step')}."
 
 
+def cuts_text(cycle: CycleResult) -> str:
+    imports = sum(cut.callee.endswith(":<module>") for cut in cycle.cuts)
+    kinds = (len(cycle.cuts) - imports, "call"), (imports, "import")
+    return " and ".join(counted(count, kind) for count, kind in kinds if count)
+
+
 def structure_notes(analysis: Analysis) -> list[str]:
     """What else the analysis found, each with the place of its first case."""
     notes, architecture = [], analysis.architecture
@@ -128,7 +134,7 @@ def structure_notes(analysis: Analysis) -> list[str]:
         first = cycle.cuts[0]
         notes.append(
             f"{counted(len(architecture.cycles), 'dependency cycle')}: cutting "
-            f"{counted(len(cycle.cuts), 'call')} frees {len(cycle.components)} components, "
+            f"{cuts_text(cycle)} frees {len(cycle.components)} components, "
             f"starting at {first.path}:{first.line}"
         )
     for module in architecture.misplaced[:1]:

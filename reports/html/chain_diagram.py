@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reports.figures import number_text
 from reports.html.diagram import Arrow, Box, Drawing, draw
 
 _END = "END"
@@ -84,7 +85,7 @@ def _busiest(traffic: Mapping[Pair, float], starts: Sequence[Pair], size: int) -
 def _arrow(pair: Pair, chances: Mapping[Pair, float], names: Sequence[str], busy: float) -> Arrow:
     ways = [way for way in dict.fromkeys([pair, (pair[1], pair[0])]) if way in chances]
     labels = [_chance_text(chances[way]) for way in ways]
-    tip = "; ".join(f"{names[a]} to {names[b]}: {chances[a, b]:.3g}" for a, b in ways)
+    tip = "; ".join(f"{names[a]} to {names[b]}: {number_text(chances[a, b])}" for a, b in ways)
     return Arrow(*ways[0], labels[0], "".join(labels[1:]), busy**0.5, tip)
 
 

@@ -9,7 +9,7 @@ from functools import cache
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from reports.figures import counted, odds_text, percent_text, reliability_text
+from reports.figures import counted, number_text, odds_text, percent_text, reliability_text
 from reports.html.assets import TEMPLATES, joined_script, joined_styles
 from reports.text import printable
 
@@ -40,11 +40,6 @@ def render_page(
 def heat(share: float) -> int:
     """The step of the colour scale, from 0 to 4."""
     return bisect.bisect_right(HEAT_STEPS, share)
-
-
-def number_text(value: float) -> str:
-    """Three significant digits, and all of a large number's whole ones."""
-    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"
 
 
 def _shown(value: object) -> object:

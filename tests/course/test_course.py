@@ -135,7 +135,7 @@ def test_recovering_the_architecture(do, tmp_path):
         assert (
             f"`{path}` imports `{module}` in line {imported} and calls it in line {called}" in text
         )
-    assert "1 dependency cycle: cutting 2 calls" in output
+    assert "1 dependency cycle: cutting 1 call and 1 import" in output
 
     manager = nodes("desk/manager.py")
     decisions = sum(isinstance(node, ast.If | ast.For | ast.BoolOp) for node in manager)

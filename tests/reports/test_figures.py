@@ -1,6 +1,6 @@
 import pytest
 
-from reports.figures import odds_text, percent_text, reliability_text
+from reports.figures import number_text, odds_text, percent_text, reliability_text
 
 
 @pytest.mark.parametrize(
@@ -29,3 +29,8 @@ def test_odds_and_percentages():
     ]
     shares = (0.0, 1e-9, 0.0123, 0.5, 0.9999, 1.0)
     assert [percent_text(s) for s in shares] == ["0%", "<0.01%", "1.2%", "50%", ">99%", "100%"]
+
+
+def test_a_chance_below_1_is_not_shown_as_1():
+    values = 0.9996, 0.9999994, 1.0, 0.1 + 0.2 + 0.7, 0.5554
+    assert [number_text(v) for v in values] == ["0.9996", "0.999999", "1", "1", "0.555"]

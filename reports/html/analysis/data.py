@@ -137,6 +137,7 @@ def _architecture(
             {
                 "components": [components[name] for name in cycle.components],
                 "cuts": [(functions[c.caller], functions[c.callee], c.line) for c in cycle.cuts],
+                "cuts_text": wording.cuts_text(cycle),
                 "proven_fewest": cycle.proven_fewest,
             }
             for cycle in architecture.cycles

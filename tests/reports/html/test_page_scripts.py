@@ -10,7 +10,7 @@ import pytest
 
 from reliability.chain.read import read_chain
 from reliability.chain.solve import solve_chain
-from reports.figures import odds_text, percent_text, reliability_text
+from reports.figures import number_text, odds_text, percent_text, reliability_text
 from reports.html.assets import TEMPLATES, joined_script
 
 pytest_plugins = ["tests.browser"]
@@ -39,6 +39,9 @@ def test_numbers_read_as_they_do_in_python(evaluate):
     body = "return given.map((v) => [reliabilityText(1 - v), oddsText(v), percentText(v)]);"
     expected = [[reliability_text(1 - v), odds_text(v), percent_text(v)] for v in values]
     assert evaluate("shared/figures.js", body, values) == expected
+    chances = [0.9996, 0.9999994, 0.99949, 1]
+    written = evaluate("shared/figures.js", "return given.map((v) => numberText(v));", chances)
+    assert written == [number_text(chance) for chance in chances]
 
 
 @pytest.mark.parametrize(("size", "failure"), [(1, 0.3), (4, 1.0), (30, 1e-3), (30, 1e-13)])

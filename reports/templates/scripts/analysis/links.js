@@ -24,11 +24,11 @@ export function crossingAddress(from, to) {
 }
 
 export function componentLink(component) {
-  return html("a", { href: addressOf("component", component.name) }, component.name);
+  return html("a", { href: addressOf("component", component.name) }, breakable(component.name));
 }
 
 export function moduleLink(module) {
-  return html("a", { href: addressOf("module", module.name) }, module.name);
+  return html("a", { href: addressOf("module", module.name) }, breakable(module.name));
 }
 
 export function fileLink(module) {
@@ -39,16 +39,24 @@ export function functionLink(fn) {
   return html("a", { href: addressOf("function", fn.id) }, breakable(fn.qualname));
 }
 
-/** A narrow column breaks the name after a dot, rather than inside a word. */
+/** A narrow column breaks the name after a dot or slash, rather than inside a word or number. */
 function breakable(name) {
-  return name.split(/(?<=\.)/).map((part, i) => [i > 0 && html("wbr", {}), part]);
+  return name.split(/(?<=[./])(?!py\b)/).map((part, i) => [i > 0 && html("wbr", {}), part]);
 }
 
-export function lineLink(fn, line, text = `${fn.module.path}:${line}`) {
+export function placeText(module, line) {
+  return `${module.path}:${line}`;
+}
+
+export function lineLink(fn, line, text = breakable(placeText(fn.module, line))) {
   return html("a", { href: addressOf("function", fn.id, line) }, text);
 }
 
 /** A function's name, and where it stands. */
 export function functionLabel(fn) {
-  return [functionLink(fn), " ", html("span", { class: "place" }, `${fn.module.path}:${fn.line}`)];
+  return [
+    functionLink(fn),
+    " ",
+    html("span", { class: "place" }, breakable(placeText(fn.module, fn.line))),
+  ];
 }

@@ -24,6 +24,11 @@ export function riskiestFirst(things) {
   return [...things].sort((a, b) => b.failure_share - a.failure_share);
 }
 
+/** Lambdas and modules' top-level code are listed with the functions, but not counted as such. */
+export function countFunctions(functions) {
+  return functions.filter((fn) => fn.kind === "function").length;
+}
+
 /** No run is seen to reach it, by the source or in a trace. */
 export function isMissed(fn) {
   return fn.reached === "unreached" || fn.reached === "untested";

@@ -6,7 +6,8 @@ const VISITS_KEPT = 20;
 
 /**
  * Shows the view that the address names. `draw(address)` gives its `{title, tab, body}`.
- * A step of the history keeps its page, so Back returns to the same order, zoom and scroll.
+ * A step of the history keeps its page, so Back returns to the same order, zoom, scroll and
+ * focus.
  * Returns a function that draws the current address afresh.
  */
 export function startRouter(draw) {
@@ -17,6 +18,7 @@ export function startRouter(draw) {
 
   async function show(afresh) {
     const turn = ++latest;
+    if (current) current.focused = document.activeElement;
     main.setAttribute("aria-busy", "true");
     if (!history.state) history.replaceState(`${Date.now()}.${turn}`, "");
     const key = history.state;
@@ -54,9 +56,12 @@ function present(main, visit, takeFocus) {
   for (const tab of document.querySelectorAll("[data-tab]")) {
     tab.ariaCurrent = tab.dataset.tab === visit.tab ? "page" : null;
   }
-  if (takeFocus && !visit.keepsFocus) main.focus({ preventScroll: true });
+  const wasFocused = visit.focused?.isConnected && visit.focused !== document.body;
+  if (wasFocused) visit.focused.focus({ preventScroll: true });
+  else if (takeFocus && !visit.keepsFocus) main.focus({ preventScroll: true });
   scrollTo(0, visit.scroll ?? 0);
   if (visit.scroll === undefined) {
-    visit.page.querySelector(visit.target ?? ".target")?.scrollIntoView({ block: "center" });
+    const block = visit.target ? "start" : "center";
+    visit.page.querySelector(visit.target ?? ".target")?.scrollIntoView({ block });
   }
 }

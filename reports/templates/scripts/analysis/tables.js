@@ -4,7 +4,7 @@ import { html } from "../shared/dom.js";
 import { percentText, reliabilityText } from "../shared/figures.js";
 import { joined, shareBar } from "../shared/parts.js";
 import { componentLink, functionLabel, moduleLink } from "./links.js";
-import { riskiestFirst } from "./report.js";
+import { countFunctions, riskiestFirst } from "./report.js";
 
 const SECTIONS = {
   architecture: {
@@ -91,7 +91,7 @@ export function moduleTable(modules, firstRows, ...moreFields) {
     textColumn("Module", (module) => module.name, moduleLink),
     shareColumn(modules),
     numberColumn("Lines", (module) => module.lines),
-    numberColumn("Functions", (module) => module.functions.length),
+    numberColumn("Functions", (module) => countFunctions(module.functions)),
     ...moreFields,
   ];
   return dataTable(fields, riskiestFirst(modules), firstRows);

@@ -21,9 +21,11 @@ export function percentText(share) {
   return `${fixed(share * 100, digits)}%`;
 }
 
+/** A chance just below 1 gets the digits that tell it from 1. */
 export function numberText(value, digits = 3) {
   if (Math.abs(value) >= 10 ** digits - 0.5) return wholeText(value);
   const rounded = Number(value.toPrecision(digits));
+  if (rounded === 1 && value < 1 - 1e-12) return numberText(value, digits + 1);
   return rounded && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
 }
 

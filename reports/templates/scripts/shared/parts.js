@@ -26,6 +26,10 @@ export function note(...words) {
   return html("p", { class: "note" }, words);
 }
 
+export function screenOnly(...words) {
+  return html("span", { class: "screen-only" }, words);
+}
+
 export function columns(...cards) {
   return html("div", { class: "columns" }, cards);
 }

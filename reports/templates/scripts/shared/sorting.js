@@ -19,7 +19,7 @@ export function makeSortable(table) {
 export function onSort(table, sort) {
   const headings = [...table.tHead.rows[0].cells];
   headings.forEach((heading, column) => {
-    if (!heading.textContent.trim()) return;
+    if (!heading.textContent.trim() || "unsorted" in heading.dataset) return;
     const onclick = () => {
       const before = heading.getAttribute("aria-sort");
       const descending = before ? before === "ascending" : heading.classList.contains("number");

@@ -1,7 +1,6 @@
 import { dataTable, numberColumn } from "../../shared/data-table.js";
-import { html } from "../../shared/dom.js";
 import { chanceText, counted, numberText, reliabilityText } from "../../shared/figures.js";
-import { card, joined, note } from "../../shared/parts.js";
+import { card, joined, note, screenOnly } from "../../shared/parts.js";
 import { moduleLink } from "../links.js";
 import { report, riskiestFirst } from "../report.js";
 import { componentColumn, sectionView, shareColumn } from "../tables.js";
@@ -26,9 +25,7 @@ export function architectureView(diagram) {
     "architecture",
     card(
       "How control moves between the components",
-      html(
-        "span",
-        { class: "screen-only" },
+      screenOnly(
         "Choose a component to open it. Drag to pan; pinch, or hold Ctrl and scroll, to zoom.",
       ),
       diagram,

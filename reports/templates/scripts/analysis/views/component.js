@@ -7,9 +7,9 @@ import {
   percentText,
   reliabilityText,
 } from "../../shared/figures.js";
-import { card, columns, figureCard } from "../../shared/parts.js";
+import { card, columns, figureCard, screenOnly } from "../../shared/parts.js";
 import { componentLink, crossingAddress } from "../links.js";
-import { report } from "../report.js";
+import { countFunctions, report } from "../report.js";
 import { breadcrumbs, functionTable, moduleTable } from "../tables.js";
 import { moduleGraphCard } from "./module-graph.js";
 
@@ -18,8 +18,8 @@ export function componentView(component) {
   const functions = members.flatMap((module) => module.functions);
   const size =
     `${counted(component.lines, "line")} in ${counted(members.length, "module")}. ` +
-    `Other components call ${numberText(component.interface.length)} of its ` +
-    `${counted(functions.length, "function")}.`;
+    `Other components call ${numberText(countFunctions(component.interface))} of its ` +
+    `${counted(countFunctions(functions), "function")}.`;
   const figures = [
     [
       "Share of failure",
@@ -84,6 +84,9 @@ function transitionsCard(component) {
     numberColumn("From here to there", (link) => link.to, chance),
     numberColumn("From there to here", (link) => link.from, chance),
   ];
-  const remark = `From here to there is the count over the sum of all counts, ${numberText(leaving[own])}. Choose a count to see its calls.`;
+  const remark = [
+    `From here to there is the count over the sum of all counts, ${numberText(leaving[own])}.`,
+    screenOnly(" Choose a count to see its calls."),
+  ];
   return card("Transition probabilities", remark, dataTable(fields, links, 10));
 }

@@ -1,6 +1,6 @@
 import { html } from "../../shared/dom.js";
 import { counted, numberText } from "../../shared/figures.js";
-import { badge, card } from "../../shared/parts.js";
+import { badge, card, screenOnly } from "../../shared/parts.js";
 import { report } from "../report.js";
 import { sectionView } from "../tables.js";
 import { cycleCards } from "./findings.js";
@@ -36,8 +36,11 @@ export function dependenciesView() {
     "dependencies",
     card(
       "Dependency matrix",
-      "Each cell counts the calls from its row to its column. The highest layer comes first, " +
-        "so a call below the diagonal points up the layers and closes a cycle. Choose a cell to see its calls.",
+      [
+        "Each cell counts the calls from its row to its column. The highest layer comes first, " +
+          "so a call below the diagonal points up the layers and closes a cycle.",
+        screenOnly(" Choose a cell to see its calls."),
+      ],
       matrixTable(layered, cellOf, { tagOf }),
       html(
         "p",

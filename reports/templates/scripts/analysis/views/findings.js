@@ -15,27 +15,46 @@ export function cycleCards() {
   if (!cycles.length) return card("No dependency cycle", "The components form layers.");
   const fields = [
     textColumn(
-      "Cut this call",
+      "Cut this line",
       (cut) => `${cut.caller.module.path}:${cut.line}`,
       (cut) => lineLink(cut.caller, cut.line),
     ),
     textColumn(
-      "It calls",
-      (cut) => cut.callee.qualname,
-      (cut) => functionLabel(cut.callee),
+      "What it does",
+      (cut) => cut.callee.id,
+      (cut) => cut.callees.map((callee) => html("div", {}, cutWords(callee))),
     ),
     componentColumn("From", (cut) => cut.caller.module.component),
-    componentColumn("To", (cut) => cut.callee.module.component),
+    textColumn(
+      "To",
+      (cut) => cut.callee.module.component.name,
+      (cut) =>
+        joined([...new Set(cut.callees.map((fn) => fn.module.component))].map(componentLink)),
+    ),
   ];
-  return cycles.map(({ components, cuts, proven_fewest }, i) =>
+  return cycles.map(({ components, cuts, cuts_text, proven_fewest }, i) =>
     card(
       `${cycles.length > 1 ? `Cycle ${i + 1}` : "A cycle"} of ${components.length} components`,
-      `Cutting ${counted(cuts.length, "call")} turns them into layers. ` +
+      `Cutting ${cuts_text} turns them into layers. ` +
         (proven_fewest ? "No fewer will do." : "The search found no fewer."),
       html("p", {}, joined(components.map(componentLink))),
-      dataTable(fields, cuts, 10),
+      dataTable(fields, byPlace(cuts), 10),
     ),
   );
+}
+
+/** One line may make several of the calls. */
+function byPlace(cuts) {
+  const places = Map.groupBy(cuts, (cut) => `${cut.caller.module.path}:${cut.line}`);
+  return [...places.values()].map((same) => {
+    return { ...same[0], callees: [...new Set(same.map((cut) => cut.callee))] };
+  });
+}
+
+function cutWords(callee) {
+  return callee.kind === "module"
+    ? ["imports ", moduleLink(callee.module)]
+    : ["calls ", functionLabel(callee)];
 }
 
 function misplacedCard() {

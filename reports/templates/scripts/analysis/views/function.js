@@ -2,8 +2,8 @@ import { html } from "../../shared/dom.js";
 import { numberText, percentText, reliabilityText } from "../../shared/figures.js";
 import { badge, figureCard, note } from "../../shared/parts.js";
 import { explainCommand } from "../commands.js";
-import { componentLink, fileLink } from "../links.js";
-import { detailsOf, report } from "../report.js";
+import { componentLink, fileLink, placeText } from "../links.js";
+import { detailsOf } from "../report.js";
 import { breadcrumbs, withCalleesText } from "../tables.js";
 import { callCards, pathCard } from "./calls.js";
 import { controlFlowCard } from "./control-flow.js";
@@ -42,7 +42,7 @@ export async function functionView(fn, { query }) {
 }
 
 function functionFigures(fn) {
-  const rank = `rank ${numberText(fn.rank)} of ${numberText(report.functions.length)}`;
+  const rank = `rank ${numberText(fn.rank)} in the project`;
   const figures = [
     ["Share of failure", percentText(fn.failure_share), rank],
     ["Reliability alone", reliabilityText(fn.reliability), "its own code"],
@@ -59,7 +59,7 @@ function functionFigures(fn) {
     html(
       "p",
       {},
-      html("span", { class: "place" }, `${fn.module.path}:${fn.line}`),
+      html("span", { class: "place" }, placeText(fn.module, fn.line)),
       tags.map((tag) => tag && [" ", badge(tag)]),
     ),
     html("p", { class: "reason" }, `${fn.reason[0].toUpperCase()}${fn.reason.slice(1)}.`),

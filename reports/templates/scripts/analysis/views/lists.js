@@ -1,7 +1,7 @@
 import { dataTable, numberColumn } from "../../shared/data-table.js";
 import { counted, percentText } from "../../shared/figures.js";
 import { card } from "../../shared/parts.js";
-import { isMissed, report } from "../report.js";
+import { countFunctions, isMissed, report } from "../report.js";
 import {
   componentColumn,
   functionColumn,
@@ -16,9 +16,10 @@ const LIST_ROWS = 50;
 export function functionsView() {
   const remark =
     "Usage is the chance that a run executes the function. Alone is the reliability of its own " +
-    "code, and with callees that of a whole call. A module's top-level code counts as <module>.";
+    "code, and with callees that of a whole call. Lambdas are listed too, and so is each " +
+    "module's top-level code, as <module>.";
   const table = functionTable(report.functions, LIST_ROWS);
-  const heading = counted(report.functions.length, "function");
+  const heading = counted(countFunctions(report.functions), "function");
   return sectionView("code", "functions", card(heading, remark, table));
 }
 

@@ -1,7 +1,15 @@
 import { dataTable, numberColumn, textColumn } from "../../shared/data-table.js";
 import { html } from "../../shared/dom.js";
 import { chanceText, counted, numberText, reliabilityText } from "../../shared/figures.js";
-import { badge, card, code, columns, figureCard, shareBar } from "../../shared/parts.js";
+import {
+  badge,
+  card,
+  code,
+  columns,
+  figureCard,
+  screenOnly,
+  shareBar,
+} from "../../shared/parts.js";
 import { report } from "../report.js";
 import { componentColumn, shareColumn } from "../tables.js";
 import { cellLink, isRoomy, matrixComponents, matrixTable } from "./matrix.js";
@@ -100,7 +108,7 @@ function transitionMatrixCard() {
     [
       "The chance that control moves from a row to a column. Each row sums to 1.",
       !isRoomy(components) && " A dot is below 0.005.",
-      " Choose a cell to see the calls that give it.",
+      screenOnly(" Choose a cell to see the calls that give it."),
     ],
     matrixTable(components, cellOf, { firstRow: "Start", lastColumn: "End" }),
   );

@@ -2,7 +2,7 @@ import { html } from "../../shared/dom.js";
 import { numberText, percentText } from "../../shared/figures.js";
 import { card, figureCard, joined } from "../../shared/parts.js";
 import { componentLink, moduleLink } from "../links.js";
-import { detailsOf, riskiestFirst } from "../report.js";
+import { countFunctions, detailsOf, riskiestFirst } from "../report.js";
 import { breadcrumbs, functionTable } from "../tables.js";
 import { absentDetails, moduleSourceCard } from "./source-cards.js";
 
@@ -13,7 +13,7 @@ export async function moduleView(module, { query }) {
   const figures = [
     ["Share of failure", percentText(module.failure_share)],
     ["Lines", numberText(module.lines)],
-    ["Functions", numberText(module.functions.length)],
+    ["Functions", numberText(countFunctions(module.functions))],
   ];
   return {
     title: module.name,

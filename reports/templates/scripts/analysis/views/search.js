@@ -1,14 +1,15 @@
 import { html } from "../../shared/dom.js";
 import { counted, percentText } from "../../shared/figures.js";
 import { badge, card } from "../../shared/parts.js";
-import { addressOf } from "../links.js";
-import { report } from "../report.js";
+import { addressOf, placeText } from "../links.js";
+import { pastedName, pastedPlace } from "../pasted.js";
+import { report, riskiestFirst } from "../report.js";
 
 const RESULTS_SHOWN = 50;
 
 export function searchView({ query }) {
   const text = (query.get("q") ?? "").trim();
-  const found = text ? (atLine(text) ?? byName(text.toLowerCase())) : [];
+  const found = text ? matchesOf(text) : [];
   const item = ({ kind, href, name, place, thing }) =>
     html(
       "li",
@@ -31,21 +32,27 @@ export function searchView({ query }) {
 }
 
 function functionResult(fn, line) {
-  const place = `${fn.module.path}:${line ?? fn.line}`;
+  const place = placeText(fn.module, line ?? fn.line);
   const href = addressOf("function", fn.id, line);
   return { kind: "function", thing: fn, name: fn.qualname, place, href };
 }
 
-/** The innermost function around a place such as `app.py:120`, in each file of that name. */
-function atLine(text) {
-  const [, path, digits] = text.match(/^(.+):(\d+)$/) ?? [];
-  if (!path) return null;
-  const line = Number(digits);
-  return report.modules
-    .filter((module) => `/${module.path}`.endsWith(`/${path}`))
+function namedResult(kind, thing, place) {
+  return { kind, thing, name: thing.name, place, href: addressOf(kind, thing.name) };
+}
+
+function matchesOf(text) {
+  const place = pastedPlace(text);
+  if (!place) return byName(pastedName(text).toLowerCase());
+  const { modules, line, name } = place;
+  if (name) return modules.flatMap((m) => byName(`${m.path}: ${pastedName(name)}`.toLowerCase()));
+  const ranked = riskiestFirst(modules);
+  const innermost = ranked
     .map((module) => module.functions.findLast((fn) => fn.line <= line && line <= fn.end_line))
-    .filter(Boolean)
-    .map((fn) => functionResult(fn, line));
+    .filter(Boolean);
+  return innermost.length
+    ? innermost.map((fn) => functionResult(fn, line))
+    : ranked.map((module) => namedResult("module", module, module.path));
 }
 
 /** Whole names first, then names that hold the text, then the rest; each by share of failure. */
@@ -55,14 +62,13 @@ function byName(text) {
     const all = names.join(" ").toLowerCase();
     return words.every((word) => all.includes(word));
   };
-  const result = (kind, thing, place) => {
-    return { kind, thing, name: thing.name, place, href: addressOf(kind, thing.name) };
-  };
   const found = [
-    ...report.components.filter((c) => holdsAll(c.name)).map((c) => result("component", c, "")),
+    ...report.components
+      .filter((c) => holdsAll(c.name))
+      .map((c) => namedResult("component", c, "")),
     ...report.modules
       .filter((m) => holdsAll(m.name, m.path))
-      .map((m) => result("module", m, m.path)),
+      .map((m) => namedResult("module", m, m.path)),
     ...report.functions
       .filter((fn) => holdsAll(fn.id, `${fn.module.name}.${fn.qualname}`))
       .map((fn) => functionResult(fn)),

@@ -1,9 +1,17 @@
 import { html } from "../../shared/dom.js";
-import { numberText, oddsText, percentText, reliabilityText } from "../../shared/figures.js";
+import {
+  counted,
+  numberText,
+  oddsText,
+  percentText,
+  reliabilityText,
+} from "../../shared/figures.js";
 import { card, figureCard } from "../../shared/parts.js";
 import { healed, solveChain } from "../chain.js";
 import { report, riskiestFirst } from "../report.js";
 import { changeRow } from "./what-if-row.js";
+
+const CHANGES_NAMED = 3;
 
 export function whatIfView({ query }) {
   const changes = report.components.map((component) => ({
@@ -17,7 +25,7 @@ export function whatIfView({ query }) {
       healed(reliability ?? component.reliability, recovery ?? 0),
     );
     const solved = solveChain(report.chain, reliabilities);
-    outcome.replaceChildren(outcomeCard(solved, changesQuery(changes) !== ""));
+    outcome.replaceChildren(outcomeCard(solved, changes.flatMap(changeWords)));
     Object.assign(outcome.dataset, solved);
   };
   let saving;
@@ -64,7 +72,15 @@ function changesQuery(changes) {
   return String(query) && `?${query}`;
 }
 
-function outcomeCard({ reliability, failure }, isChanged) {
+function changeWords({ component, reliability, recovery }) {
+  const deeds = [
+    reliability !== null && `has a reliability of ${reliabilityText(reliability)}`,
+    recovery > 0 && `heals ${percentText(recovery)} of its failures`,
+  ].filter(Boolean);
+  return deeds.length ? [`${component.name} ${deeds.join(" and ")}`] : [];
+}
+
+function outcomeCard({ reliability, failure }, changed) {
   const { system } = report;
   const figures = [
     ["As analysed", reliabilityText(system.reliability)],
@@ -72,8 +88,17 @@ function outcomeCard({ reliability, failure }, isChanged) {
   ];
   const headline =
     failure > 0 ? `About ${oddsText(failure)} runs would fail` : "No run would be expected to fail";
-  const words = isChanged ? comparisonWords(failure, system.failure) : "Nothing is changed yet.";
-  return figureCard(headline, figures, html("p", {}, words));
+  if (!changed.length)
+    return figureCard(headline, figures, html("p", {}, "Nothing is changed yet."));
+  const others = changed.length - CHANGES_NAMED;
+  const named = changed.slice(0, CHANGES_NAMED).join("; ");
+  const rest = others > 0 ? `; with ${counted(others, "more component")} changed` : "";
+  return figureCard(
+    headline,
+    figures,
+    html("p", { class: "reason" }, `If ${named}${rest}.`),
+    html("p", {}, comparisonWords(failure, system.failure)),
+  );
 }
 
 function comparisonWords(failure, before) {
