@@ -51,14 +51,14 @@ def _system(found: Findings) -> SystemResult:
     prediction = found.prediction
     return SystemResult(
         reliability=prediction.reliability,
-        failure=prediction.failure,
-        interval=prediction.interval,
+        failure=prediction.figure.failure,
+        interval=prediction.figure.interval,
         basis=_basis(found),
         model=found.settings.model,
-        mass=float(prediction.masses.sum()),
+        mass=prediction.mass,
         assumed_share=_assumed_share(found),
         scale=prediction.scale.value,
-        startup=found.runs.startup,
+        startup=prediction.profile.startup,
         observed_runs=found.evidence.runs,
         observed_failures=found.evidence.failures,
         sharpen=tuple(_sharpen(found)),

@@ -6,11 +6,12 @@ from functools import cached_property
 
 from archextract.components.recover import Component
 from archextract.program import Program
+from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
-from archrel.analysis.hazards import Assessment
 from archrel.analysis.runs import Runs
 from archrel.settings.schema import Settings
 from reliability.prediction.predict import Prediction
+from reports.analysis.result import Code
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,6 @@ class Findings:
     settings: Settings
     evidence: Evidence
     runs: Runs
-    assessments: Sequence[Assessment]
     prediction: Prediction
 
     @cached_property
@@ -28,9 +28,13 @@ class Findings:
         return [function.id for function in self.program.functions]
 
     @cached_property
+    def code(self) -> list[Code]:
+        model = self.prediction.model
+        return list(code_rows(self.program, model.functions, model.assumptions, model.services))
+
+    @cached_property
     def failure_shares(self) -> list[float]:
-        masses = self.prediction.masses
-        return list((masses / (masses.sum() or 1.0)).tolist())
+        return list((self.prediction.masses / (self.prediction.mass or 1.0)).tolist())
 
     @cached_property
     def module_shares(self) -> list[float]:

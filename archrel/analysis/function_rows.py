@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
+from msgspec.structs import asdict, replace
 
-from archextract.facts import FunctionFacts
 from archrel.analysis.findings import Findings
 from reports.analysis.result import (
     CallResult,
     EntryResult,
     FunctionResult,
-    HandlerResult,
     Reached,
     RiskResult,
 )
@@ -23,42 +22,23 @@ def function_rows(found: Findings) -> Iterator[FunctionResult]:
     operational, logical = (np.exp(-hazard).tolist() for hazard in estimates.hazards(scale))
     usage, escape = estimates.usage.tolist(), estimates.escape(scale).tolist()
     exposure, reached = estimates.exposure.tolist(), _how_reached(found)
-    reached_from = found.runs.usage.reached_from.tolist()
+    reached_from = found.prediction.usage.reached_from.tolist()
     composite = {call.caller for call in program.calls if call.callee != call.caller}
-    for i, function in enumerate(program.functions):
-        facts, module = function.facts, program.project.modules[function.module]
-        assessment = found.assessments[i]
+    for i, code in enumerate(found.code):
         changes, paths = evidence.changes.get(i), evidence.coverage.get(i)
         yield FunctionResult(
-            id=function.id,
-            path=module.path,
-            line=facts.line,
-            end_line=facts.end_line,
-            qualname=facts.qualname,
-            kind=facts.kind,
-            module=module.name,
-            digest=facts.digest,
+            **asdict(replace(code, risks=_with_shares(found, i))),
             elementary=i not in composite,
             reached=reached[i],
             usage=usage[i],
             escape=escape[i],
             exposure=exposure[i],
-            expected_faults=assessment.expected_faults,
             operational=operational[i],
             logical=logical[i],
             reliability=operational[i] * logical[i],
             failure_share=found.failure_shares[i],
-            names=facts.metrics.names,
-            attributes=facts.metrics.attributes,
-            nodes=facts.metrics.nodes,
-            complexity=facts.metrics.complexity,
-            halstead_volume=facts.metrics.halstead_volume,
-            maintainability=facts.metrics.maintainability,
-            lines=facts.metrics.lines,
             reached_from=found.ids[reached_from[i]] if reached_from[i] >= 0 else None,
             escapes=dict(prediction.escapes.get(i, {})),
-            risks=risk_rows(facts, assessment.risk_failures),
-            handlers=handler_rows(facts),
             source=_source(found, i),
             covered_paths=None if paths is None else (paths.covered, paths.total),
             history=None if changes is None else (changes.commits, changes.fixes),
@@ -66,7 +46,7 @@ def function_rows(found: Findings) -> Iterator[FunctionResult]:
 
 
 def _how_reached(found: Findings) -> list[Reached]:
-    usage = found.runs.usage
+    usage = found.prediction.usage
     missed: Reached = "untested" if found.evidence.traced else "unreached"
     return [
         missed if unreached else "run" if running else "import"
@@ -80,27 +60,10 @@ def _source(found: Findings, function: int) -> Literal["estimated", "measured", 
     return "measured" if function in found.evidence.measured else "estimated"
 
 
-def risk_rows(facts: FunctionFacts, failures: tuple[float, ...]) -> tuple[RiskResult, ...]:
-    blocks = facts.control.blocks
-    return tuple(
-        [
-            RiskResult(
-                risk.kind, risk.line, risk.text, risk.raises, blocks[risk.block].chance, failure
-            )
-            for risk, failure in zip(facts.risks, failures, strict=True)
-        ]
-    )
-
-
-def handler_rows(facts: FunctionFacts) -> tuple[HandlerResult, ...]:
-    return tuple(
-        [
-            HandlerResult(handler.line, handler.catches, handler.action, protection.attempts)
-            for protection in (*facts.protections, facts.decorator_retry)
-            if protection
-            for handler in protection.handlers
-        ]
-    )
+def _with_shares(found: Findings, function: int) -> tuple[RiskResult, ...]:
+    risks, whole = found.code[function].risks, found.prediction.mass or 1.0
+    masses = found.prediction.masses_within(function) if risks else ()
+    return tuple([replace(r, share=mass / whole) for r, mass in zip(risks, masses, strict=False)])
 
 
 def call_rows(found: Findings) -> Iterator[CallResult]:

@@ -6,9 +6,38 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from archextract.control.exceptions import CATCH_ALL, catches
-from archextract.facts import NOWHERE, Argument, FunctionFacts, Handler, Parameter, Protection
+from archextract.facts import (
+    NOWHERE,
+    Argument,
+    FunctionFacts,
+    Handler,
+    HandlerAction,
+    Parameter,
+    Protection,
+)
 from reliability.prediction.assumptions import Assumptions
-from reliability.prediction.escape import Escapes, handler_passes
+from reliability.prediction.escape import handler_passes
+from reliability.prediction.system import Escapes
+
+
+class Guard(NamedTuple):
+    """A handler that holds an exception back, as `explain` shows it."""
+
+    function: int
+    handler: Handler
+    attempts: int
+    outcome: HandlerAction
+    passes: float
+
+
+Guards = Mapping[str, tuple[Guard, ...]]
+"""By exception, the innermost first."""
+
+
+class Fate(NamedTuple):
+    passes: float
+    becomes: str
+    guards: tuple[Guard, ...]
 
 
 class Passage(NamedTuple):
@@ -17,21 +46,23 @@ class Passage(NamedTuple):
     passes: Escapes
     becomes: Mapping[str, str]
     """The class that it goes on as, where a handler raises another."""
+    guards: Guards
 
     def then(self, outer: "Passage") -> "Passage":
         if self == OPEN or outer == OPEN:
             return outer if self == OPEN else self
-        passes, becomes = {}, {}
+        passes, becomes, guards = {}, {}, {}
         for name in sorted({*self.passes, *self.becomes, *outer.passes, *outer.becomes}):
             between = self.becomes.get(name, name)
             if (chance := self.passes.get(name, 1.0) * outer.passes.get(between, 1.0)) < 1:
                 passes[name] = chance
+                guards[name] = self.guards.get(name, ()) + outer.guards.get(between, ())
             if (last := outer.becomes.get(between, between)) != name:
                 becomes[name] = last
-        return Passage(passes, becomes)
+        return Passage(passes, becomes, guards)
 
 
-OPEN = Passage({}, {})
+OPEN = Passage({}, {}, {})
 
 
 class HandlerRules:
@@ -39,22 +70,22 @@ class HandlerRules:
         self.exceptions = sorted(exceptions)
         self._assumptions = assumptions
 
-    def through(self, protections: Sequence[Protection]) -> Escapes:
-        """By exception, the chance of getting past them, where below 1. Innermost first."""
-        return self.passage(protections).passes
-
-    def passage(self, protections: Sequence[Protection]) -> Passage:
+    def passage(self, protections: Sequence[Protection], function: int) -> Passage:
+        """Through these protections of that function, the innermost first."""
         if not protections:
             return OPEN
-        fates = {name: self.fate(protections, name) for name in self.exceptions}
+        fates = {name: self.fate(protections, name, function) for name in self.exceptions}
         return Passage(
-            {name: chance for name, (chance, _) in fates.items() if chance < 1},
-            {name: last for name, (_, last) in fates.items() if last != name},
+            {name: fate.passes for name, fate in fates.items() if fate.passes < 1},
+            {name: fate.becomes for name, fate in fates.items() if fate.becomes != name},
+            {name: fate.guards for name, fate in fates.items() if fate.guards},
         )
 
-    def fate(self, protections: Sequence[Protection], exception: str) -> tuple[float, str]:
+    def fate(
+        self, protections: Sequence[Protection], exception: str, function: int = NOWHERE
+    ) -> Fate:
         """The chance that it gets past them, and the class that it is by then."""
-        chance = 1.0
+        chance, guards = 1.0, []
         for protection in protections:
             # Only the first matching clause runs, and a sibling never sees what it raises.
             handler = next((h for h in protection.handlers if catches(h, exception)), None)
@@ -62,16 +93,16 @@ class HandlerRules:
                 continue
             retried = protection.kind == "retry" and handler.action == "recovers"
             outcome = protection.exhausted if retried else handler.action
-            chance *= handler_passes(
-                outcome == "recovers",
-                protection.attempts if retried else 1,
-                self._assumptions.recovery,
-                self._assumptions.repeat,
-            )
+            attempts = protection.attempts if retried else 1
+            recovery, repeat = self._assumptions.recovery, self._assumptions.repeat
+            passes = handler_passes(outcome == "recovers", attempts, recovery, repeat)
+            if passes < 1:
+                chance *= passes
+                guards.append(Guard(function, handler, attempts, outcome, passes))
             if outcome != "reraises":
                 break  # repaired or hidden, the exception goes no further
             exception = handler.raises or exception
-        return chance, exception
+        return Fate(chance, exception, tuple(guards))
 
 
 def protections_at(facts: FunctionFacts, block: int) -> list[Protection]:

@@ -1,8 +1,5 @@
-"""Each function's own hazard, from its risky operations, its expected faults and any evidence."""
+"""The model's functions: where each can fail, its expected faults, and any evidence."""
 
-from collections.abc import Sequence
-
-from msgspec import Struct
 from msgspec.structs import asdict
 
 from archextract.facts import NOWHERE, FunctionFacts, Risk
@@ -11,18 +8,8 @@ from archrel.analysis.evidence import Evidence
 from archrel.analysis.handlers import HandlerRules, protections_at
 from archrel.evidence.measurements import OwnReliability
 from reliability.faults import expected_faults
-from reliability.prediction.assumptions import Assumptions
-from reliability.prediction.estimate import OwnHazard, hazard_of, logical_hazard
+from reliability.prediction.model import Function, Measured, Source
 from reliability.prediction.system import ANY_EXCEPTION
-
-
-class Assessment(Struct, frozen=True, gc=False):
-    """One function's hazard, with the figures that it was made from."""
-
-    hazard: OwnHazard
-    expected_faults: float
-    risk_failures: tuple[float, ...]
-    """For each risky operation, the chance that one call fails there."""
 
 
 def raised_exceptions(program: Program) -> set[str]:
@@ -31,67 +18,31 @@ def raised_exceptions(program: Program) -> set[str]:
     return {ANY_EXCEPTION} | translated | {risk.raises for f in facts for risk in f.risks}
 
 
-def assess_functions(
-    program: Program, evidence: Evidence, rules: HandlerRules, assumptions: Assumptions
-) -> list[Assessment]:
-    assessments = []
+def model_functions(program: Program, evidence: Evidence, rules: HandlerRules) -> list[Function]:
+    """A function's sources stand in the order of its risks."""
+    functions = []
     for index, function in enumerate(program.functions):
-        facts = function.facts
-        failures = tuple([_failure_at(risk, facts, rules, assumptions) for risk in facts.risks])
-        changes = evidence.changes.get(index)
-        faults = expected_faults(asdict(facts.metrics), asdict(changes) if changes else None)
-        hazard = OwnHazard(
-            _by_exception(facts.risks, failures),
-            logical_hazard(faults, evidence.covered_share(index), assumptions),
+        facts, changes = function.facts, evidence.changes.get(index)
+        functions.append(
+            Function(
+                tuple([_source(risk, facts, rules) for risk in facts.risks]),
+                expected_faults(asdict(facts.metrics), asdict(changes) if changes else None),
+                evidence.covered_share(index),
+                _measured(evidence.measured.get(index)),
+                evidence.given.get(index),
+            )
         )
-        if index in evidence.given:
-            hazard = _given(hazard, evidence.given[index])
-        elif index in evidence.measured:
-            hazard = _measured(hazard, evidence.measured[index])
-        assessments.append(Assessment(hazard, faults, failures))
-    return assessments
+    return functions
 
 
-def _failure_at(
-    risk: Risk, facts: FunctionFacts, rules: HandlerRules, assumptions: Assumptions
-) -> float:
-    block = facts.control.blocks[risk.block]
-    failure: float = block.chance * getattr(assumptions.priors, risk.kind)
-    if block.protection == NOWHERE:
-        return failure
-    return failure * rules.fate(protections_at(facts, risk.block), risk.raises)[0]
+def _source(risk: Risk, facts: FunctionFacts, rules: HandlerRules) -> Source:
+    block, passes = facts.control.blocks[risk.block], 1.0
+    if block.protection != NOWHERE:
+        passes = rules.fate(protections_at(facts, risk.block), risk.raises).passes
+    return Source(risk.kind, risk.raises, block.chance, passes)
 
 
-def _by_exception(risks: Sequence[Risk], failures: Sequence[float]) -> dict[str, float]:
-    hazards: dict[str, float] = {}
-    for risk, failure in zip(risks, failures, strict=True):
-        hazards[risk.raises] = hazards.get(risk.raises, 0.0) + hazard_of(failure)
-    return hazards
-
-
-def _given(estimate: OwnHazard, reliability: float) -> OwnHazard:
-    """The user says how often it fails, and the estimate says in which ways."""
-    wanted = hazard_of(1 - reliability)
-    estimated = sum(estimate.operational.values()) + estimate.logical
-    if not estimated:
-        return OwnHazard({}, wanted, True, True)
-    factor = wanted / estimated
-    operational = {name: hazard * factor for name, hazard in estimate.operational.items()}
-    return OwnHazard(operational, estimate.logical * factor, True, True)
-
-
-def _measured(estimate: OwnHazard, measured: OwnReliability) -> OwnHazard:
-    def hazard(reliability: float, estimated: float) -> float:
-        if reliability < 1 or measured.exact:
-            return hazard_of(1 - reliability)
-        # A sample without failures proves no perfection: it only lowers the estimate.
-        return estimated / (1 + estimated * measured.inputs)
-
-    estimated = sum(estimate.operational.values())
-    whole = hazard(measured.operational, estimated)
-    operational = {ANY_EXCEPTION: whole}
-    if estimated:
-        operational = {name: whole * h / estimated for name, h in estimate.operational.items()}
-    if measured.logical is None:
-        return OwnHazard(operational, estimate.logical, operational_known=True)
-    return OwnHazard(operational, hazard(measured.logical, estimate.logical), True, True)
+def _measured(own: OwnReliability | None) -> Measured | None:
+    if own is None:
+        return None
+    return Measured(own.operational, own.logical, own.inputs, own.failures, own.exact)

@@ -1,14 +1,14 @@
 """From the program's call sites to the prediction's links, one for each caller and callee."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from msgspec import Struct
 
 from archextract.program import Call, Program, Resolution
-from archrel.analysis.handlers import HandlerRules
+from archrel.analysis.handlers import Guards, HandlerRules
 from archrel.analysis.passages import Passages
 from reliability.prediction.system import Link, System
 
@@ -19,6 +19,7 @@ class Origin(Struct, frozen=True, gc=False):
     line: int
     resolution: Resolution | Literal["traced"]
     indirect: bool
+    guards: Guards | None = None
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class CallGraph:
     system: System
     origins: Sequence[Origin]
     """For each of the system's links."""
+    entry_guards: Mapping[int, Guards]
 
 
 def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
@@ -42,7 +44,7 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
         if len(calls) == 1:
             sites = _share(first)
             chance = weight = blocks[first.block].chance * sites
-            passes, becomes = passages.of(first)
+            passes, becomes, guards = passages.of(first)
         else:
             first = min(calls, key=_plainest)
             chances = [blocks[call.block].chance * _share(call) for call in calls]
@@ -51,19 +53,21 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
                 sum(chances),
                 sum(map(_share, calls)),
             )
-            passes, becomes = passages.of_calls(calls, chances, chance)
+            passes, becomes, guards = passages.of_calls(calls, chances, chance)
         links.append(
             Link(
                 caller, callee, chance, weight, sites, passes or None, script_only, becomes or None
             )
         )
-        origins.append(Origin(first.line, first.resolution, first.indirect))
+        origins.append(Origin(first.line, first.resolution, first.indirect, guards or None))
     for module, package in _packages_above(program):
         if (module, package, False) not in by_pair:
             links.append(Link(module, package, 1.0, 1.0, 0.0))
             origins.append(Origin(1, "import", False))
     top_level = [program.top_level[function.module] for function in program.functions]
-    return CallGraph(System(top_level, links, passages.of_entries()), origins)
+    decorated = passages.of_entries().items()
+    system = System(top_level, links, {function: p.passes for function, p in decorated})
+    return CallGraph(system, origins, {function: p.guards for function, p in decorated})
 
 
 def _share(call: Call) -> float:

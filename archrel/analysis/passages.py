@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from archextract.facts import NOWHERE
 from archextract.program import Call, Program
 from archrel.analysis.handlers import OPEN, HandlerRules, Passage, configured, protections_at
-from reliability.prediction.escape import Escapes, combine_escapes
+from reliability.prediction.escape import combine_escapes
 
 _THREAD_CLASSES = ("threading.Thread", "threading.Timer", "multiprocessing.Process")
 _OUT_OF_REACH = "(in another thread)"
@@ -18,7 +18,7 @@ class Passages:
         self._rules = rules
         self._regions: dict[tuple[int, int], Passage] = {}
         self._retried = {
-            index: rules.passage([facts.decorator_retry])
+            index: rules.passage([facts.decorator_retry], index)
             for index, facts in enumerate(self._facts)
             if facts.decorator_retry
         }
@@ -29,7 +29,7 @@ class Passages:
             if call.resolution == "wrapped" and self._wrappers.get(pair, OPEN) == OPEN:
                 self._wrappers[pair] = self._in_wrapper(call)
         self._in_thread = _thread_bodies(program)
-        self._detached = Passage({}, dict.fromkeys(rules.exceptions, _OUT_OF_REACH))
+        self._detached = Passage({}, dict.fromkeys(rules.exceptions, _OUT_OF_REACH), {})
 
     def of(self, call: Call) -> Passage:
         passage = self._retried.get(call.callee, OPEN)
@@ -56,13 +56,16 @@ class Passages:
             for name, last in each[0][1].becomes.items()
             if all(passage.becomes.get(name) == last for _, passage in each)
         }
-        return Passage(passes, agreed)
+        guards = {
+            name: tuple(g for _, p in each for g in p.guards.get(name, ())) for name in passes
+        }
+        return Passage(passes, agreed, guards)
 
-    def of_entries(self) -> dict[int, Escapes]:
+    def of_entries(self) -> dict[int, Passage]:
         passages = dict(self._retried)
         for (_, function), passage in sorted(self._wrappers.items()):
             passages[function] = passages.get(function, OPEN).then(passage)
-        return {function: p.passes for function, p in passages.items() if p.passes}
+        return {function: p for function, p in passages.items() if p.passes}
 
     def _in_wrapper(self, call: Call) -> Passage:
         wrapper, function = self._facts[call.caller], self._facts[call.callee]
@@ -71,7 +74,8 @@ class Passages:
         if not function.decorator_arguments:
             return self._at(call.caller, call.block)
         around = protections_at(wrapper, call.block)
-        return self._rules.passage([configured(p, function.decorator_arguments) for p in around])
+        protections = [configured(p, function.decorator_arguments) for p in around]
+        return self._rules.passage(protections, call.caller)
 
     def _only_creates(self, call: Call) -> bool:
         """A generator or coroutine that is stored or returned runs after the `try` is left."""
@@ -86,7 +90,7 @@ class Passages:
         facts = self._facts[function]
         region = function, facts.control.blocks[block].protection
         if region not in self._regions:
-            self._regions[region] = self._rules.passage(protections_at(facts, block))
+            self._regions[region] = self._rules.passage(protections_at(facts, block), function)
         return self._regions[region]
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from archextract.entries.entry import Entry
 from archextract.entries.find import find_entries, normalised
 from archextract.program import Program
@@ -12,29 +10,22 @@ from archrel.analysis.links import CallGraph, Origin
 from archrel.analysis.names import FunctionNames
 from archrel.evidence.traces import TracedUsage
 from archrel.settings.schema import Settings
-from reliability.prediction.paths import PathGraph
+from reliability.prediction.model import CountedUsage, Profile
 from reliability.prediction.system import Link, System
-from reliability.prediction.usage import Usage, breadth_of, estimate_usage, with_faint_usage
+from reliability.prediction.usage import breadth_of
 
 
 @dataclass(frozen=True)
 class Runs:
     graph: CallGraph
     entries: Sequence[Entry]
-    usage: Usage
-    startup: float = 1.0
-
-    @property
-    def weights(self) -> dict[int, float]:
-        return {entry.function: entry.weight for entry in self.entries}
+    profile: Profile
 
 
 def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Runs:
     entries = entries_of(program, graph.system, settings)
-    startup = startup_share(entries, settings)
     weights = {entry.function: entry.weight for entry in entries}
-    usage = estimate_usage(graph.system, weights, settings.assumptions.faint_usage, startup=startup)
-    return Runs(graph, entries, usage, startup)
+    return Runs(graph, entries, Profile(weights, startup_share(entries, settings)))
 
 
 def startup_share(entries: Sequence[Entry], settings: Settings) -> float:
@@ -59,26 +50,20 @@ def named_entries(program: Program, settings: Settings) -> list[Entry]:
     )
 
 
-def traced_runs(static: CallGraph, traced: TracedUsage, faint: float) -> Runs:
+def traced_runs(static: CallGraph, traced: TracedUsage) -> Runs:
     """A test may call in several times, so here the entries' weights can sum to more than 1."""
     graph = _traced_graph(static, traced)
-    system = graph.system
-    total, starts = np.zeros(system.size), np.zeros(system.size)
-    total[[f for f in traced.on_import if system.is_top_level[f]]] = 1.0
-    total[list(traced.reached)] = np.array(list(traced.reached.values())) / traced.runs
+    total = {f: 1.0 for f in traced.on_import if graph.system.is_top_level[f]}
+    total |= {f: count / traced.runs for f, count in traced.reached.items()}
     # `python -m` imports the package before it starts the program, which is not a second run.
     started = {f: n for f, n in traced.starts.items() if f not in traced.only_on_import}
     started = started or dict(traced.starts)
-    starts[list(started)] = np.array(list(started.values())) / traced.runs
-    running = total.copy()
-    running[list(traced.only_on_import)] = 0.0
-    paths = PathGraph(system.size, system.callers, system.callees, system.chances)
-    usage = with_faint_usage(system, total, running, paths.from_any(starts)[1], faint)
     entries = [
         Entry(function, count / traced.runs, "traced", "called in the trace")
         for function, count in started.items()
     ]
-    return Runs(graph, entries, usage)
+    counted = CountedUsage(total, frozenset(traced.only_on_import))
+    return Runs(graph, entries, Profile({e.function: e.weight for e in entries}, counted=counted))
 
 
 def _traced_graph(static: CallGraph, traced: TracedUsage) -> CallGraph:
@@ -109,9 +94,16 @@ def _traced_graph(static: CallGraph, traced: TracedUsage) -> CallGraph:
                 passes,
                 becomes=link.becomes if link else None,
             ),
-            Origin(origin.line if origin else 0, "traced", (caller, callee) in traced.indirect),
+            Origin(
+                origin.line if origin else 0,
+                "traced",
+                (caller, callee) in traced.indirect,
+                origin.guards if origin else None,
+            ),
         )
     ordered = [pairs[pair] for pair in sorted(pairs)]
     return CallGraph(
-        replace(system, links=[link for link, _ in ordered]), [origin for _, origin in ordered]
+        replace(system, links=[link for link, _ in ordered]),
+        [origin for _, origin in ordered],
+        static.entry_guards,
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
+from msgspec.structs import replace
 
 from archextract.components.recover import Component, recover_components
 from archextract.linking.link import link
@@ -17,12 +17,12 @@ from archrel.analysis.document import build_analysis
 from archrel.analysis.evidence import gather_evidence
 from archrel.analysis.findings import Findings
 from archrel.analysis.handlers import HandlerRules
-from archrel.analysis.hazards import assess_functions, raised_exceptions
+from archrel.analysis.hazards import model_functions, raised_exceptions
 from archrel.analysis.links import call_graph
 from archrel.analysis.runs import estimated_runs, traced_runs
 from archrel.settings.schema import Settings
-from reliability.prediction.chain import Grouping
-from reliability.prediction.predict import Inputs, predict
+from reliability.prediction.model import Model
+from reliability.prediction.predict import predict
 from reports.analysis.study import Study
 
 
@@ -62,12 +62,11 @@ def study_program(
     progress: Progress = silent,
 ) -> Study:
     found = find(program, components, settings, progress)
-    prediction, evidence = found.prediction, found.evidence
+    evidence = found.evidence
     return Study(
         build_analysis(found),
         program,
-        prediction.with_callees,
-        prediction.model,
+        found.prediction,
         evidence.changes,
         evidence.traced.runs if evidence.traced else 0,
     )
@@ -86,36 +85,22 @@ def find(
     rules = HandlerRules(raised_exceptions(program), assumptions)
     graph = call_graph(program, rules)
     if evidence.traced:
-        runs = traced_runs(graph, evidence.traced, assumptions.faint_usage)
+        runs = traced_runs(graph, evidence.traced)
     else:
         runs = estimated_runs(program, graph, settings)
-    assessments = assess_functions(program, evidence, rules, assumptions)
-    inputs = Inputs(
-        system=runs.graph.system,
-        entries=runs.weights,
-        usage=runs.usage,
-        own=[assessment.hazard for assessment in assessments],
-        grouping=_grouping(program, components),
-        assumptions=assumptions,
-        given=evidence.given_components,
-        samples={
-            f: (m.inputs, m.failures)
-            for f, m in evidence.measured.items()
-            if not m.exact and f not in evidence.given
-        },
-        runs=evidence.runs,
-        failures=evidence.failures,
-    )
-    prediction = predict(inputs, settings.model)
-    return Findings(program, components, settings, evidence, runs, assessments, prediction)
-
-
-def _grouping(program: Program, components: Sequence[Component]) -> Grouping:
     home = {module: i for i, component in enumerate(components) for module in component.modules}
-    return Grouping(
-        [component.name for component in components],
-        np.array([home[function.module] for function in program.functions], dtype=np.intp),
+    model = Model(
+        functions=model_functions(program, evidence, rules),
+        system=runs.graph.system,
+        components=[component.name for component in components],
+        component_of=[home[function.module] for function in program.functions],
+        assumptions=assumptions,
+        given_components=evidence.given_components,
     )
+    profile = replace(
+        runs.profile, runs=evidence.runs, failures=evidence.failures, method=settings.model
+    )
+    return Findings(program, components, settings, evidence, runs, predict(model, profile))
 
 
 def cache_folder_for(path: Path, settings: Settings) -> Path | None:

@@ -8,8 +8,8 @@ from archextract.project import Skipped
 from archrel.diff.gate import judge
 from archrel.diff.improvements import find_improvements
 from archrel.diff.model.comparison import Comparison
-from archrel.diff.model.outcome import Outcome
 from archrel.diff.sides.locate import Place, Places
+from reliability.prediction.predict import Prediction
 from reports.diff.result import (
     Cause,
     ComponentChange,
@@ -20,19 +20,22 @@ from reports.diff.result import (
     Status,
 )
 
+_CANCELLED = 1e-9
+
 
 def build_diff(comparison: Comparison, places: Places) -> Diff:
     judgement, sides = judge(comparison), comparison.sides
     base = _side(comparison, comparison.base, places.base)
     head = _side(comparison, comparison.head, places.head)
     causes = _causes(comparison, head.failure - base.failure)
+    is_calibrated = comparison.base.mass and sides.settings.calibrate and sides.settings.observed
     return Diff(
         verdict="fail" if any(f.severity == "fail" for f in judgement.findings) else "pass",
         base=base,
         head=head,
-        basis="calibrated" if comparison.figures.calibrated else "assumed",
+        basis="calibrated" if is_calibrated else "assumed",
         change=head.failure - base.failure,
-        from_new_entries=head.failure - comparison.figures.failure(comparison.kept.mass),
+        from_new_entries=head.failure - comparison.figure.failure_at(comparison.kept.mass),
         findings=judgement.findings,
         accepted=judgement.accepted,
         improvements=tuple(find_improvements(comparison)),
@@ -46,9 +49,9 @@ def build_diff(comparison: Comparison, places: Places) -> Diff:
     )
 
 
-def _side(comparison: Comparison, outcome: Outcome, place: Place) -> SideResult:
-    failure = comparison.figures.failure(outcome.mass)
-    interval = comparison.figures.interval(outcome.mass)
+def _side(comparison: Comparison, outcome: Prediction, place: Place) -> SideResult:
+    failure = comparison.figure.failure_at(outcome.mass)
+    interval = comparison.figure.interval_at(outcome.mass)
     return SideResult(place.label, place.commit, 1 - failure, failure, interval)
 
 
@@ -66,11 +69,12 @@ def _status(comparison: Comparison, function: int) -> Status:
 
 def _causes(comparison: Comparison, change: float) -> list[Cause]:
     """The largest rise first, and the largest fall last."""
-    figures, before = comparison.figures, comparison.base.mass
+    figure, before = comparison.figure, comparison.base.mass
     difference = comparison.head.mass - before
-    per_mass = figures.hazard_per_mass * figures.scale.value * (1 - figures.failure(before))
-    if abs(difference) > 1e-9 * before:
-        per_mass = change / difference
+    if abs(difference) <= _CANCELLED * before:  # the causes cancel out, so take the slope
+        difference = _CANCELLED * before
+        change = figure.failure_at(before + difference) - figure.failure_at(before)
+    per_mass = change / difference if difference else 0.0
     own: dict[int, float] = defaultdict(float)
     elsewhere: dict[int, float] = defaultdict(float)
     for effect in comparison.effects:

@@ -24,7 +24,7 @@ def _improvement(kind: str, path: str, line: int, wording: str, *names: str) -> 
 def _guards(comparison: Comparison) -> Iterator[Improvement]:
     base = comparison.base
     counts = Counter(function for function, _ in comparison.operations.removed)
-    for function in sorted(counts, key=lambda f: -counts[f] * base.busy(f)):
+    for function in sorted(counts, key=lambda f: -counts[f] * base.exposed_usage(f)):
         code = comparison.alignment.head.code[function]
         if code and not base.usage.unreached[function]:
             wording = f"{{}} has {counted(counts[function], 'unguarded operation')} fewer."

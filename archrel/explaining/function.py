@@ -13,7 +13,7 @@ from reports.explanation.result import Faults, FaultTerm, FunctionStory
 
 def function_story(found: Findings, analysis: Analysis, index: int) -> FunctionStory:
     result, function = analysis.functions[index], found.program.functions[index]
-    home, hazard = analysis.modules[function.module].component, found.assessments[index].hazard
+    home, own = analysis.modules[function.module].component, found.prediction.estimates.own
     usage = {other.id: other.usage for other in analysis.functions}
     calls = sorted(
         (call for call in analysis.calls if result.id in (call.caller, call.callee)),
@@ -28,8 +28,8 @@ def function_story(found: Findings, analysis: Analysis, index: int) -> FunctionS
         rank=(above + 1, len(analysis.functions)),
         with_callees=found.prediction.with_callees.solve([index])[0].value,
         mass=float(found.prediction.masses[index]),
-        operational_known=hazard.operational_known,
-        logical_known=hazard.logical_known,
+        operational_known=result.source != "estimated",
+        logical_known=bool(own.known[own.rows(index)[-1]]),
         usage=usage_story(found, analysis, index),
         faults=_faults(found, index),
         escape=terms,

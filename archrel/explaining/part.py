@@ -50,8 +50,8 @@ def _modules_of(found: Findings, subject: Subject) -> Sequence[int]:
 
 def _visit(found: Findings, subject: Subject) -> Visit:
     prediction = found.prediction
-    model = prediction.model(found.settings.model)
-    masses = model.inputs.grouping.totals(model.estimates.masses(prediction.scale.value))
+    model = prediction.chain_by(found.settings.model)
+    masses = model.grouping.totals(model.estimates.masses(prediction.scale.value))
     return Visit(
         float(masses[subject.index]),
         float(model.visits[subject.index]),
@@ -66,7 +66,7 @@ def _gateways(found: Findings, analysis: Analysis, members: Collection[int]) -> 
         for link in system.links
         if link.caller not in inside and link.chance and not system.is_top_level[link.callee]
     }
-    entered = sorted(inside & {*called, *found.runs.weights})
+    entered = sorted(inside & {*called, *found.prediction.profile.entries})
     entered.sort(key=lambda index: -analysis.functions[index].usage)
     for index, call in zip(entered, found.prediction.with_callees.solve(entered), strict=True):
         function = analysis.functions[index]

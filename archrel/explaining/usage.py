@@ -11,7 +11,7 @@ from reports.explanation.result import EntryShare, UsageStory
 def usage_story(found: Findings, analysis: Analysis, index: int) -> UsageStory:
     traced, path = found.evidence.traced, _likeliest_path(found, index)
     return UsageStory(
-        running=float(found.runs.usage.running[index]),
+        running=float(found.prediction.usage.running[index]),
         entries=() if traced else _entry_shares(found, index),
         traced=(traced.reached.get(index, 0), traced.runs) if traced else None,
         start=found.ids[path[0]],
@@ -20,7 +20,7 @@ def usage_story(found: Findings, analysis: Analysis, index: int) -> UsageStory:
 
 
 def _likeliest_path(found: Findings, index: int) -> list[int]:
-    reached_from, steps = found.runs.usage.reached_from, {index: None}
+    reached_from, steps = found.prediction.usage.reached_from, {index: None}
     while (index := int(reached_from[index])) >= 0 and index not in steps:
         steps[index] = None
     return list(reversed(steps))

@@ -1,10 +1,16 @@
 """The one table of what the prediction assumes. docs/prediction.md explains each entry."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
 Chance = Annotated[float, Meta(ge=0, le=1)]
+Factor = Annotated[float, Meta(ge=0, le=1e6)]
+Grade = Literal["certain", "likely", "possible"]
+ValueOrigin = Literal["unknown", "literal", "computed", "argument", "outside"]
+
+_HIGHEST_PRIOR = 0.5
+"""Released code that always crashed is more often our mistake than its authors'."""
 
 
 class Priors(Struct, frozen=True):
@@ -20,8 +26,26 @@ class Priors(Struct, frozen=True):
     io: Chance = 2e-4
 
 
+class Grades(Struct, frozen=True):
+    """What a risk's grade multiplies its kind's prior by. That prior is a `possible` risk's."""
+
+    likely: Factor = 10.0
+    certain: Factor = 100.0
+
+
+class Origins(Struct, frozen=True):
+    """What the origin of the operation's value multiplies the prior by, where it is known."""
+
+    literal: Factor = 1.0
+    computed: Factor = 1.0
+    argument: Factor = 1.0
+    outside: Factor = 3.0
+
+
 class Assumptions(Struct, frozen=True):
     priors: Priors = Priors()
+    grades: Grades = Grades()
+    origins: Origins = Origins()
     exposure: Annotated[float, Meta(ge=0, le=1e6)] = 0.002
     """Failures of a run that uses a function, per fix that it is expected to need in a year."""
     import_exposure: Chance = 0.01
@@ -41,3 +65,8 @@ class Assumptions(Struct, frozen=True):
     scale_low: Annotated[float, Meta(gt=0, lt=1)] = 0.3
     scale_high: Annotated[float, Meta(gt=1, le=1e6)] = 9.0
     """Real projects' fault rates lay between these multiples of the fitted one."""
+
+    def prior(self, kind: str, grade: Grade, origin: ValueOrigin) -> float:
+        plain: float = getattr(self.priors, kind)
+        factor: float = getattr(self.grades, grade, 1.0) * getattr(self.origins, origin, 1.0)
+        return min(plain * factor, max(plain, _HIGHEST_PRIOR))

@@ -4,9 +4,6 @@
 per visit is that of one call into it, entered at its interface in proportion to fan-in.
 """
 
-from collections.abc import Sequence
-from dataclasses import fields
-
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
@@ -14,8 +11,9 @@ from reliability.prediction.arrays import Floats
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.chain import Grouping, Traffic, entry_weights
 from reliability.prediction.escape import EscapeAnalysis
-from reliability.prediction.estimate import Estimates, OwnHazard, estimate_functions
-from reliability.prediction.system import System
+from reliability.prediction.estimate import Estimates, estimate_functions
+from reliability.prediction.hazards import Hazards
+from reliability.prediction.system import Escapes, System
 from reliability.prediction.usage import Entries, Usage, estimate_usage
 
 
@@ -31,11 +29,7 @@ def classic_traffic(system: System, grouping: Grouping, entries: Entries, usage:
 
 
 def estimates_per_visit(
-    system: System,
-    grouping: Grouping,
-    entries: Entries,
-    own: Sequence[OwnHazard],
-    assumptions: Assumptions,
+    system: System, grouping: Grouping, entries: Entries, own: Hazards, assumptions: Assumptions
 ) -> Estimates:
     """Each function's estimate in one call into its component."""
     crossing = grouping.component_of[system.callers] != grouping.component_of[system.callees]
@@ -45,21 +39,18 @@ def estimates_per_visit(
     # An entry of ordinary weight counts as one call site.
     np.add.at(fan_in, list(entries), np.array(list(entries.values())) * len(entries))
 
-    groups = [np.flatnonzero(grouping.component_of == c) for c in range(len(grouping.names))]
-    parts = []
-    for members in groups:
+    total, running = np.zeros((2, system.size))
+    escapes: dict[int, Escapes] = {}
+    for component in range(len(grouping.names)):
+        members = np.flatnonzero(grouping.component_of == component)
         whole = (fan_in[members].sum() + imports[members].sum()) or 1.0
         called, imported = _nonzero(fan_in[members] / whole), _nonzero(imports[members] / whole)
         inside = system.part(members.tolist())
         usage = estimate_usage(inside, called, assumptions.faint_usage, imported=imported)
-        escapes = EscapeAnalysis(inside).escapes(usage.of_reached(), called)
-        parts.append(
-            estimate_functions([own[f] for f in members.tolist()], usage, escapes, assumptions)
-        )
-    original = np.argsort(np.concatenate(groups))
-    return Estimates(
-        *(np.concatenate([getattr(p, f.name) for p in parts])[original] for f in fields(Estimates))
-    )
+        total[members], running[members] = usage.total, usage.running
+        for function, escape in EscapeAnalysis(inside).escapes(usage.of_reached(), called).items():
+            escapes[int(members[function])] = escape
+    return estimate_functions(own, total, running, escapes, assumptions)
 
 
 def _sites(system: System) -> Floats:

@@ -5,22 +5,41 @@ flow `u(c) x chance(c, f)`, these add up to the share of f's usage that is expos
 
     escape(f) = sum of flow x pass x escape(c) / u(f),   but no more than the worst caller's.
 
-So a second, protected call never hides an unprotected one.
+So a second, protected call never hides an unprotected one. Callers are solved before their callees,
+and the functions of a cycle together, by the rule in `cycles.py`.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from reliability.prediction.system import Link, System
+from reliability.prediction.cycles import BELOW_ONE, Inflows, cycle_escapes
+from reliability.prediction.system import Escapes, Link, System
 from reliability.prediction.usage import Entries
 
-Escapes = Mapping[str, float]
-"""By exception, where it is below 1."""
-
 _NOTHING_CAUGHT: Escapes = {}
+
+
+class Inflow(NamedTuple):
+    link: int | None
+    """Its place among the system's links. None where a run starts at the function itself."""
+    flow: float
+    passes: float
+    becomes: str
+    onward: float
+    """The escape of that class from the caller."""
+
+
+class Derivation(NamedTuple):
+    """The terms of one class's escape from one function."""
+
+    inflows: Sequence[Inflow]
+    divisor: float
+    in_cycle: bool
 
 
 def handler_passes(recovers: bool, attempts: int, recovery: float, repeat: float) -> float:
@@ -33,36 +52,65 @@ def handler_passes(recovers: bool, attempts: int, recovery: float, repeat: float
 
 class EscapeAnalysis:
     def __init__(self, system: System) -> None:
-        self._links_from = [[c for c in links if c.chance > 0] for links in system.links_from]
-        self._entry_passes = system.entry_passes
+        self._system = system
+        self._links_from = [[c for c in links if _matters(c)] for links in system.links_from]
         self._rank = _callers_first(system)
 
     def escapes(self, usage: Mapping[int, float], entries: Entries) -> dict[int, Escapes]:
         """For the functions in `usage`, leaving out those whose exceptions all escape."""
         inflows: dict[int, list[tuple[float, Escapes]]] = {f: [] for f in usage}
         for function, weight in entries.items():
-            inflows[function].append((weight, self._entry_passes.get(function, _NOTHING_CAUGHT)))
+            through = self._system.entry_passes.get(function, _NOTHING_CAUGHT)
+            inflows[function].append((weight, through))
         found: dict[int, Escapes] = {}
-        for function in self.in_order(usage, entries):
-            escape = combine_escapes(inflows.pop(function), usage[function])
-            if escape:
-                found[function] = escape
-            for link in self._links_from[function]:
-                if link.callee in inflows:
-                    through = _through(link, escape) if link.passes or link.becomes else escape
-                    inflows[link.callee].append((usage[function] * link.chance, through))
+        rank = self._rank.__getitem__
+        for _, group in groupby(sorted(usage, key=rank), rank):
+            outside = {function: inflows.pop(function) for function in group}
+            solved = {f: combine_escapes(flows, usage[f]) for f, flows in outside.items()}
+            if inner := self._within(outside):
+                solved = cycle_escapes(inner, usage, outside, solved)
+            for function in outside:
+                if escape := solved.get(function, _NOTHING_CAUGHT):
+                    found[function] = escape
+                for link in self._links_from[function]:
+                    if link.callee in inflows:
+                        through = _through(link, escape) if link.passes or link.becomes else escape
+                        inflows[link.callee].append((usage[function] * link.chance, through))
         return found
 
-    def in_order(self, usage: Mapping[int, float], entries: Entries) -> list[int]:
-        """Callers first. Within a cycle, what is fewer calls from an entry comes first."""
-        depth = dict.fromkeys(entries, 0)
-        queue = list(entries)
-        for function in queue:
-            for link in self._links_from[function]:
-                if link.callee not in depth and link.callee in usage:
-                    depth[link.callee] = depth[function] + 1
-                    queue.append(link.callee)
-        return sorted(usage, key=lambda f: (self._rank[f], depth.get(f, 0), -usage[f]))
+    def derivation(
+        self,
+        function: int,
+        exception: str,
+        usage: Mapping[int, float],
+        entries: Entries,
+        solved: Mapping[int, Escapes],
+    ) -> Derivation:
+        """`solved` is what `escapes` gave for this usage and these entries."""
+        system, inflows, in_cycle = self._system, [], False
+        if weight := entries.get(function):
+            passes = system.entry_passes.get(function, _NOTHING_CAUGHT).get(exception, 1.0)
+            inflows.append(Inflow(None, weight, passes, exception, 1.0))
+        for place in np.flatnonzero(system.callees == function).tolist():
+            link = system.links[place]
+            if link.caller in usage and _matters(link):
+                last = (link.becomes or {}).get(exception, exception)
+                passes = (link.passes or _NOTHING_CAUGHT).get(exception, 1.0)
+                onward = solved.get(link.caller, _NOTHING_CAUGHT).get(last, 1.0)
+                inflows.append(
+                    Inflow(place, usage[link.caller] * link.chance, passes, last, onward)
+                )
+                in_cycle |= self._rank[link.caller] == self._rank[function]
+        flow = sum(inflow.flow for inflow in inflows)
+        return Derivation(inflows, flow if in_cycle else min(flow, usage[function]), in_cycle)
+
+    def _within(self, members: Mapping[int, Inflows]) -> list[Link]:
+        return [link for f in members for link in self._links_from[f] if link.callee in members]
+
+
+def _matters(link: Link) -> bool:
+    """A function that calls itself only adds handlers, unless one raises another class."""
+    return link.chance > 0 and (link.caller != link.callee or bool(link.becomes))
 
 
 def _callers_first(system: System) -> list[int]:
@@ -93,7 +141,7 @@ def _through(link: Link, escape: Escapes) -> Escapes:
     return {**escape, **{name: chance * escape.get(name, 1.0) for name, chance in passes.items()}}
 
 
-def combine_escapes(inflows: Sequence[tuple[float, Escapes]], usage: float) -> Escapes:
+def combine_escapes(inflows: Inflows, usage: float) -> Escapes:
     """What escapes of code that has this usage, and is called by these (flow, escapes)."""
     if len(inflows) == 1:
         return inflows[0][1]
@@ -108,6 +156,6 @@ def combine_escapes(inflows: Sequence[tuple[float, Escapes]], usage: float) -> E
     for name in sorted({name for _, escape in guarded for name in escape}):
         exposed = bare + sum(flow * escape.get(name, 1.0) for flow, escape in guarded)
         worst = 1.0 if bare else max(escape.get(name, 1.0) for _, escape in guarded)
-        if (share := min(worst, exposed / whole)) < 1 - 1e-9:
+        if (share := min(worst, exposed / whole)) < BELOW_ONE:
             combined[name] = share
     return combined

@@ -1,77 +1,85 @@
-"""The steps from usage to the system's reliability, and the result that they leave."""
+"""`predict`: from a model and a profile to the system's reliability, with every step between."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any
 
+import msgspec
 import numpy as np
 
 from reliability.chain.read import read_chain
 from reliability.chain.solve import solve_chain
 from reliability.prediction.arrays import Floats
-from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.calibration import Scale, calibrate
 from reliability.prediction.chain import Grouping, Traffic, chain_model, usage_traffic
 from reliability.prediction.classic import classic_traffic, estimates_per_visit
-from reliability.prediction.escape import EscapeAnalysis, Escapes
-from reliability.prediction.estimate import Estimates, OwnHazard, estimate_functions, hazard_of
-from reliability.prediction.sampling import Samples, at_quantile
-from reliability.prediction.system import System
-from reliability.prediction.usage import Entries, Usage
+from reliability.prediction.escape import Derivation, EscapeAnalysis
+from reliability.prediction.estimate import Estimates, estimate_functions
+from reliability.prediction.hazards import hazard_of, own_hazards
+from reliability.prediction.model import Function, Method, Model, Profile
+from reliability.prediction.paths import PathGraph
+from reliability.prediction.sampling import at_quantile
+from reliability.prediction.system import Escapes
+from reliability.prediction.usage import Usage, estimate_usage, with_faint_usage
 from reliability.prediction.with_callees import CallSolver
 from reliability.solution import Solution
 
-ModelName = Literal["usage", "classic"]
-MODEL_NAMES: tuple[ModelName, ...] = ("usage", "classic")
+
+def predict(model: Model, profile: Profile) -> "Prediction":
+    usage, analysis = _usage(model, profile), EscapeAnalysis(model.system)
+    escapes = analysis.escapes(usage.of_reached(), profile.entries)
+    return Prediction(model, profile, usage, escapes, analysis)
+
+
+def _usage(model: Model, profile: Profile) -> Usage:
+    system, faint = model.system, model.assumptions.faint_usage
+    if profile.counted is None:
+        return estimate_usage(system, profile.entries, faint, startup=profile.startup)
+    total, starts = np.zeros((2, system.size))
+    total[list(profile.counted.total)] = list(profile.counted.total.values())
+    starts[list(profile.entries)] = list(profile.entries.values())
+    running = total.copy()
+    running[list(profile.counted.only_on_import)] = 0.0
+    paths = PathGraph(system.size, system.callers, system.callees, system.chances)
+    return with_faint_usage(system, total, running, paths.from_any(starts)[1], faint)
 
 
 @dataclass(frozen=True)
-class Inputs:
-    system: System
-    entries: Entries
-    usage: Usage
-    own: Sequence[OwnHazard]
-    grouping: Grouping
-    assumptions: Assumptions
-    given: Mapping[int, float] = field(default_factory=dict)
-    """The reliabilities per visit that the user set, by component."""
-    samples: Samples = field(default_factory=dict)
-    runs: int = 0
-    failures: int = 0
+class Figure:
+    """A solved figure. For another total mass it is `R ^ (mass / M)`, with no new chain."""
 
-
-@dataclass(frozen=True)
-class Prediction:
-    estimates: Estimates
-    escapes: Mapping[int, Escapes]
-    scale: Scale
-    masses: Floats
-    chain: dict[str, Any]
-    solution: Solution
-    reliability: float
+    mass: float
     failure: float
     interval: tuple[float, float]
-    with_callees: CallSolver
-    model: Callable[[ModelName], "Model"]
-    """Builds a model when it is first asked for, since most outputs show only one."""
+
+    def failure_at(self, mass: float) -> float:
+        return -math.expm1(-hazard_of(self.failure) * self._ratio(mass))
+
+    def interval_at(self, mass: float) -> tuple[float, float]:
+        low, high = self.interval
+        return low ** self._ratio(mass), high ** self._ratio(mass)
+
+    def _ratio(self, mass: float) -> float:
+        return max(mass, 0.0) / self.mass if self.mass else 1.0
 
 
 @dataclass(frozen=True)
-class Model:
+class ComponentChain:
     """A chain whose components' reliabilities depend on the scale."""
 
-    inputs: Inputs
+    grouping: Grouping
+    given: Mapping[int, float]
     traffic: Traffic
     estimates: Estimates
     visits: Floats
     """Those over which each component's failure mass is spread."""
 
     def chain(self, scale: float) -> dict[str, Any]:
-        grouping = self.inputs.grouping
-        reliabilities = np.exp(-grouping.totals(self.estimates.masses(scale)) / self.visits)
-        reliabilities[list(self.inputs.given)] = list(self.inputs.given.values())
-        return chain_model(grouping.names, self.traffic, reliabilities)
+        reliabilities = np.exp(-self.grouping.totals(self.estimates.masses(scale)) / self.visits)
+        reliabilities[list(self.given)] = list(self.given.values())
+        return chain_model(self.grouping.names, self.traffic, reliabilities)
 
     def solve(self, scale: float) -> Solution:
         return solve_chain(read_chain(self.chain(scale)))
@@ -79,83 +87,128 @@ class Model:
     def reliability(self, scale: float) -> float:
         return self.solve(scale).reliability or 0.0
 
-    def bound(self, scale: float, factor: float, quantile: float) -> float:
-        """One end of the interval, at which the scale is `factor` times its own value."""
-        estimates = at_quantile(self.estimates, self.inputs.samples, quantile, factor)
-        return replace(self, estimates=estimates).reliability(scale)
-
     def failure(self, scale: float) -> float:
         return self.solve(scale).failure_probability or 0.0
 
 
-def predict(inputs: Inputs, model_name: ModelName) -> Prediction:
-    escape = EscapeAnalysis(inputs.system)
-    escapes = escape.escapes(inputs.usage.of_reached(), inputs.entries)
-    estimates = estimate_functions(inputs.own, inputs.usage, escapes, inputs.assumptions)
+@dataclass(frozen=True)
+class Prediction:
+    """The derivation, in its order. A step is worked out when it is first read, and then kept."""
 
-    @cache
-    def model(name: ModelName) -> Model:
-        return _usage_model(inputs, estimates) if name == "usage" else _classic_model(inputs)
+    model: Model
+    profile: Profile
+    usage: Usage
+    escapes: Mapping[int, Escapes]
+    _analysis: EscapeAnalysis
+    _chains: dict[Method, ComponentChain] = field(default_factory=dict, init=False)
 
-    chosen = model(model_name)
-    scale = _scale(chosen)
-    solution = chosen.solve(scale.value)
-    operational, logical = estimates.hazards(scale.value)
-    return Prediction(
-        estimates=estimates,
-        escapes=escapes,
-        scale=scale,
-        masses=_masses(model("usage"), scale.value),
-        chain=chosen.chain(scale.value),
-        solution=solution,
-        reliability=solution.reliability or 0.0,
-        failure=solution.failure_probability or 0.0,
-        interval=(
-            chosen.bound(scale.high, scale.high / scale.value, quantile=0.95),
-            chosen.bound(scale.low, scale.low / scale.value, quantile=0.05),
-        ),
-        with_callees=CallSolver(
-            inputs.system,
-            escape,
-            inputs.own,
-            operational,
-            logical,
-            inputs.assumptions.raising_share,
-        ),
-        model=model,
-    )
+    def with_functions(self, functions: Sequence[Function]) -> "Prediction":
+        """For other code behind the same calls, which leaves usage and escape as they are."""
+        return replace(self, model=msgspec.structs.replace(self.model, functions=functions))
 
+    def escape(self, function: int, exception: str) -> float:
+        return self.escapes.get(function, {}).get(exception, 1.0)
 
-def _usage_model(inputs: Inputs, estimates: Estimates) -> Model:
-    traffic = usage_traffic(inputs.system, inputs.grouping, inputs.entries, inputs.usage)
-    return Model(inputs, traffic, estimates, traffic.leaving / traffic.starts.sum())
+    def escape_derivation(self, function: int, exception: str) -> Derivation:
+        """For a function that runs reach."""
+        entries = self.profile.entries
+        return self._analysis.derivation(function, exception, self._reached, entries, self.escapes)
 
+    @cached_property
+    def estimates(self) -> Estimates:
+        own, usage = own_hazards(self.model), self.usage
+        assumptions = self.model.assumptions
+        return estimate_functions(own, usage.total, usage.running, self.escapes, assumptions)
 
-def _classic_model(inputs: Inputs) -> Model:
-    system, grouping, entries = inputs.system, inputs.grouping, inputs.entries
-    return Model(
-        inputs,
-        classic_traffic(system, grouping, entries, inputs.usage),
-        estimates_per_visit(system, grouping, entries, inputs.own, inputs.assumptions),
-        np.ones(len(grouping.names)),
-    )
+    def exposed_usage(self, function: int) -> float:
+        """The share of runs that use the function; those that only import it count for little."""
+        return float(self.usage.total[function] * self.estimates.exposure[function])
 
+    def chain_by(self, method: Method) -> ComponentChain:
+        if method not in self._chains:
+            self._chains[method] = self._build_chain(method)
+        return self._chains[method]
 
-def _scale(model: Model) -> Scale:
-    inputs = model.inputs
-    low, high = inputs.assumptions.scale_low, inputs.assumptions.scale_high
-    if not inputs.runs:
-        return Scale(1.0, low, high)
-    return calibrate(model.failure, inputs.runs, inputs.failures, low, high)
+    @cached_property
+    def scale(self) -> Scale:
+        profile, assumptions = self.profile, self.model.assumptions
+        low, high = assumptions.scale_low, assumptions.scale_high
+        if not profile.runs:
+            return Scale(1.0, low, high)
+        failure_at = self.chain_by(profile.method).failure
+        return calibrate(failure_at, profile.runs, profile.failures, low, high)
 
+    @cached_property
+    def masses(self) -> Floats:
+        """By function. A given component's share its mass as their estimates would have."""
+        masses = self.estimates.masses(self.scale.value)
+        for component, reliability in self.model.given_components.items():
+            chain = self.chain_by("usage")
+            members = chain.grouping.component_of == component
+            shares = masses[members] if masses[members].any() else np.ones(members.sum())
+            whole = hazard_of(1 - reliability) * chain.visits[component]
+            masses[members] = shares / shares.sum() * whole
+        return masses
 
-def _masses(model: Model, scale: float) -> Floats:
-    """A given component's functions share its mass as their estimates would have."""
-    masses = model.estimates.masses(scale)
-    for component, reliability in model.inputs.given.items():
-        members = model.inputs.grouping.component_of == component
-        shares = masses[members] if masses[members].any() else np.ones(members.sum())
-        masses[members] = (
-            shares / shares.sum() * hazard_of(1 - reliability) * model.visits[component]
-        )
-    return masses
+    @cached_property
+    def mass(self) -> float:
+        return math.fsum(self.masses.tolist())
+
+    def masses_within(self, function: int) -> list[float]:
+        """Its mass by the rows of its hazards: its sources first, and its logical faults last."""
+        rows = self.estimates.own.rows(function)
+        return self._row_masses[rows.start : rows.stop]
+
+    @cached_property
+    def chain(self) -> dict[str, Any]:
+        return self.chain_by(self.profile.method).chain(self.scale.value)
+
+    @cached_property
+    def solution(self) -> Solution:
+        return solve_chain(read_chain(self.chain))
+
+    @property
+    def reliability(self) -> float:
+        return self.solution.reliability or 0.0
+
+    @cached_property
+    def figure(self) -> Figure:
+        interval = self._bound(self.scale.high, 0.95), self._bound(self.scale.low, 0.05)
+        return Figure(self.mass, self.solution.failure_probability or 0.0, interval)
+
+    @cached_property
+    def with_callees(self) -> CallSolver:
+        own, rows = self.estimates.own, self.estimates.row_hazards(self.scale.value)
+        raising_share = self.model.assumptions.raising_share
+        return CallSolver(self.model.system, self._analysis, own, rows, raising_share)
+
+    @cached_property
+    def _reached(self) -> dict[int, float]:
+        return self.usage.of_reached()
+
+    @cached_property
+    def _row_masses(self) -> list[float]:
+        shares = self.estimates.row_shares(self.scale.value)
+        return list((shares * self.masses[self.estimates.own.function]).tolist())
+
+    def _bound(self, scale: float, quantile: float) -> float:
+        """One end of the interval."""
+        chain = self.chain_by(self.profile.method)
+        factor = scale / self.scale.value
+        own = at_quantile(chain.estimates.own, self.model.functions, quantile, factor)
+        return replace(chain, estimates=replace(chain.estimates, own=own)).reliability(scale)
+
+    def _build_chain(self, method: Method) -> ComponentChain:
+        model, entries = self.model, self.profile.entries
+        system, given = model.system, model.given_components
+        grouping = Grouping(model.components, np.array(model.component_of, dtype=np.intp))
+        present = np.array([not function.absent for function in model.functions])
+        usage = replace(self.usage, total=self.usage.total * present)
+        if method == "usage":
+            traffic = usage_traffic(system, grouping, entries, usage)
+            visits = traffic.leaving / traffic.starts.sum()
+            return ComponentChain(grouping, given, traffic, self.estimates, visits)
+        traffic = classic_traffic(system, grouping, entries, usage)
+        own = self.estimates.own
+        estimates = estimates_per_visit(system, grouping, entries, own, model.assumptions)
+        return ComponentChain(grouping, given, traffic, estimates, np.ones(len(grouping.names)))

@@ -1,31 +1,34 @@
 """What a hazard that was measured on a sample of inputs may really be."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 
-from reliability.prediction.estimate import Estimates, hazard_of
-
-Samples = Mapping[int, tuple[int, int]]
-"""By function, the inputs that were tried and those that failed."""
+from reliability.prediction.hazards import Hazards, hazard_of
+from reliability.prediction.model import Function
 
 
-def at_quantile(estimates: Estimates, samples: Samples, quantile: float, scale: float) -> Estimates:
+def at_quantile(
+    own: Hazards, functions: Sequence[Function], quantile: float, scale: float
+) -> Hazards:
     """With each sampled hazard at that quantile of its Jeffreys posterior.
 
     After a sample without failures the hazard is still mostly the assumed one, so it moves with
     `scale`, as far as the sample allows.
     """
+    samples = {
+        index: function.measured
+        for index, function in enumerate(functions)
+        if function.measured and not function.measured.exact and function.given is None
+    }
     if not samples:
-        return estimates
+        return own
     from scipy.special import betaincinv
 
-    operational, logical = estimates.operational.copy(), estimates.logical.copy()
-    for function, (inputs, failures) in samples.items():
-        known_logical = logical[function] * estimates.logical_known[function]
-        measured = operational[function] + known_logical
-        bound = hazard_of(float(betaincinv(failures + 0.5, inputs - failures + 0.5, quantile)))
-        if measured:
-            factor = bound / measured if failures else min(scale, max(1.0, bound / measured))
-            operational[function] *= factor
-            logical[function] += known_logical * (factor - 1)
-    return replace(estimates, operational=operational, logical=logical)
+    hazard = own.hazard.copy()
+    for index, sample in samples.items():
+        rows = [row for row in own.rows(index) if own.known[row]]
+        failures, passed = sample.failures, sample.inputs - sample.failures
+        bound = hazard_of(float(betaincinv(failures + 0.5, passed + 0.5, quantile)))
+        if measured := hazard[rows].sum():
+            hazard[rows] *= bound / measured if failures else min(scale, max(1.0, bound / measured))
+    return replace(own, hazard=hazard)

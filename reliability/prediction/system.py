@@ -14,6 +14,9 @@ from reliability.prediction.paths import PathGraph
 ANY_EXCEPTION = "Exception"
 """What a logical fault raises: its class is not known."""
 
+Escapes = Mapping[str, float]
+"""By exception, where it is below 1."""
+
 
 class Link(Struct, frozen=True, gc=False):
     """All the call sites by which one function calls another."""

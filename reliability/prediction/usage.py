@@ -49,7 +49,7 @@ def estimate_usage(
     """
     weights, loaded = _as_array(system, entries), _as_array(system, imported or {})
     called, caller = _usage_by_calls(system.run_graph, weights)
-    np.add.at(loaded, np.asarray(system.top_level), weights)
+    np.add.at(loaded, np.asarray(system.top_level, dtype=np.intp), weights)
     on_import, importer = _usage_by_imports(system, loaded, called * system.is_top_level)
 
     running = np.minimum(np.where(system.is_top_level, weights, called), 1.0)

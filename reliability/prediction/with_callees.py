@@ -6,12 +6,14 @@ It is usage, escape and failure mass with that function as the only entry.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from reliability.prediction.arrays import Floats, Indices
 from reliability.prediction.escape import EscapeAnalysis
-from reliability.prediction.estimate import OwnHazard, escape_by_factor, failure_mass
+from reliability.prediction.estimate import failure_mass, row_escapes
+from reliability.prediction.hazards import Hazards
 from reliability.prediction.system import System
 
 HANDLER_BUDGET = 60_000
@@ -29,15 +31,18 @@ class CallReliability:
 class CallSolver:
     system: System
     escape: EscapeAnalysis
-    own: Sequence[OwnHazard]
-    operational: Floats
-    logical: Floats
+    own: Hazards
+    row_hazards: Floats
     raising_share: float
+
+    @cached_property
+    def _hazard(self) -> Floats:
+        return self.own.totals(self.row_hazards)
 
     def solve(self, functions: Sequence[int]) -> list[CallReliability]:
         """Put the functions that matter most first: the first one is always exact."""
         graph = self.system.run_graph
-        hazard = self.operational + self.logical
+        hazard = self._hazard
         has_handler = np.zeros(self.system.size)
         has_handler[[link.caller for link in self.system.links if link.passes]] = 1
         has_handler[list(self.system.entry_passes)] = 1
@@ -65,13 +70,10 @@ class CallSolver:
     def _mass_with_handlers(self, entry: int, reached: Indices, chance: Floats) -> float:
         usage = dict(zip(reached.tolist(), chance.tolist(), strict=True))
         escapes = self.escape.escapes(usage, {entry: 1.0})
-        escape = np.ones((2, len(reached)))
-        for column, function in enumerate(reached.tolist()):
-            if function in escapes:
-                escape[:, column] = escape_by_factor(
-                    self.own[function], escapes[function], self.raising_share
-                )
-        factors = np.array([self.operational[reached], self.logical[reached]])
-        hazard = factors.sum(axis=0)
-        escaping = (factors * escape).sum(axis=0) / np.where(hazard > 0, hazard, 1.0)
-        return float(failure_mass(chance * escaping, hazard).sum())
+        hazard, escape = self._hazard[reached], np.ones(len(reached))
+        for place, function in enumerate(reached.tolist()):
+            if function in escapes and hazard[place]:
+                rows = self.row_hazards[self.own.first[function] : self.own.first[function + 1]]
+                by_row = row_escapes(self.own, function, escapes[function], self.raising_share)
+                escape[place] = rows @ by_row / hazard[place]
+        return float(failure_mass(chance * escape, hazard).sum())

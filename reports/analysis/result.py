@@ -8,7 +8,7 @@ from archextract.entries.entry import EntryKind
 from archextract.facts import FunctionKind, HandlerAction, RiskKind
 from archextract.program import Resolution
 from archextract.project import Skipped
-from reliability.prediction.assumptions import Assumptions
+from reliability.prediction.assumptions import Assumptions, Grade, ValueOrigin
 
 FORMAT_VERSION = 1
 
@@ -78,7 +78,15 @@ class RiskResult(Struct, frozen=True):
     chance: float
     """That one call of the function runs the operation."""
     failure: float
-    """That it fails there, before `exposure` and `scale`."""
+    """That it fails there, before `exposure` and `scale`: `chance x prior x passes`."""
+    prior: float = 0.0
+    """Its kind's, times the factors of its grade and origin."""
+    passes: float = 1.0
+    """That the failure gets past the function's own handlers."""
+    grade: Grade = "possible"
+    origin: ValueOrigin = "unknown"
+    share: float = 0.0
+    """Its part of the system's failure."""
 
 
 class HandlerResult(Struct, frozen=True):
@@ -88,8 +96,11 @@ class HandlerResult(Struct, frozen=True):
     attempts: int
 
 
-class FunctionResult(Struct, frozen=True, gc=False, omit_defaults=True):
-    """A field at its default is left out of the JSON, here and in a call."""
+class Code(Struct, frozen=True, gc=False, omit_defaults=True, kw_only=True):
+    """A function, a lambda or a module's top-level code, as the source alone shows it.
+
+    A field at its default is left out of the JSON, here and in a call.
+    """
 
     id: str
     path: str
@@ -99,17 +110,7 @@ class FunctionResult(Struct, frozen=True, gc=False, omit_defaults=True):
     kind: FunctionKind
     module: str
     digest: str
-    elementary: bool
-    reached: Reached
-    usage: float
-    escape: float
-    exposure: float
-    """1, or less as far as the function only runs on import."""
     expected_faults: float
-    operational: float
-    logical: float
-    reliability: float
-    failure_share: float
     names: int
     attributes: int
     nodes: int
@@ -117,12 +118,33 @@ class FunctionResult(Struct, frozen=True, gc=False, omit_defaults=True):
     halstead_volume: float
     maintainability: float
     lines: int
+    risks: tuple[RiskResult, ...] = ()
+    handlers: tuple[HandlerResult, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.qualname.rpartition(".")[2]
+
+    @property
+    def title(self) -> str:
+        return self.module if self.kind == "module" else self.qualname
+
+
+class FunctionResult(Code, frozen=True, gc=False, omit_defaults=True, kw_only=True):
+    elementary: bool
+    reached: Reached
+    usage: float
+    escape: float
+    exposure: float
+    """1, or less as far as the function only runs on import."""
+    operational: float
+    logical: float
+    reliability: float
+    failure_share: float
     reached_from: str | None = None
     """The caller on the likeliest path from an entry point."""
     escapes: dict[str, float] = {}
     """By exception, where handlers hold it below 1."""
-    risks: tuple[RiskResult, ...] = ()
-    handlers: tuple[HandlerResult, ...] = ()
     source: Literal["estimated", "measured", "given"] = "estimated"
     covered_paths: tuple[int, int] | None = None
     """The basis paths that tests cover, and all of them."""

@@ -1,12 +1,12 @@
 """An analysis together with what it was made from, for the reports that go into detail."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from archextract.history.read import Changes
 from archextract.program import Program
-from reliability.prediction.predict import MODEL_NAMES, Model, ModelName
-from reliability.prediction.with_callees import CallSolver
+from reliability.prediction.model import METHODS
+from reliability.prediction.predict import Prediction
 from reports.analysis.result import Analysis
 
 
@@ -15,9 +15,7 @@ class Study:
     analysis: Analysis
     program: Program
     """Its functions and modules stand in the same order as the analysis's."""
-    with_callees: CallSolver
-    model: Callable[[ModelName], Model]
-    """Gives a model with the counts that its chain was made from."""
+    prediction: Prediction
     changes: Mapping[int, Changes]
     """By function, where the history was read."""
     traced_runs: int
@@ -25,4 +23,4 @@ class Study:
 
     def by_model(self) -> dict[str, float]:
         scale = self.analysis.system.scale
-        return {name: self.model(name).reliability(scale) for name in MODEL_NAMES}
+        return {name: self.prediction.chain_by(name).reliability(scale) for name in METHODS}

@@ -8,7 +8,8 @@ import numpy as np
 from reliability.chain.read import read_chain
 from reliability.figures import format_number, format_reliability
 from reliability.prediction.chain import END
-from reliability.prediction.predict import MODEL_NAMES, Model
+from reliability.prediction.model import METHODS, Method
+from reliability.prediction.predict import ComponentChain, Prediction
 from reliability.result import WorkedStep
 from reliability.worked.chain import MOST_STATES, work_chain
 from reports.analysis.study import Study
@@ -32,29 +33,30 @@ def worked_analysis(study: Study) -> str:
             f"{count:,}. Analyse one of its folders, or ask `archrel explain` about a component.\n"
         )
     ids, parts = [function.id for function in analysis.functions], []
-    for name in sorted(MODEL_NAMES, key=lambda name: name == analysis.system.model):
+    for name in sorted(METHODS, key=lambda name: name == analysis.system.model):
         role = "which gives the figure" if name == analysis.system.model else "for comparison"
         title = f"The {name} model, {role}"
-        steps = _steps(name, study.model(name), ids, analysis.system.scale)
+        steps = _steps(name, study.prediction, ids)
         parts.append(f"{title}\n{'=' * len(title)}\n\n{worked_text(steps)}")
     return "\n".join(parts)
 
 
-def _steps(name: str, model: Model, ids: Sequence[str], scale: float) -> list[WorkedStep]:
+def _steps(name: Method, prediction: Prediction, ids: Sequence[str]) -> list[WorkedStep]:
+    model, scale = prediction.chain_by(name), prediction.scale.value
     chain = model.chain(scale)
     solving = work_chain(read_chain(_with_counts(model, chain)))
     after_visits = [step.title for step in solving].index("Visits") + 1
     return [
         _masses(name, model, ids, scale),
-        *(_weighted_calls(model) if name == "usage" else [_plain_calls(model)]),
+        *(_weighted_calls(model, prediction) if name == "usage" else [_plain_calls(model)]),
         *solving[:after_visits],
         _reliabilities(name, model, chain, scale),
         *solving[after_visits:],
     ]
 
 
-def _with_counts(model: Model, chain: dict[str, Any]) -> dict[str, Any]:
-    names, traffic = model.inputs.grouping.names, model.traffic
+def _with_counts(model: ComponentChain, chain: dict[str, Any]) -> dict[str, Any]:
+    names, traffic = model.grouping.names, model.traffic
     counts = {
         name: {to: count for to, count in zip([*names, END], row, strict=True) if count}
         for name, row in zip(
@@ -64,8 +66,8 @@ def _with_counts(model: Model, chain: dict[str, Any]) -> dict[str, Any]:
     return {**{key: chain[key] for key in chain if key != "transitions"}, "counts": counts}
 
 
-def _masses(name: str, model: Model, ids: Sequence[str], scale: float) -> WorkedStep:
-    estimates, grouping = model.estimates, model.inputs.grouping
+def _masses(name: str, model: ComponentChain, ids: Sequence[str], scale: float) -> WorkedStep:
+    estimates, grouping = model.estimates, model.grouping
     masses, escape = estimates.masses(scale), estimates.escape(scale)
     failure = -np.expm1(-sum(estimates.hazards(scale)))
     heaviest = np.argsort(-masses, kind="stable")[:_FUNCTIONS_SHOWN].tolist()
@@ -90,15 +92,15 @@ def _masses(name: str, model: Model, ids: Sequence[str], scale: float) -> Worked
     return WorkedStep("Function masses", text, table=tuple(rows))
 
 
-def _weighted_calls(model: Model) -> list[WorkedStep]:
-    inputs, traffic = model.inputs, model.traffic
-    names, home = inputs.grouping.names, inputs.grouping.component_of.tolist()
+def _weighted_calls(model: ComponentChain, prediction: Prediction) -> list[WorkedStep]:
+    usage, traffic = prediction.usage, model.traffic
+    names, home = model.grouping.names, model.grouping.component_of.tolist()
     calls = traffic.moves if traffic.calls is None else traffic.calls
     terms: dict[tuple[int, int], list[tuple[float, float]]] = {}
-    for link in inputs.system.links:
+    for link in prediction.model.system.links:
         if link.weight:
             pair = home[link.caller], home[link.callee]
-            terms.setdefault(pair, []).append((inputs.usage.total[link.caller], link.weight))
+            terms.setdefault(pair, []).append((usage.total[link.caller], link.weight))
     made = [
         f"calls({names[x]}, {names[y]}) = {_sum_of(terms[x, y])} = {format_number(calls[x, y])}"
         for x, y in np.argwhere(calls).tolist()
@@ -125,8 +127,8 @@ def _weighted_calls(model: Model) -> list[WorkedStep]:
     ]
 
 
-def _plain_calls(model: Model) -> WorkedStep:
-    names, calls = model.inputs.grouping.names, model.traffic.moves
+def _plain_calls(model: ComponentChain) -> WorkedStep:
+    names, calls = model.grouping.names, model.traffic.moves
     lines = [
         f"n({names[x]}, {names[y]}) = {format_number(calls[x, y])}"
         for x, y in np.argwhere(calls).tolist()
@@ -138,8 +140,8 @@ def _plain_calls(model: Model) -> WorkedStep:
     return WorkedStep("Calls between components", text, (*lines, *_ends(model)))
 
 
-def _ends(model: Model) -> Iterator[str]:
-    for name, count in zip(model.inputs.grouping.names, model.traffic.ends, strict=True):
+def _ends(model: ComponentChain) -> Iterator[str]:
+    for name, count in zip(model.grouping.names, model.traffic.ends, strict=True):
         if count:
             yield f"n({name}, {END}) = {format_number(count)}"
 
@@ -152,14 +154,16 @@ def _sum_of(terms: list[tuple[float, float]]) -> str:
     return " + ".join(shown)
 
 
-def _reliabilities(name: str, model: Model, chain: dict[str, Any], scale: float) -> WorkedStep:
-    grouping, lines = model.inputs.grouping, []
+def _reliabilities(
+    name: str, model: ComponentChain, chain: dict[str, Any], scale: float
+) -> WorkedStep:
+    grouping, lines = model.grouping, []
     masses = grouping.totals(model.estimates.masses(scale))
     for i, component in enumerate(grouping.names):
         value = format_reliability(chain["components"][component]["reliability"])
         spread = f" / {format_number(model.visits[i])}" * (name == "usage")
         formula = f"exp(-{format_number(masses[i])}{spread}) = {value}"
-        given = i in model.inputs.given
+        given = i in model.given
         lines.append(f"R({component}) = {f'{value}, as you gave it' if given else formula}")
     text = (
         "A component's mass is that of a whole run, so spread it over the visits."

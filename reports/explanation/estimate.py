@@ -2,7 +2,7 @@
 
 import math
 
-from reliability.prediction.estimate import hazard_of
+from reliability.prediction.hazards import hazard_of
 from reports.analysis.result import CallResult
 from reports.analysis.wording import RISK_NAMES
 from reports.explanation.result import EscapeTerm, Explanation, FunctionStory, Guard
@@ -94,9 +94,7 @@ def _operational(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     source = {line.line: line.text.strip() for line in story.flow.source}
     rows = []
     for risk in sorted(function.risks, key=lambda risk: -risk.failure):
-        prior = getattr(told.assumptions.priors, risk.kind)
-        passes = risk.failure / (risk.chance * prior) if risk.failure else 1.0
-        figures = map(number, (risk.chance, prior, passes, risk.failure))
+        figures = map(number, (risk.chance, risk.prior, risk.passes, risk.failure))
         text = source.get(risk.line, risk.text) if "..." in risk.text else risk.text
         rows.append((str(risk.line), *figures, f"{text}  ({RISK_NAMES[risk.kind]}, {risk.raises})"))
     if story.operational_known:
@@ -157,11 +155,13 @@ def _escape(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     sheet.table((">hazard", ">escape", "way to fail"), rows)
     sheet.say(
         "Of an exception there escapes, summed over the callers, flow * what passes the call * "
-        "what escapes the caller, over the usage. A call that closes a cycle is left out."
+        "what escapes the caller, over the usage."
+        + " It is in a cycle of calls, so the sum is divided by all the flows instead."
+        * held[0].in_cycle
     )
     sums: dict[str, dict[str, None]] = {}
     for term in held:
-        sums.setdefault(_uncaught(term, story.result.usage), {})[term.exception] = None
+        sums.setdefault(_uncaught(term), {})[term.exception] = None
     for working, exceptions in sums.items():
         sheet.say(f"{', '.join(exceptions)}: {working}")
     rows = [(number(g.passes), f"{g.path}:{g.line}", _guard(told, g)) for g in story.guards]
@@ -175,8 +175,7 @@ def _way(told: Explanation, term: EscapeTerm) -> str:
     return f"a logical fault, of which {share} raise: 1 - {share} * (1 - {number(term.uncaught)})"
 
 
-def _uncaught(term: EscapeTerm, usage: float) -> str:
-    """The rule of `combine_escapes`, in this function's numbers."""
+def _uncaught(term: EscapeTerm) -> str:
     guarded = [inflow for inflow in term.inflows if inflow.passes * inflow.onward < 1]
     guarded.sort(key=lambda inflow: -inflow.flow)
     exposed = [inflow.flow * inflow.passes * inflow.onward for inflow in guarded]
@@ -185,11 +184,12 @@ def _uncaught(term: EscapeTerm, usage: float) -> str:
         shown.append(f"{number(sum(rest))} from {len(rest):,} more")
     if bare := sum(inflow.flow for inflow in term.inflows if inflow.passes * inflow.onward == 1):
         shown.append(f"{number(bare)} unprotected")
-    whole = min(usage, sum(inflow.flow for inflow in term.inflows))
-    share = (sum(exposed) + bare) / whole
-    text = f"({' + '.join(shown)}) / {number(whole)} = {number(share)}."
+    share = (sum(exposed) + bare) / term.divisor
+    text = f"({' + '.join(shown)}) / {number(term.divisor)} = {number(share)}."
     if math.isclose(share, term.uncaught, rel_tol=1e-6):
         return text
+    if term.in_cycle:
+        return f"{text} It is never less than its likeliest path's, {number(term.uncaught)}."
     return f"{text} It is never more than the worst caller's, {number(term.uncaught)}."
 
 

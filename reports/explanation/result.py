@@ -82,8 +82,11 @@ class EscapeTerm(Struct, frozen=True):
     """That the exception reaches the user."""
     escape: float
     """That the failure does. A logical fault may also give a wrong value."""
-    inflows: tuple[Inflow, ...]
+    inflows: tuple[Inflow, ...] = ()
     """Only where `uncaught` is below 1."""
+    divisor: float = 1.0
+    """Of the inflows' sum."""
+    in_cycle: bool = False
 
 
 class Guard(Struct, frozen=True):

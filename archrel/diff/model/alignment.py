@@ -10,8 +10,9 @@ from msgspec.structs import replace
 from archextract.entries.entry import Entry
 from archrel.diff.model.matching import match_functions
 from archrel.diff.sides.source import EVERYTHING
-from archrel.diff.sides.version import Call, Code, Version
-from reliability.prediction.escape import Escapes
+from archrel.diff.sides.version import Call, Version
+from reliability.prediction.system import Escapes
+from reports.analysis.result import Code
 
 LinkKey = tuple[int, int, bool]
 """Caller, callee, and whether only a script makes the call."""

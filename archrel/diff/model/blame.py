@@ -5,14 +5,13 @@ fewer of its failures escape, the changed call that leads there most strongly an
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from archrel.diff.model.alignment import Alignment, LinkKey
-from archrel.diff.model.outcome import Outcome
 from reliability.prediction.paths import PathGraph
+from reliability.prediction.predict import Prediction
 from reliability.prediction.system import Link
 
 _ROUNDING = 1e-9
@@ -39,10 +38,10 @@ class _Source(NamedTuple):
 
 
 def split_change(
-    before: Outcome, after: Outcome, causes: Mapping[LinkKey, int], alignment: Alignment
+    before: Prediction, after: Prediction, causes: Mapping[LinkKey, int], alignment: Alignment
 ) -> list[Effect]:
     """The effects sum to the difference of the two masses."""
-    between = replace(after, own=before.own).masses.copy()  # the old code, used in the new way
+    between = after.with_functions(before.model.functions).masses  # old code, used in the new way
     one_sided = [f for f in alignment.changed if not alignment.on_both_sides(f)]
     between[one_sided] = before.masses[one_sided]
     own, carried = after.masses - between, between - before.masses
@@ -58,13 +57,13 @@ def split_change(
 
 
 def _stronger_calls(
-    low: Outcome, high: Outcome, causes: Mapping[LinkKey, int]
+    low: Prediction, high: Prediction, causes: Mapping[LinkKey, int]
 ) -> Iterator[_Source]:
     """The calls that are likelier, or less protected, in `high`."""
-    weak, strong = (_by_key(outcome.system.links, causes) for outcome in (low, high))
+    weak, strong = (_by_key(outcome.model.system.links, causes) for outcome in (low, high))
     for key, link in strong.items():
         if (gain := _gain(weak.get(key), link)) > 0:
-            strength = gain * high.busy(link.caller)
+            strength = gain * high.exposed_usage(link.caller)
             yield _Source(strength, link.callee, Origin(causes[key], key))
 
 
@@ -81,23 +80,23 @@ def _gain(weak: Link | None, strong: Link) -> float:
     return max([strong.chance - weak.chance, *exposed])
 
 
-def _stronger_entries(low: Outcome, high: Outcome) -> Iterator[_Source]:
-    for function, weight in high.entries.items():
-        before, after = (side.system.entry_passes.get(function, {}) for side in (low, high))
-        gain = weight - low.entries.get(function, 0.0)
+def _stronger_entries(low: Prediction, high: Prediction) -> Iterator[_Source]:
+    for function, weight in high.profile.entries.items():
+        before, after = (side.model.system.entry_passes.get(function, {}) for side in (low, high))
+        gain = weight - low.profile.entries.get(function, 0.0)
         gain = max([gain, *(weight * (after.get(e, 1.0) - p) for e, p in before.items())])
         if gain > 0:
             yield _Source(gain, function, Origin(function))
-            yield _Source(gain / 2, high.system.top_level[function], Origin(function))
+            yield _Source(gain / 2, high.model.system.top_level[function], Origin(function))
 
 
 def _strongest(
-    sources: list[_Source], outcome: Outcome, functions: Iterable[int]
+    sources: list[_Source], outcome: Prediction, functions: Iterable[int]
 ) -> Iterator[tuple[int, Origin]]:
     """For each function, the source with the likeliest path to it, or else the strongest of all."""
     ranked = sorted(sources, key=lambda source: source.strength)
     at = {source.node: source for source in ranked}
-    system, weights = outcome.system, np.zeros(outcome.system.size)
+    system, weights = outcome.model.system, np.zeros(outcome.model.system.size)
     weights[list(at)] = [source.strength for source in at.values()]
     paths = PathGraph(system.size, system.callers, system.callees, system.chances)
     previous = paths.from_any(weights)[1].tolist()

@@ -1,22 +1,25 @@
 """All that is known of a change, for the rules and the report to read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import msgspec
 
 from archrel.analysis.runs import startup_share
 from archrel.diff.model.alignment import Alignment, LinkKey, align
 from archrel.diff.model.blame import Effect, Origin, split_change
 from archrel.diff.model.calls import steady_calls
 from archrel.diff.model.components import Dependency, Structure
-from archrel.diff.model.figures import Figures, figures_from
 from archrel.diff.model.handlers import HandlerChanges, changed_handlers
+from archrel.diff.model.models import base_model, head_model
 from archrel.diff.model.operations import OperationChanges, changed_operations
-from archrel.diff.model.outcome import Outcome, own_hazards, predict_side, system_of
-from archrel.diff.model.profile import shared_profile
+from archrel.diff.model.profile import shared_runs
 from archrel.diff.model.risks import steady_risks
 from archrel.diff.sides.read import Sides
 from archrel.diff.sides.version import Call
-from reliability.prediction.escape import Escapes
+from archrel.settings.schema import Settings
+from reliability.prediction.model import Model, Profile
+from reliability.prediction.predict import Figure, Prediction, predict
 from reliability.prediction.usage import Entries
 
 
@@ -26,13 +29,13 @@ class Comparison:
     alignment: Alignment
     calls: Mapping[LinkKey, Call]
     """The head's, as the model uses them."""
-    base: Outcome
-    kept: Outcome
+    base: Prediction
+    kept: Prediction
     """The head, in the runs that the base has too."""
-    registered: Outcome
+    registered: Prediction
     """And in those of new commands, routes and plug-ins."""
-    head: Outcome
-    figures: Figures
+    head: Prediction
+    figure: Figure
     kept_effects: list[Effect]
     effects: list[Effect]
     """With those in the runs that only the head has."""
@@ -63,22 +66,18 @@ class Comparison:
 
 
 def compare_sides(sides: Sides) -> Comparison:
-    assumptions = sides.settings.assumptions
     alignment = steady_risks(align(sides.base, sides.head))
-    steady, profile = steady_calls(alignment), shared_profile(alignment)
-    old_hazards, new_hazards = own_hazards(alignment, assumptions)
+    steady, runs = steady_calls(alignment), shared_runs(alignment)
+    old = base_model(alignment, sides.settings.assumptions)
+    new = head_model(old, alignment, steady.calls)
     startup = startup_share(sides.base.entries or sides.head.entries, sides.settings)
-    old_system = system_of(alignment.base, alignment.base.calls, alignment.base.entry_passes)
-    new_system = system_of(alignment.head, steady.calls, _entry_passes(alignment))
 
-    base = predict_side(old_system, profile.base, old_hazards, assumptions, startup)
+    def predicted(model: Model, entries: Entries) -> Prediction:
+        return predict(model, Profile(dict(sorted(entries.items())), startup))
 
-    def head_in(runs: Entries) -> Outcome:
-        return predict_side(new_system, runs, new_hazards, assumptions, startup)
-
-    kept = head_in(profile.kept)
-    registered = kept if profile.registered == profile.kept else head_in(profile.registered)
-    head = registered if profile.head == profile.registered else head_in(profile.head)
+    base, kept = predicted(old, runs.base), predicted(new, runs.kept)
+    registered = kept if runs.registered == runs.kept else predicted(new, runs.registered)
+    head = registered if runs.head == runs.registered else predicted(new, runs.head)
 
     kept_effects = split_change(base, kept, steady.causes, alignment)
     structure = Structure(alignment, steady.calls)
@@ -90,7 +89,7 @@ def compare_sides(sides: Sides) -> Comparison:
         kept=kept,
         registered=registered,
         head=head,
-        figures=figures_from(base, alignment, sides.settings),
+        figure=_figure(base, head, sides.settings),
         kept_effects=kept_effects,
         effects=kept_effects + ([] if head is kept else split_change(kept, head, {}, alignment)),
         operations=changed_operations(alignment, base, head),
@@ -100,12 +99,11 @@ def compare_sides(sides: Sides) -> Comparison:
     )
 
 
-def _entry_passes(alignment: Alignment) -> dict[int, Escapes]:
-    """The head's where the function or its wrapper was edited, and else the base's."""
-    base, head = alignment.base, alignment.head
-    passes = {}
-    for function in base.entry_passes.keys() | head.entry_passes.keys():
-        edited = not alignment.changed.isdisjoint({function, *base.wrappers.get(function, ())})
-        if through := (head if edited else base).entry_passes.get(function):
-            passes[function] = through
-    return passes
+def _figure(base: Prediction, head: Prediction, settings: Settings) -> Figure:
+    """The base's. Masses are compared at the assumed scale, whatever was observed."""
+    if not base.mass:
+        return head.figure if head.mass else Figure(0.0, 0.0, (1.0, 1.0))
+    if not (settings.calibrate and (seen := settings.observed)):
+        return base.figure
+    profile = msgspec.structs.replace(base.profile, runs=seen.runs, failures=seen.failures)
+    return replace(predict(base.model, profile).figure, mass=base.mass)

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from archextract.control.exceptions import catches
 from archextract.facts import Handler
 from archrel.diff.model.alignment import Alignment, Side
-from archrel.diff.sides.version import Code
-from reports.analysis.result import HandlerResult
+from reports.analysis.result import Code, HandlerResult
 
 
 class Catch(NamedTuple):

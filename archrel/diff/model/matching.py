@@ -6,7 +6,8 @@ Passes run from sure evidence to weak, each over what the earlier ones left.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 
-from archrel.diff.sides.version import Code, Version
+from archrel.diff.sides.version import Version
+from reports.analysis.result import Code
 
 _LEAST_LIKENESS = 0.55
 _LEAST_KEPT = 0.75

@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from archrel.diff.model.alignment import Alignment, Side
-from archrel.diff.model.outcome import Outcome
+from reliability.prediction.predict import Prediction
 from reports.analysis.result import RiskResult
 
 _NAME_OR_TEXT = re.compile(r"""('[^']*'|"[^"]*")|[^\W\d]\w*""")
@@ -27,7 +27,9 @@ class OperationChanges:
     removed: list[Operation]
 
 
-def changed_operations(alignment: Alignment, base: Outcome, head: Outcome) -> OperationChanges:
+def changed_operations(
+    alignment: Alignment, base: Prediction, head: Prediction
+) -> OperationChanges:
     changes = OperationChanges([], [])
     for function in sorted(alignment.changed):
         _line_up(function, alignment, changes)
@@ -37,7 +39,7 @@ def changed_operations(alignment: Alignment, base: Outcome, head: Outcome) -> Op
         return old == new
 
     def as_busy(old: int, new: int) -> bool:
-        return old == new or base.busy(old) >= _SAME_TRAFFIC * head.busy(new)
+        return old == new or base.exposed_usage(old) >= _SAME_TRAFFIC * head.exposed_usage(new)
 
     def extracted_or_inlined(old: int, new: int) -> bool:
         return not calls.isdisjoint({(old, new), (new, old)}) and as_busy(old, new)

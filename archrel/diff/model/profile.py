@@ -15,7 +15,7 @@ _DECLARED = frozenset({"script", "plugin", "handler"})
 
 
 @dataclass(frozen=True)
-class Profile:
+class SharedRuns:
     """Weights by function."""
 
     base: dict[int, float]
@@ -27,7 +27,7 @@ class Profile:
     """With all the runs that only the head has."""
 
 
-def shared_profile(alignment: Alignment) -> Profile:
+def shared_runs(alignment: Alignment) -> SharedRuns:
     old = alignment.base.entries
     still = {entry.function for entry in alignment.head.entries}
     new = _new_entries(alignment)
@@ -50,8 +50,8 @@ def shared_profile(alignment: Alignment) -> Profile:
         head |= {entry.function: entry.weight for entry in heirs}
     base = {entry.function: entry.weight for entry in old}
     if are_named:
-        return Profile(base, kept, kept, kept)
-    return Profile(
+        return SharedRuns(base, kept, kept, kept)
+    return SharedRuns(
         base, kept, kept | {e.function: e.weight for e in new if e.kind in _DECLARED}, head
     )
 

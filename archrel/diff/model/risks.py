@@ -15,8 +15,7 @@ from msgspec.structs import replace
 
 from archextract.control.risks.text import shortened
 from archrel.diff.model.alignment import Alignment, Side
-from archrel.diff.sides.version import Code
-from reports.analysis.result import RiskResult
+from reports.analysis.result import Code, RiskResult
 
 _SAME_CHANCE = 1.9
 """Guesses differ by less than this. Losing an even branch doubles a chance, and counts."""
@@ -54,7 +53,11 @@ def _with_old_chances(old: Code, new: Code) -> Iterator[RiskResult]:
         alike = waiting[risk.kind, _shape(risk.text)]
         if was := next((r for r in alike if about_as_likely(r.failure, risk.failure)), None):
             alike.remove(was)
-        yield replace(risk, chance=was.chance, failure=was.failure) if was else risk
+        yield (
+            replace(risk, chance=was.chance, passes=was.passes, failure=was.failure)
+            if was
+            else risk
+        )
 
 
 def _new_helpers(alignment: Alignment) -> dict[int, list[int]]:

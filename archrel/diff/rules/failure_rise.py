@@ -39,7 +39,7 @@ def check(
     if rise < limits.floor * _reach(comparison, causes):
         return
     worst = max(causes, key=causes.__getitem__)
-    code, failure = comparison.alignment.code(worst), comparison.figures.failure
+    code, failure = comparison.alignment.code(worst), comparison.figure.failure_at
     judged = change_text(failure(comparison.base.mass), failure(comparison.base.mass + rise))
     if judged != change_text(failure(comparison.base.mass), failure(comparison.head.mass)):
         judged += " apart from what is accepted or comes with new entry points"
@@ -73,7 +73,7 @@ def _judged_parts(comparison: Comparison, limits: FailureRise) -> dict[int, floa
     kept, registered = comparison.kept, comparison.registered
     new_code = (f for f, old in enumerate(comparison.alignment.base.code) if old is None)
     fresh = {f: float(registered.masses[f] - kept.masses[f]) for f in new_code}
-    new_runs = sum(registered.entries.values()) - sum(kept.entries.values())
+    new_runs = sum(registered.profile.entries.values()) - sum(kept.profile.entries.values())
     usual, extra = comparison.base.mass * new_runs, sum(fresh.values())
     if extra - usual > limits.floor * new_runs:
         for function, mass in fresh.items():

@@ -50,7 +50,9 @@ def _awakened(comparison: Comparison) -> Iterator[Effect]:
             continue
         if alignment.code(woken).kind == "module" or not head.usage.running[woken]:
             continue
-        if cause not in alignment.changed and not (cause in declared and cause not in base.entries):
+        if cause not in alignment.changed and not (
+            cause in declared and cause not in base.profile.entries
+        ):
             continue
         call = comparison.calls.get(effect.origin.call) if effect.origin.call else None
         if call and call.resolution == "guess":

@@ -10,7 +10,7 @@ from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.model.handlers import Catch
 from archrel.diff.rules.observation import Observation
-from archrel.diff.sides.version import Code
+from reports.analysis.result import Code
 
 _GUARDABLE = frozenset(
     {"KeyError", "IndexError", "LookupError", "ZeroDivisionError", "StopIteration", "TypeError"}

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.model.operations import Operation
-from archrel.diff.model.outcome import Outcome
 from archrel.diff.rules.observation import Observation
+from reliability.prediction.predict import Prediction
 from reports.analysis.result import RiskResult
 from reports.analysis.wording import RISK_ADVICE
 from reports.figures import percent_text
@@ -37,11 +37,11 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
             f"{RISK_ADVICE[worst.kind]}. It is new in {{}}{others}, and is reached {when}.",
             (worst.text, code.title),
             identity=worst.text,
-            mass=escaping * head.busy(function),
+            mass=escaping * head.exposed_usage(function),
         )
 
 
-def busy_operations(comparison: Comparison, head: Outcome, least: float) -> list[Operation]:
+def busy_operations(comparison: Comparison, head: Prediction, least: float) -> list[Operation]:
     """The new ones that no caller handles, and that at least this share of runs execute."""
     unhandled = [
         Operation(function, risk)
@@ -59,7 +59,9 @@ def busy_operations(comparison: Comparison, head: Outcome, least: float) -> list
     ]
 
 
-def _traffic(head: Outcome, function: int) -> float:
+def _traffic(head: Prediction, function: int) -> float:
     """A library's imports count in few runs, yet a failure in one stops every user."""
     only_on_import = not (head.usage.running[function] or head.usage.unreached[function])
-    return head.busy(function) / (head.startup if only_on_import and head.startup else 1.0)
+    return head.exposed_usage(function) / (
+        head.profile.startup if only_on_import and head.profile.startup else 1.0
+    )

@@ -4,16 +4,17 @@ from pathlib import Path
 from typing import cast
 
 import msgspec
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from archextract.entries.entry import Entry
 from archextract.program import Resolution
-from archrel.diff.sides.version import Call, Code, Version
+from archrel.diff.sides.version import Call, Version
 from archrel.errors import ArchrelError
 from archrel.files import read_text
 from reliability.faults import expected_faults
+from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.system import Link
-from reports.analysis.result import FORMAT_VERSION, Analysis, FunctionResult
+from reports.analysis.result import FORMAT_VERSION, Analysis, Code, FunctionResult, RiskResult
 
 
 class _Stamp(msgspec.Struct):
@@ -44,7 +45,7 @@ def version_of(analysis: Analysis, path: Path) -> Version:
     try:
         homes = {module.path: module.component for module in analysis.modules}
         return Version(
-            functions=[_code(function) for function in analysis.functions],
+            functions=[_code(function, analysis.assumptions) for function in analysis.functions],
             calls=[
                 Call(
                     Link(
@@ -70,20 +71,16 @@ def version_of(analysis: Analysis, path: Path) -> Version:
         raise ArchrelError(f"{path} is damaged: it names {error}, but does not list it.") from None
 
 
-def _code(function: FunctionResult) -> Code:
-    faults = function.expected_faults
-    if function.history is not None:  # the other side is judged without past fixes
-        faults = expected_faults(asdict(function))
-    return Code(
-        id=function.id,
-        path=function.path,
-        line=function.line,
-        end_line=function.end_line,
-        qualname=function.qualname,
-        kind=function.kind,
-        module=function.module,
-        digest=function.digest,
-        expected_faults=faults,
-        risks=function.risks,
-        handlers=function.handlers,
-    )
+def _code(function: FunctionResult, assumptions: Assumptions) -> Code:
+    """Without past fixes, as the other side is judged, and by today's fault model."""
+    risks = tuple([_with_factors(risk, assumptions) for risk in function.risks])
+    return replace(function, expected_faults=expected_faults(asdict(function)), risks=risks)
+
+
+def _with_factors(risk: RiskResult, assumptions: Assumptions) -> RiskResult:
+    """The first release saved only their product."""
+    if risk.prior:
+        return risk
+    prior = assumptions.prior(risk.kind, risk.grade, risk.origin)
+    passes = risk.failure / (risk.chance * prior) if risk.chance * prior else 1.0
+    return replace(risk, prior=prior, passes=passes)

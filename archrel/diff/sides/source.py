@@ -1,7 +1,7 @@
 """A side from its source: the steps of an analysis, up to the prediction."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace as with_fields
 from pathlib import Path
 from typing import cast
@@ -16,17 +16,17 @@ from archextract.progress import Progress
 from archextract.project import Project
 from archextract.sources.cache import default_cache_folder
 from archextract.sources.read import NoSource, read_project
+from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
-from archrel.analysis.function_rows import handler_rows, risk_rows
 from archrel.analysis.handlers import HandlerRules
-from archrel.analysis.hazards import Assessment, assess_functions, raised_exceptions
+from archrel.analysis.hazards import model_functions, raised_exceptions
 from archrel.analysis.links import call_graph
 from archrel.analysis.runs import entries_of
 from archrel.analysis.study import components_of
 from archrel.diff.sides.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
 from archrel.diff.sides.locate import Place
-from archrel.diff.sides.version import Call, Code, Version
+from archrel.diff.sides.version import Call, Version
 from archrel.errors import ArchrelError
 from archrel.settings.schema import Settings
 
@@ -99,10 +99,10 @@ def _version(program: Program, settings: Settings) -> Version:
     project = program.project
     rules = HandlerRules(raised_exceptions(program), settings.assumptions)
     graph = call_graph(program, rules)
-    assessments = assess_functions(program, Evidence(), rules, settings.assumptions)
+    functions = model_functions(program, Evidence(), rules)
     skipped = {file.path: file.reason for file in project.skipped}
     return Version(
-        functions=list(_functions(program, assessments)),
+        functions=list(code_rows(program, functions, settings.assumptions, {})),
         calls=[
             Call(each, origin.line, cast(Resolution, origin.resolution))
             for each, origin in zip(graph.system.links, graph.origins, strict=True)
@@ -114,21 +114,3 @@ def _version(program: Program, settings: Settings) -> Version:
         imports=imports_of(project),
         comments=accepting_comments(project.folder, [*(m.path for m in project.modules), *skipped]),
     )
-
-
-def _functions(program: Program, assessments: Sequence[Assessment]) -> Iterator[Code]:
-    for function, assessment in zip(program.functions, assessments, strict=True):
-        facts, module = function.facts, program.project.modules[function.module]
-        yield Code(
-            id=function.id,
-            path=module.path,
-            line=facts.line,
-            end_line=facts.end_line,
-            qualname=facts.qualname,
-            kind=facts.kind,
-            module=module.name,
-            digest=facts.digest,
-            expected_faults=assessment.expected_faults,
-            risks=risk_rows(facts, assessment.risk_failures),
-            handlers=handler_rows(facts),
-        )

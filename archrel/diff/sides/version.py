@@ -7,38 +7,12 @@ from pathlib import Path
 from msgspec import Struct
 
 from archextract.entries.entry import Entry
-from archextract.facts import FunctionKind
 from archextract.program import Resolution
 from archextract.sources.decoding import decode_source
 from archextract.sources.limits import UnreadableSource, read_limited
 from archrel.diff.sides.comments import Comment
-from reliability.prediction.escape import Escapes
-from reliability.prediction.system import Link
-from reports.analysis.result import HandlerResult, RiskResult
-
-
-class Code(Struct, frozen=True, gc=False):
-    """A function, a lambda or a module's top-level code."""
-
-    id: str
-    path: str
-    line: int
-    end_line: int
-    qualname: str
-    kind: FunctionKind
-    module: str
-    digest: str
-    expected_faults: float
-    risks: tuple[RiskResult, ...]
-    handlers: tuple[HandlerResult, ...]
-
-    @property
-    def name(self) -> str:
-        return self.qualname.rpartition(".")[2]
-
-    @property
-    def title(self) -> str:
-        return self.module if self.kind == "module" else self.qualname
+from reliability.prediction.system import Escapes, Link
+from reports.analysis.result import Code
 
 
 class Call(Struct, frozen=True, gc=False):

@@ -7,6 +7,12 @@ from msgspec.structs import asdict
 from reliability.prediction.assumptions import Assumptions
 from reports.analysis.wording import RISK_NAMES
 
+_ORIGINS = {
+    "literal": "a literal",
+    "computed": "computed by the project",
+    "argument": "an argument of a public function",
+    "outside": "outside input",
+}
 _MEANINGS = {
     "exposure": "Failures of a run that uses a function, per fix that it needs in a year.",
     "import_exposure": "What is left of a function's hazard when it only runs on import.",
@@ -26,6 +32,11 @@ def assumption_rows(assumptions: Assumptions) -> Iterator[tuple[str, float, str]
     for kind, name in RISK_NAMES.items():
         meaning = f"The chance that an unguarded {name} fails, in a run that executes it."
         yield f"priors.{kind}", getattr(assumptions.priors, kind), meaning
+    for grade, value in asdict(assumptions.grades).items():
+        yield f"grades.{grade}", value, f"What the prior of a {grade} risk is multiplied by."
+    for origin, value in asdict(assumptions.origins).items():
+        meaning = f"What a prior is multiplied by when the value is {_ORIGINS[origin]}."
+        yield f"origins.{origin}", value, meaning
     for name, value in asdict(assumptions).items():
-        if name != "priors":
+        if name not in ("priors", "grades", "origins"):
             yield name, value, _MEANINGS.get(name, "")

@@ -62,7 +62,7 @@ def report_data(study: Study) -> dict[str, object]:
 
 def _chain(study: Study) -> dict[str, object]:
     """The last column of the counts is END. A row over its sum gives its transitions."""
-    traffic = study.model(study.analysis.system.model).traffic
+    traffic = study.prediction.chain_by(study.analysis.system.model).traffic
     return {
         "start": (traffic.starts / traffic.starts.sum()).tolist(),
         "counts": np.column_stack([traffic.moves, traffic.ends]).tolist(),
@@ -105,7 +105,7 @@ def _with_callees(study: Study, places: Places) -> dict[int, CallReliability]:
         for rank, function in enumerate(ranked)
         if function not in known or (rank < _SOLVED_AGAIN and not known[function].exact)
     ]
-    return known | dict(zip(wanted, study.with_callees.solve(wanted), strict=True))
+    return known | dict(zip(wanted, study.prediction.with_callees.solve(wanted), strict=True))
 
 
 def _calls(analysis: Analysis, places: Places) -> dict[str, list[object]]:

@@ -147,7 +147,7 @@ def test_a_handler_far_above_and_a_retry_are_both_named(explain):
     assert story["function"]["escape"][0]["uncaught"] == pytest.approx(0.025)
 
 
-def test_a_call_that_closes_a_cycle_is_left_out_of_the_sum(explain):
+def test_the_callers_in_a_cycle_are_averaged(explain):
     source = """
         def main(n):
             try:
@@ -162,7 +162,7 @@ def test_a_call_that_closes_a_cycle_is_left_out_of_the_sum(explain):
             return n and down(n)
     """
     text = said(explain("down", "--entry", "main", files={"app.py": source}))
-    assert "ZeroDivisionError: (1 * 0.1 * 1) / 1 = 0.1. passes" in text
+    assert "ZeroDivisionError: (1 * 0.1 * 1 + 0.5 * 1 * 0.1) / 1.5 = 0.1. passes" in text
 
 
 def test_code_that_runs_on_import_has_a_low_exposure(explain):

@@ -1,0 +1,75 @@
+"""What the source alone says of each function, in the form of the result."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from archextract.facts import FunctionFacts, Risk
+from archextract.program import Program
+from reliability.prediction.assumptions import Assumptions
+from reliability.prediction.hazards import failure_at, prior_of
+from reliability.prediction.model import Function, Source
+from reports.analysis.result import Code, HandlerResult, RiskResult
+
+
+def code_rows(
+    program: Program,
+    functions: Sequence[Function],
+    assumptions: Assumptions,
+    services: Mapping[str, float],
+) -> Iterator[Code]:
+    for function, modelled in zip(program.functions, functions, strict=True):
+        facts, module = function.facts, program.project.modules[function.module]
+        risks = [
+            _risk_row(risk, source, prior_of(source, assumptions, services))
+            for risk, source in zip(facts.risks, modelled.sources, strict=True)
+        ]
+        yield Code(
+            id=function.id,
+            path=module.path,
+            line=facts.line,
+            end_line=facts.end_line,
+            qualname=facts.qualname,
+            kind=facts.kind,
+            module=module.name,
+            digest=facts.digest,
+            expected_faults=modelled.expected_faults,
+            names=facts.metrics.names,
+            attributes=facts.metrics.attributes,
+            nodes=facts.metrics.nodes,
+            complexity=facts.metrics.complexity,
+            halstead_volume=facts.metrics.halstead_volume,
+            maintainability=facts.metrics.maintainability,
+            lines=facts.metrics.lines,
+            risks=tuple(risks),
+            handlers=_handler_rows(facts),
+        )
+
+
+def source_of(risk: RiskResult) -> Source:
+    """The way back, from a result to a model."""
+    return Source(risk.kind, risk.raises, risk.chance, risk.passes, risk.grade, risk.origin)
+
+
+def _risk_row(risk: Risk, source: Source, prior: float) -> RiskResult:
+    return RiskResult(
+        kind=risk.kind,
+        line=risk.line,
+        text=risk.text,
+        raises=source.raises,
+        chance=source.chance,
+        failure=failure_at(source, prior),
+        prior=prior,
+        passes=source.passes,
+        grade=source.grade,
+        origin=source.origin,
+    )
+
+
+def _handler_rows(facts: FunctionFacts) -> tuple[HandlerResult, ...]:
+    return tuple(
+        [
+            HandlerResult(handler.line, handler.catches, handler.action, protection.attempts)
+            for protection in (*facts.protections, facts.decorator_retry)
+            if protection
+            for handler in protection.handlers
+        ]
+    )
