@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from archextract.components.dependencies import ModuleDependencies, module_dependencies
 from archextract.components.names import bulk_of
 from archextract.components.recover import Component, recover_components
-from archextract.components.stable import stable_groups
+from archextract.components.tree import MOST, FolderTree
 from archextract.program import Program
 from archextract.project import Module
 from archrel.analysis.study import read_program, study_program
@@ -36,14 +36,14 @@ RELEASES = {
     "sphinx-8.2.0": "sphinx-8.1.3",
 }
 TRIALS = 50
-LARGEST, MOVED, FAILURE_GAP = 0.35, 0.05, 0.05
+MOVED, FAILURE_GAP = 0.05, 0.05
 
 Homes = dict[str, str]
 """The name of each module's component, by the module's path."""
 
 
 def homes(modules: Sequence[Module], dependencies: ModuleDependencies) -> Homes:
-    groups = stable_groups(modules, dependencies, total=len(modules), taken=0)
+    groups = FolderTree(modules, dependencies).top_level(range(len(modules)), MOST)
     return {modules[index].path: group.name for group in groups for index in group.modules}
 
 
@@ -115,11 +115,13 @@ def measure(name: str) -> bool:
     print(f"  moved by a new module: {summary(new)}")
     print(f"  moved by a new module that another imports: {summary(imported)}")
     print(f"  moved by one of its own modules: {summary(real)}")
+    between = 0.0
     if name in RELEASES:
         earlier = read_program(release(RELEASES[name]), Settings())
         before = homes(earlier.project.modules, module_dependencies(earlier))
-        print(f"  moved since {RELEASES[name]}: {moved(before, now):.1%}")
-    return largest <= LARGEST and gap <= FAILURE_GAP and max(new) <= MOVED
+        between = moved(before, now)
+        print(f"  moved since {RELEASES[name]}: {between:.1%}")
+    return between <= MOVED and gap <= FAILURE_GAP and max(new) <= MOVED
 
 
 if __name__ == "__main__":

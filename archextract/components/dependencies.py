@@ -32,6 +32,21 @@ class ModuleDependencies:
     def graph(self) -> Graph:
         return graph_of(self.size, ((a, b, len(calls)) for (a, b), calls in self.calls.items()))
 
+    @cached_property
+    def clients(self) -> list[set[int]]:
+        """For each module, those that depend on it."""
+        clients: list[set[int]] = [set() for _ in range(self.size)]
+        for client, supplier in self.calls:
+            clients[supplier].add(client)
+        return clients
+
+    @cached_property
+    def suppliers(self) -> list[set[int]]:
+        suppliers: list[set[int]] = [set() for _ in range(self.size)]
+        for client, supplier in self.calls:
+            suppliers[client].add(supplier)
+        return suppliers
+
     def among(self, modules: Sequence[int]) -> "ModuleDependencies":
         """Those between the given modules, which are numbered anew by their place."""
         place = {module: index for index, module in enumerate(modules)}

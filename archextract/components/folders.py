@@ -17,6 +17,7 @@ class Group:
 
     name: str
     modules: tuple[int, ...]
+    parts: tuple["Group", ...] = ()
 
 
 def folder_of(module: Module) -> Folder:

@@ -50,5 +50,5 @@ def with_unique_names(
             forms = (f"{name} ({largest.path}{'+' * extra})" for extra in count())
             name = next(form for form in forms if form not in uses)
             uses[name] = 1
-        groups.append(Group(name, group.modules))
+        groups.append(Group(name, group.modules, group.parts))
     return groups

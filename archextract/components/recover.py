@@ -1,7 +1,7 @@
 """Groups a program's modules into named components."""
 
 from bisect import bisect
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Literal
 
@@ -12,11 +12,12 @@ from archextract.clustering.hierarchy import median_level
 from archextract.clustering.omnipresent import OMNIPRESENT, omnipresent_nodes
 from archextract.clustering.prefixes import shared_start
 from archextract.clustering.search import best_partition
+from archextract.components.aside import ASIDE
 from archextract.components.dependencies import module_dependencies
 from archextract.components.fixed import fixed_groups
 from archextract.components.folders import Group, by_folder, folder_of
 from archextract.components.names import name_clusters, with_unique_names
-from archextract.components.stable import stable_groups
+from archextract.components.tree import MOST, FolderTree
 from archextract.program import Program
 from archextract.project import Module
 
@@ -26,6 +27,8 @@ Method = Literal["bunch", "hierarchy", "flat", "packages"]
 class Component(Struct, frozen=True):
     name: str
     modules: tuple[int, ...]
+    parts: tuple["Component", ...] = ()
+    """The components within it, which share out its modules; none if it is small."""
 
 
 def recover_components(
@@ -34,8 +37,12 @@ def recover_components(
     *,
     fixed: Mapping[str, Sequence[str]] = MappingProxyType({}),
     set_aside_omnipresent: bool = False,
+    wanted: Collection[str] = (),
 ) -> tuple[Component, ...]:
-    """Every module in exactly one component, sorted by name. `fixed` maps names to patterns."""
+    """Every module in exactly one component, sorted by name, with scripts and migrations last.
+
+    `fixed` maps names to patterns. A package that is `wanted` by name does not sink into a part.
+    """
     modules = program.project.modules
     dependencies = module_dependencies(program)
     groups = fixed_groups(modules, fixed)
@@ -45,17 +52,39 @@ def recover_components(
         groups += [Group(OMNIPRESENT, tuple(aside))] if aside else []
         taken.update(aside)
     rest = [index for index in range(len(modules)) if index not in taken]
-    left, between = [modules[index] for index in rest], dependencies.among(rest)
     if method == "bunch":
-        found = stable_groups(left, between, total=len(modules), taken=len(groups))
-    elif method == "packages":
-        found = by_folder(left)
+        tree = FolderTree(modules, dependencies)
+        groups = [tree.with_parts(group) for group in groups]
+        found = tree.top_level(rest, room=max(1, MOST - len(groups)))
+        if sunk := _packages_among(modules, set(wanted) - {g.name for g in (*groups, *found)}):
+            fixed = {**fixed, **{name: [name] for name in sunk}}
+            return recover_components(
+                program, fixed=fixed, set_aside_omnipresent=set_aside_omnipresent
+            )
     else:
-        search = best_partition if method == "flat" else median_level
-        found = name_clusters(left, _with_loners_placed(left, between.graph, search(between.graph)))
-    found = [Group(group.name, tuple(rest[node] for node in group.modules)) for group in found]
-    named = with_unique_names(modules, groups, found)
-    return tuple(Component(g.name, g.modules) for g in sorted(named, key=lambda g: g.name))
+        left = [modules[index] for index in rest]
+        if method == "packages":
+            found = by_folder(left)
+        else:
+            graph = dependencies.among(rest).graph
+            search = best_partition if method == "flat" else median_level
+            found = name_clusters(left, _with_loners_placed(left, graph, search(graph)))
+        found = [Group(g.name, tuple(rest[node] for node in g.modules)) for g in found]
+    return _components(modules, groups, found)
+
+
+def _packages_among(modules: Sequence[Module], names: Collection[str]) -> list[str]:
+    return sorted(n for n in names if any(m.import_name.startswith(f"{n}.") for m in modules))
+
+
+def _components(
+    modules: Sequence[Module], given: Sequence[Group], found: Sequence[Group]
+) -> tuple[Component, ...]:
+    named = with_unique_names(modules, given, found)
+    return tuple(
+        Component(group.name, group.modules, _components(modules, (), group.parts))
+        for group in sorted(named, key=lambda group: (group.name in ASIDE, group.name))
+    )
 
 
 def _with_loners_placed(

@@ -63,7 +63,7 @@ def main_entries(program: Program) -> Iterator[Entry]:
         is_program = module.is_loose or name in _PROGRAM_NAMES
         if name == "__main__":
             yield Entry(function, 1.0, "main", "run with python -m")
-        elif _has_main_guard(module):
+        elif has_main_guard(module):
             yield Entry(function, 1.0 if is_program else _DEMO_WEIGHT, "main", "__main__ guard")
         elif is_program and function not in imported and not module.is_package:
             calls_project = function in working
@@ -79,7 +79,7 @@ def _only_registers(module: Module, top_level: int, decorated: set[int]) -> bool
     return all(index in decorated for index, facts in numbered if facts.kind == "function")
 
 
-def _has_main_guard(module: Module) -> bool:
+def has_main_guard(module: Module) -> bool:
     return any(block.main_only for block in module.facts.functions[0].control.blocks)
 
 

@@ -74,6 +74,11 @@ def gather_evidence(
     for name, reliability in settings.reliability.items():
         if name in component_named:
             evidence.given_components[component_named[name]] = reliability
+        elif " (part " in name:  # as the first release called the pieces of a large folder
+            evidence.warnings.append(
+                f"The reliability of {name!r} is not used: folders are no longer cut into pieces. "
+                f"Give it to {name.partition(' (')[0]!r}, or see fixed_components."
+            )
         else:
             evidence.given[names.one(name, "The setting 'reliability'")] = reliability
     return evidence

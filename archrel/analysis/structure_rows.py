@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from archextract.components.describe import Architecture
+from archextract.components.recover import Component
 from archrel.analysis.findings import Findings
 from reports.analysis.result import (
     ArchitectureResult,
@@ -12,6 +13,7 @@ from reports.analysis.result import (
     DependencyResult,
     MisplacedResult,
     ModuleResult,
+    PartResult,
 )
 
 
@@ -42,7 +44,21 @@ def component_rows(found: Findings, architecture: Architecture) -> Iterator[Comp
             instability=profile.instability,
             layer=profile.layer,
             given=i in found.evidence.given_components,
+            parts=_parts(found, found.components[i]),
         )
+
+
+def _parts(found: Findings, component: Component) -> tuple[PartResult, ...]:
+    modules = found.program.project.modules
+    return tuple(
+        PartResult(
+            part.name,
+            tuple(modules[module].name for module in part.modules),
+            sum(found.module_shares[module] for module in part.modules),
+            _parts(found, part),
+        )
+        for part in component.parts
+    )
 
 
 def architecture_result(found: Findings, architecture: Architecture) -> ArchitectureResult:

@@ -52,6 +52,7 @@ def components_of(program: Program, settings: Settings) -> tuple[Component, ...]
         settings.components,
         fixed=settings.fixed_components,
         set_aside_omnipresent=settings.set_aside_omnipresent,
+        wanted=settings.reliability,
     )
 
 

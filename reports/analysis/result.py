@@ -44,6 +44,15 @@ class MethodResult(Struct, frozen=True):
     value: float
 
 
+class PartResult(Struct, frozen=True):
+    """A component within a component. Its name is unique among its siblings."""
+
+    name: str
+    members: tuple[str, ...]
+    failure_share: float
+    parts: tuple["PartResult", ...] = ()
+
+
 class ComponentResult(Struct, frozen=True):
     name: str
     members: tuple[str, ...]
@@ -60,6 +69,8 @@ class ComponentResult(Struct, frozen=True):
     layer: int
     given: bool
     """The reliability is the user's own."""
+    parts: tuple[PartResult, ...] = ()
+    """They share out its members. A small component has none."""
 
 
 class ModuleResult(Struct, frozen=True):

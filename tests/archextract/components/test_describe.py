@@ -105,3 +105,12 @@ def test_a_misplaced_module_comes_with_the_gain_from_moving_it(describe):
 def test_plug_ins_are_not_misplaced_for_using_another_package(describe):
     commands = {f"commands/c{i}.py": calling("core.m0", times=3) for i in range(3)}
     assert describe(package("core", 3) | commands)[1].misplaced == ()
+
+
+@pytest.mark.parametrize(("kinds", "misplaced"), [("abc", 0), ("a", 1)])
+def test_a_module_is_not_misplaced_where_its_namesakes_do_the_same(describe, kinds, misplaced):
+    files = package("core", 3)
+    files["core/m1.py"] = calling("core.m2", *(f"kinds.{k}.transport" for k in kinds), times=3)
+    for kind in kinds:
+        files |= package(f"kinds.{kind}", 2) | {f"kinds/{kind}/transport.py": calling()}
+    assert len(describe(files)[1].misplaced) == misplaced

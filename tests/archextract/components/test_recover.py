@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from archextract.components.describe import describe_architecture
+import archrel
 from archextract.components.fixed import unmatched_patterns
 from archextract.components.recover import recover_components
 from archextract.errors import ExtractionError
@@ -71,7 +71,7 @@ def test_a_flat_folder_falls_into_its_teams(recover):
     assert 10 <= len(found) <= 11
     teams = [[name[-1] for name in modules] for modules in found.values()]
     assert sum(max(map(team.count, team)) for team in teams) >= 95
-    assert all(name in modules for name, modules in found.items())
+    assert all(name.removesuffix(" and related") in modules for name, modules in found.items())
 
 
 def test_adding_a_module_to_a_flat_folder_leaves_the_others_in_place(recover):
@@ -81,30 +81,46 @@ def test_adding_a_module_to_a_flat_folder_leaves_the_others_in_place(recover):
     assert sum(after[module] != home for module, home in before.items()) <= 5
 
 
-@pytest.mark.parametrize("source", [calling(), calling("hub")])
-def test_no_component_swallows_a_folder_of_loners_or_of_one_hubs_clients(recover, source):
-    found = recover({"hub.py": calling()} | {f"m{i}.py": source for i in range(59)})
-    assert max(map(len, found.values())) <= 0.35 * 60
+def large(*uses):
+    return calling(*uses) + "def g(a):\n    return a\n" * 200
 
 
-def test_many_packages_are_merged_to_about_the_square_root(recover):
+def test_a_flat_package_falls_into_large_modules_families_and_two_rests(recover):
+    files = {
+        "p/__init__.py": "from p import helper",
+        "p/main.py": calling("p.cli"),
+        "p/cli.py": large("p.helper", "p.log", "p.web_app"),
+        "p/helper.py": calling(),
+        "p/web_app.py": large("p.log"),
+        "p/web_form.py": calling(),
+        "p/web_page.py": calling(),
+        "p/log.py": calling("p.colour"),
+        "p/colour.py": calling(),
+    }
+    assert recover(files) == {
+        "p": ["p", "p.main"],
+        "p (shared modules)": ["p.colour", "p.log"],
+        "p.cli": ["p.cli", "p.helper"],
+        "p.web_*": ["p.web_app", "p.web_form", "p.web_page"],
+    }
+
+
+def test_beyond_thirty_the_smallest_packages_become_parts_of_one_component(write_project):
     files = {}
-    for i in range(21):
-        files |= package(f"p{i}", 2)
+    for i in range(36):
+        files |= package(f"p{i:02}", 2 if i < 7 else 3)
+    found = recover_components(program_of(write_project(files)))
+    assert [c.name for c in found[1:]] == [f"p{i:02}" for i in range(7, 36)]
+    assert [part.name for part in found[0].parts] == [f"p{i:02}" for i in range(7)]
+
+
+def test_migrations_and_scripts_are_one_component_each_and_come_last(recover):
+    files = SHOP | {"manage.py": calling(), "tools/a.py": calling("b"), "tools/b.py": calling()}
+    for app in ("web", "db"):
+        files |= {f"shop/{app}/migrations/{name}.py": "" for name in ("__init__", "0001_a")}
     found = recover(files)
-    assert len(found) == 8
-    assert all(len(modules) % 3 == 0 for modules in found.values())
-
-
-def test_merging_a_script_adds_no_cycle_to_layered_packages(write_project):
-    files = {"tools/main.py": calling("p4.m1", times=9).replace("def f", "import p0.m1\ndef f")}
-    files |= {"setup.py": "", "a/one.py": "", "b/two.py": "", "c/three.py": "", "d/four.py": ""}
-    for i in range(5):
-        files |= package(f"p{i}", 3, uses=[f"p{i + 1}.m1"] * (i < 4))
-    program = program_of(write_project(files))
-    components = recover_components(program)
-    assert "main" in members(program, components)["p0"]
-    assert describe_architecture(program, components).cycles == ()
+    assert list(found)[-2:] == ["(migrations)", "(scripts)"]
+    assert (len(found["(migrations)"]), found["(scripts)"]) == (4, ["manage", "a", "b"])
 
 
 def test_a_clearly_misplaced_module_moves(recover):
@@ -152,16 +168,41 @@ def test_omnipresent_modules_can_be_set_aside(recover):
 
 
 def test_a_folder_of_unrelated_scripts_is_one_component(recover):
-    files = {f"solutions/p{i:02}.py": calling("lib") for i in range(30)}
-    assert list(recover(files | {"solutions/lib.py": calling()})) == ["solutions"]
+    script = calling("lib") + "if __name__ == '__main__':\n    f()"
+    files = {f"solutions/p{i:02}.py": script for i in range(30)}
+    assert list(recover(files | {"solutions/lib.py": calling()})) == ["lib", "(scripts)"]
 
 
-def test_too_many_plug_ins_are_cut_in_order_under_their_folders_name(recover):
-    files = {"base/__init__.py": "", "base/api.py": calling(), "plugins/__init__.py": ""}
-    files |= {f"plugins/p{i:02}.py": calling("base.api") for i in range(60)}
-    found = recover(files)
-    assert list(found) == ["base", "plugins", "plugins (part 2)", "plugins (part 3)"]
-    assert found["plugins (part 2)"] == [f"plugins.p{i}" for i in range(21, 43)]
+def test_plug_ins_stay_together_and_their_host_is_opened(write_project):
+    files = {"host/__init__.py": ""} | package("host.api", 2) | package("host.db", 2)
+    files |= {"plugins/__init__.py": ""}
+    for name in (first + second for first in "abcd" for second in "stuvwxyz"):
+        files |= package(f"plugins.{name}", 1, uses=["host.api.m0"])
+    *host, plugins = recover_components(program_of(write_project(files)))
+    assert [c.name for c in host] == ["host", "host.api", "host.db"]
+    assert [p.name for p in plugins.parts] == ["plugins", *(f"plugins.{c}*" for c in "abcd")]
+    assert [p.name for p in plugins.parts[1].parts] == [f"plugins.a{c}" for c in "stuvwxyz"]
+    assert sorted(i for part in plugins.parts for i in part.modules) == list(plugins.modules)
+
+
+NESTED = package("a.x", 6) | package("a.y", 6) | package("b", 20) | {"a/__init__.py": ""}
+
+
+def test_a_package_whose_reliability_is_given_does_not_sink_into_a_part(recover):
+    assert list(recover(NESTED)) == ["a", "b"]
+    assert list(recover(NESTED, wanted=["a.x", "b", "b.m0"])) == ["a", "a.x", "b"]
+
+
+def test_the_result_lists_parts_with_their_shares(write_project):
+    outer = archrel.analyze(write_project(NESTED), cache=False).components[0]
+    assert [(p.name, len(p.members)) for p in outer.parts] == [("a", 1), ("a.x", 7), ("a.y", 7)]
+    assert sum(p.failure_share for p in outer.parts) == pytest.approx(outer.failure_share)
+
+
+def test_the_reliability_of_a_piece_of_a_folder_gets_a_warning(write_project):
+    folder = write_project(NESTED)
+    (warning,) = archrel.analyze(folder, cache=False, reliability={"b (part 2)": 0.9}).warnings
+    assert "Give it to 'b'" in warning
 
 
 def test_a_package_of_unrelated_subpackages_stays_whole(recover):
@@ -188,14 +229,13 @@ def test_six_modules_are_six_components(recover):
     assert recover(files) == {f"m{i}": [f"m{i}"] for i in range(6)}
 
 
-@pytest.mark.parametrize("size", [49, 64, 81, 90])
+@pytest.mark.parametrize("size", [49, 64])
 @pytest.mark.parametrize("functions", [0, 300])
 def test_a_new_module_of_any_size_leaves_a_tangled_folder_alone(recover, size, functions):
-    """Also where the square root of the module count passes a whole number."""
     rng, files = random.Random(size), {}
     for i in range(size):
         others = [f"m{j:02}" for j in [(i + 1) % size, *rng.sample(range(size), 2)] if j != i]
-        files[f"m{i:02}.py"] = calling(*others) + "def g(a):\n    return a\n" * rng.randrange(9)
+        files[f"m{i:02}.py"] = calling(*others) + "def g(a):\n    return a\n" * rng.randrange(40)
     before = homes(recover(files))
     added = calling("m03", "m21", "m44", times=5) + "def g(a):\n    return a\n" * functions
     after = homes(recover({"m30_new.py": added}))
