@@ -1,9 +1,13 @@
 """The rows of the table of outside behaviour, which users can also write in their settings."""
 
-from collections.abc import Mapping, Sequence
-from typing import Literal, TypeVar
+import ast
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Annotated, Literal, TypeVar
 
-from msgspec import Struct
+from msgspec import Meta, Struct
+
+from archextract.library.conditions import parse_condition
 
 Kind = Literal["conversion", "division", "index", "key", "next", "io", "domain"]
 When = Literal[
@@ -18,7 +22,37 @@ When = Literal[
     "always",  # any call may, and no argument shows it
 ]
 
+Position = Annotated[int, Meta(ge=0)]
+
 T = TypeVar("T")
+
+
+def expand(patterns: Iterable[str]) -> Iterator[str]:
+    """`os.{remove, unlink}` is two names."""
+    for pattern in patterns:
+        if found := re.search(r"\{([^{}]*)\}", pattern):
+            before, after = pattern[: found.start()], pattern[found.end() :]
+            yield from expand(before + each.strip() + after for each in found[1].split(","))
+        else:
+            yield pattern
+
+
+def _check_names(patterns: Iterable[str]) -> None:
+    for name in expand(patterns):
+        if not all(map(str.isidentifier, name.split("."))):
+            raise ValueError(f"{name!r} is no dotted name, such as 'acme.Client.send'")
+
+
+def _check_type(text: str) -> None:
+    try:
+        nodes = list(ast.walk(ast.parse(text, mode="eval").body))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        nodes = []
+    parts = ast.Name | ast.Attribute | ast.Subscript | ast.Tuple | ast.BinOp | ast.BitOr | ast.Load
+    if not nodes or not all(
+        isinstance(node, parts) or getattr(node, "value", 0) in (None, ...) for node in nodes
+    ):
+        raise ValueError(f"{text!r} is no type, such as 'list[acme.Reply] | None'")
 
 
 class Raising(Struct, frozen=True, forbid_unknown_fields=True):
@@ -29,7 +63,7 @@ class Raising(Struct, frozen=True, forbid_unknown_fields=True):
     when: When = "always"
     why: str = ""
     """Words for a reader, which follow "if": "the text is not a whole number"."""
-    subject: int | Literal["receiver"] | None = None
+    subject: Position | Literal["receiver"] | None = None
     """What decides: an argument's position, not counting the receiver. Without it, no failure."""
     keyword: str = ""
     """The subject's name, where it can be passed by keyword."""
@@ -42,14 +76,25 @@ class Raising(Struct, frozen=True, forbid_unknown_fields=True):
     rare: bool = False
     """It can leave the call, but is too seldom to be worth a risk of its own."""
 
+    def __post_init__(self) -> None:
+        _check_names((self.exception, *self.given))
+        for condition in (*self.unless, *self.only_with):
+            parse_condition(condition)
+
     def subject_among(
         self, receiver: T | None, arguments: Sequence[T], keywords: Mapping[str, T]
     ) -> T | None:
         if self.subject == "receiver":
             return receiver
-        if self.subject is not None and self.subject < len(arguments):
-            return arguments[self.subject]
-        return keywords.get(self.keyword)
+        return argument_at(self.subject, self.keyword, arguments, keywords)
+
+
+def argument_at(
+    position: int | None, keyword: str, arguments: Sequence[T], keywords: Mapping[str, T]
+) -> T | None:
+    if position is not None and position < len(arguments):
+        return arguments[position]
+    return keywords.get(keyword)
 
 
 class Service(Struct, frozen=True, forbid_unknown_fields=True):
@@ -61,7 +106,7 @@ class Service(Struct, frozen=True, forbid_unknown_fields=True):
     """For a reader: "Redis". Empty where the kind says it all."""
     timeout: str = ""
     """The keyword that limits the wait."""
-    timeout_position: int | None = None
+    timeout_position: Position | None = None
     default_timeout: bool = False
     """The library limits the wait unless it is told otherwise."""
     timeout_set_by: tuple[str, ...] = ()
@@ -73,7 +118,7 @@ class Callback(Struct, frozen=True, forbid_unknown_fields=True):
 
     runs: Literal["now", "lazily", "later", "thread"]
     """What it raises leaves this call (now), the reading of the result (lazily), or neither."""
-    position: int | None = None
+    position: Position | None = None
     keyword: str = ""
 
 
@@ -96,11 +141,24 @@ class Behaviour(Struct, frozen=True, forbid_unknown_fields=True):
 class Row(Behaviour, frozen=True, kw_only=True):
     names: tuple[str, ...]
 
+    def __post_init__(self) -> None:
+        _check_names(self.names)
+        if self.returns and self.holds:
+            raise ValueError("a row cannot have both `returns` and `holds`")
+        if self.returns or self.holds:
+            _check_type(self.returns or self.holds)
+
 
 class ClassRow(Struct, frozen=True, forbid_unknown_fields=True):
     names: tuple[str, ...]
     bases: tuple[str, ...] = ()
-    refusal: bool = False
+    refusal: bool | None = None
+    """Whether a framework turns it into a planned answer. By default, as for its bases."""
+
+    def __post_init__(self) -> None:
+        _check_names(self.names)
+        for base in self.bases:
+            _check_type(base)
 
 
 class Rows(Struct, frozen=True, forbid_unknown_fields=True):
@@ -109,3 +167,7 @@ class Rows(Struct, frozen=True, forbid_unknown_fields=True):
     functions: tuple[Row, ...] = ()
     classes: tuple[ClassRow, ...] = ()
     aliases: dict[str, str] = {}
+
+    def __post_init__(self) -> None:
+        _check_names(self.aliases)
+        _check_names(target.replace("*", "name") for target in self.aliases.values())

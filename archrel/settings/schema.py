@@ -6,6 +6,7 @@ from msgspec import Meta, Struct
 
 from archextract.components.recover import Method
 from archextract.entries.frameworks import FrameworkRule
+from archextract.library.rows import Rows
 from archrel.diff.gate_settings import GateSettings
 from reliability.prediction.assumptions import Assumptions, Chance
 
@@ -23,6 +24,7 @@ class Settings(Struct, frozen=True):
     exclude: tuple[str, ...] = ()
     entry: tuple[str, ...] | dict[str, Annotated[float, Meta(gt=0, le=1e15)]] = ()
     frameworks: tuple[FrameworkRule, ...] = ()
+    library: Rows = Rows()
 
     components: Method = "bunch"
     fixed_components: dict[str, tuple[str, ...]] = {}
