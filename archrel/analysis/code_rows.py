@@ -20,7 +20,7 @@ def code_rows(
         facts, module = function.facts, program.project.modules[function.module]
         risks = [
             _risk_row(risk, source, prior_of(source, assumptions, services))
-            for risk, source in zip(facts.risks, modelled.sources, strict=True)
+            for risk, source in zip(facts.risks, modelled.sources, strict=False)
         ]
         yield Code(
             id=function.id,

@@ -19,7 +19,7 @@ def raised_exceptions(program: Program) -> set[str]:
 
 
 def model_functions(program: Program, evidence: Evidence, rules: HandlerRules) -> list[Function]:
-    """A function's sources stand in the order of its risks."""
+    """A function's sources begin with its risks, in their order."""
     functions = []
     for index, function in enumerate(program.functions):
         facts, changes = function.facts, evidence.changes.get(index)

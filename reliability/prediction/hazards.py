@@ -71,7 +71,7 @@ def prior_of(source: Source, assumptions: Assumptions, services: Mapping[str, fl
 
 def failure_at(source: Source, prior: float) -> float:
     """The chance that one call of its function fails there."""
-    return source.chance * prior * source.passes
+    return source.chance * prior * source.passes if source.observed is None else source.observed
 
 
 def own_hazards(model: Model) -> Hazards:
@@ -88,15 +88,8 @@ def own_hazards(model: Model) -> Hazards:
 
 
 def _ways(function: Function, model: Model) -> list[_Way]:
-    assumptions, services = model.assumptions, model.services
-    operational = [
-        _Way(
-            source.raises,
-            hazard_of(failure_at(source, prior_of(source, assumptions, services))),
-            source.service in services,
-        )
-        for source in function.sources
-    ]
+    assumptions = model.assumptions
+    operational = [_way(source, model) for source in function.sources]
     untested = 1 - assumptions.coverage_effect * function.covered
     logical = _Way(ANY_EXCEPTION, assumptions.exposure * function.expected_faults * untested, False)
     if function.given is not None:
@@ -108,6 +101,14 @@ def _ways(function: Function, model: Model) -> list[_Way]:
         if measured.logical is not None:
             (logical,) = _as_measured([logical], measured.logical, measured)
     return [*operational, logical]
+
+
+def _way(source: Source, model: Model) -> _Way:
+    if source.observed is not None:
+        # These got past every handler, so they go by a name that none takes.
+        return _Way(f"{source.raises} (observed)", hazard_of(source.observed), True)
+    failure = failure_at(source, prior_of(source, model.assumptions, model.services))
+    return _Way(source.raises, hazard_of(failure), source.service in model.services)
 
 
 def _as_measured(ways: list[_Way], reliability: float, measured: Measured) -> list[_Way]:

@@ -30,6 +30,8 @@ class Source(Struct, frozen=True, gc=False):
     origin: ValueOrigin = "unknown"
     service: str = ""
     """The outside service that it calls."""
+    observed: float | None = None
+    """The share of the function's runs that were seen to crash here. It replaces the product."""
 
 
 class Measured(Struct, frozen=True):

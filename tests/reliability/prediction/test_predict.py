@@ -52,3 +52,8 @@ def test_sources_share_their_functions_mass_by_what_escapes():
     expected = [0.5 * 0.1 * 5e-5, 0.5 * 2e-4, 0.0]
     assert prediction.masses_within(2) == approx(expected, rel=1e-3)
     assert math.fsum(prediction.masses_within(2)) == approx(prediction.mass)
+
+
+def test_observed_crashes_get_no_credit_for_handlers_and_are_not_scaled():
+    figure = predict(model_of(replace(LOOKUP, observed=0.2)), RUNS).figure
+    assert (figure.failure, *figure.interval) == approx((0.1, 0.9, 0.9))
