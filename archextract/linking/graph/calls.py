@@ -26,11 +26,11 @@ class CallGraph:
     def __init__(
         self, units: list[Unit], modules: Modules, solution: Solution, hooks: Hooks
     ) -> None:
-        self.sites = Sites(units, solution.wrapped)
+        self.sites = Sites(units, solution.wrappers.wrapped)
         self.handoffs = Handoffs(self.sites.targets, hooks)
         self.written = self.guessed = self.unresolved = 0
         self._accessor_names = solution.accessor_names
-        self._callees = Callees(self.sites, self.handoffs)
+        self._callees = Callees(self.sites, self.handoffs, solution.wrappers)
         self._imports = Imports(self.sites, modules)
         self._implicit = ImplicitCalls(self.sites, units)
         self._rules: dict[type, Callable[[Unit, Any], None]] = {

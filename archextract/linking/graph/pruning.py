@@ -94,8 +94,8 @@ def _bridges(calls: list[Call], dropped: set[int], functions: Sequence[Function]
     reached: set[int] = set()
     bridges: set[Pair] = set()
     for roots in (top_level, set(everything) - called, set(everything) - doubted):
-        # Ties go by the digest, which neither moving nor renaming a function changes.
-        queue = [(0, -1.0, 0, "", root, root, False) for root in sorted(set(roots) - reached)]
+        # Ties go by the caller's size, which neither moving nor renaming anything changes.
+        queue = [(0, -1.0, 0, (0, 0), root, root, False) for root in sorted(set(roots) - reached)]
         while queue:
             drops, chance, steps, _, function, caller, is_bridge = heapq.heappop(queue)
             if function in reached:
@@ -104,10 +104,11 @@ def _bridges(calls: list[Call], dropped: set[int], functions: Sequence[Function]
             if is_bridge:
                 bridges.add((caller, function))
             facts = functions[function].facts
+            size = facts.metrics.nodes, len(leaving[function])
             for call in leaving[function]:
                 if call.callee not in reached:
                     further = chance * call.share * facts.control.blocks[call.block].chance
                     is_drop = id(call) in dropped
-                    cost = drops + is_drop, further, steps + 1, facts.digest
+                    cost = drops + is_drop, further, steps + 1, size
                     heapq.heappush(queue, (*cost, call.callee, function, is_drop))
     return bridges

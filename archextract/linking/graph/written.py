@@ -11,7 +11,7 @@ from archextract.linking.model.definitions import ClassInfo, ClassValue, Routine
 from archextract.linking.model.modules import Modules
 from archextract.linking.model.values import Outside, core
 from archextract.linking.solver.names import modules_named
-from archextract.linking.solver.wrapping import is_other_form
+from archextract.linking.solver.wrapping import Wrappers
 
 
 class Callee(NamedTuple):
@@ -22,7 +22,8 @@ class Callee(NamedTuple):
 
 
 class Callees:
-    def __init__(self, sites: Sites, handoffs: Handoffs) -> None:
+    def __init__(self, sites: Sites, handoffs: Handoffs, wrappers: Wrappers) -> None:
+        self._wrappers = wrappers
         self._sites = sites
         self._targets = sites.targets
         self._handoffs = handoffs
@@ -40,7 +41,7 @@ class Callees:
         if mode == "raise":
             values = [value for value in values if type(value) is ClassValue]
         elif mode == "decorator":
-            values = [value for value in values if not is_other_form(value, callee)]
+            values = [value for value in values if not self._wrappers.is_other_form(value, callee)]
         options = [option for value in values for option in self._targets.of(value)]
         if mode == "callback":
             options = resolved(options, "callback")

@@ -45,6 +45,10 @@ class Routine(Value):
     """The positions of the arguments that it gives back."""
     is_generic: bool = False
     """Its result's annotation names a type parameter of its class."""
+    takes_class: bool = False
+    """A decorator such as `classproperty` gives this method the class."""
+    takes_anything: bool = False
+    """It stands in a class, but its first argument need not be a receiver."""
     args: Box | None = None
     kwargs: Box | None = None
 

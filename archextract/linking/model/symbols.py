@@ -6,6 +6,7 @@ from archextract.linking.model.cells import Value
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Unit
 from archextract.linking.model.hierarchy import order_classes
 from archextract.linking.model.modules import STANDARD, Modules
+from archextract.linking.model.roles import mark_receivers
 from archextract.linking.model.values import Alias, ModuleValue, Outside, TypeVariable, Values
 from archextract.values import facts as op
 from archextract.values.facts import Hint
@@ -27,7 +28,8 @@ class Symbols:
         self.code_names = {unit.module.import_name for unit in units} | {
             function.qualname.rpartition(".")[2]
             for unit in units
-            for function in unit.module.facts.functions
+            for function, routine in zip(unit.module.facts.functions, unit.routines, strict=True)
+            if routine.owner or not routine.is_nested
         }
         self.classes_by_name: dict[str, list[ClassInfo]] = {}
         for cls in (cls for unit in units for cls in unit.classes):
@@ -172,6 +174,7 @@ class Symbols:
     def build_hierarchy(self, units: list[Unit]) -> None:
         classes = [cls for unit in units for cls in unit.classes]
         for cls in classes:
+            mark_receivers(cls)
             for hint in cls.shape.bases:
                 named = self.classes_in(cls.unit, hint)
                 cls.bases += [base.cls for base in named if type(base) is ClassValue][:1]

@@ -23,7 +23,7 @@ from archextract.linking.solver.descriptors import Descriptors
 from archextract.linking.solver.heap import Fields
 from archextract.linking.solver.outside import OutsideCalls
 from archextract.linking.solver.worklist import Worklist
-from archextract.linking.solver.wrapping import MOST_LAYERS, Wrappers, is_other_form
+from archextract.linking.solver.wrapping import MOST_LAYERS, Wrappers
 
 _MOST_BOUND = 8
 
@@ -59,7 +59,7 @@ class Calls:
         return given.result
 
     def _call_at_site(self, given: Arguments, callee: Value) -> None:
-        if given.mode == "decorator" and is_other_form(callee, given.callees):
+        if given.mode == "decorator" and self._wrappers.is_other_form(callee, given.callees):
             return
         if len(given.callees.values) <= _MOST_BOUND or not self._is_table(given.callees):
             self.call(given, given.result, 0, callee)

@@ -8,7 +8,6 @@ from archextract.linking.model.definitions import Box, Routine
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.solver.worklist import Worklist
 
-_RECEIVER_NAMES = ("self", "cls", "mcs", "mcls", "metacls", "klass")
 _VISITING = re.compile(r"\._?(?:visit|depart|leave|print)_?(\w+)$")
 
 
@@ -48,12 +47,10 @@ class Signatures:
 
     def _receiver(self, routine: Routine) -> Promise:
         assert routine.owner
-        name, owner = routine.signature.names[0], routine.owner
-        is_class = routine.signature.receiver == "class" or (
-            name == "cls" and not owner.is_metaclass
-        )
+        owner = routine.owner
+        is_class = routine.signature.receiver == "class" or routine.takes_class
         value = owner.value("self") if is_class else owner.instance("self")
-        return Promise((value,), name in _RECEIVER_NAMES)
+        return Promise((value,), not routine.takes_anything)
 
     def _visited(self, routine: Routine) -> Promise | None:
         """A visitor's `visit_Name` is given instances of `Name`."""

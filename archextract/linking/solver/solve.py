@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from archextract.linking.model.annotations import Annotations
 from archextract.linking.model.definitions import Unit
+from archextract.linking.model.roles import Decorators
 from archextract.linking.model.symbols import Symbols
-from archextract.linking.model.values import Wrapped
 from archextract.linking.solver.arguments import Binder
 from archextract.linking.solver.attributes import Attributes
 from archextract.linking.solver.calls import Calls
@@ -30,7 +30,7 @@ class Solution:
     """What the call graph needs besides the points-to sets, which are in each unit's cells."""
 
     attributes: Attributes
-    wrapped: list[Wrapped]
+    wrappers: Wrappers
     accessor_names: set[str]
     """The attributes whose use may run code."""
 
@@ -43,7 +43,7 @@ def solve(units: list[Unit], symbols: Symbols) -> Solution:
     attributes = Attributes(worklist, symbols, annotations, descriptors, containers, fields)
     protocols = Protocols(worklist, containers, attributes, descriptors)
     methods = ContainerMethods(worklist, containers, protocols)
-    wrappers = Wrappers(worklist, symbols.values)
+    wrappers = Wrappers(worklist, symbols.values, Decorators())
     outside = OutsideCalls(worklist, symbols, containers, fields, protocols, methods, wrappers)
     binder = Binder(worklist, containers, names)
     calls = Calls(worklist, binder, attributes, descriptors, fields, methods, wrappers, outside)
@@ -67,4 +67,4 @@ def solve(units: list[Unit], symbols: Symbols) -> Solution:
         worklist.run()
     guesses.guess_names()
     guesses.guess_receivers(units)
-    return Solution(attributes, wrappers.wrapped, descriptors.accessor_names)
+    return Solution(attributes, wrappers, descriptors.accessor_names)

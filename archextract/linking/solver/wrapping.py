@@ -5,6 +5,7 @@ from functools import partial
 from archextract.library import conventions
 from archextract.linking.model.cells import Cell, Value
 from archextract.linking.model.definitions import Instance, Routine
+from archextract.linking.model.roles import Decorators
 from archextract.linking.model.values import (
     Accessor,
     Outside,
@@ -21,11 +22,11 @@ from archextract.linking.solver.worklist import Worklist
 MOST_LAYERS = 8
 VARIANTS = "<variants>"
 """The member under which a `singledispatch` function keeps what was registered."""
-_FUNCTION_NAMES = ("f", "fn", "fun", "func", "function", "method", "view", "view_func", "wrapped")
 
 
 class Wrappers:
-    def __init__(self, worklist: Worklist, values: Values) -> None:
+    def __init__(self, worklist: Worklist, values: Values, decorators: Decorators) -> None:
+        self._decorators = decorators
         self._worklist = worklist
         self._one = values.one
         self.wrapped: list[Wrapped] = []
@@ -49,7 +50,7 @@ class Wrappers:
         """Gives each decorated function its own copy of what the decorator returns."""
         if any(made in cell.values for cell in decorator.parameters[shift : shift + 1]):
             self._worklist.connect(given.positional[0], result)
-        elif not _looks_like_decorator(made):
+        elif not self._is_decorator(made):
             self._worklist.watch(given.positional[0], partial(self.wrap, result, made))
 
     def wrap(self, result: Cell, wrapper: Value, inner: Value) -> None:
@@ -107,14 +108,13 @@ class Wrappers:
                 indirect = name not in conventions.ACCESSORS
                 self._worklist.watch(cell, partial(self.add_accessor, result, roles[key], indirect))
 
+    def is_other_form(self, callee: Value, callees: Cell) -> bool:
+        """Whether `@decorator(...)` has this value only because `@decorator` would return it."""
+        if len(callees.values) == 1 or self._is_decorator(callee):
+            return False
+        return any(map(self._is_decorator, callees.values))
 
-def _looks_like_decorator(value: Value) -> bool:
-    """A decorator with optional arguments returns either a wrapper or one of these."""
-    if type(value) is not Routine:
+    def _is_decorator(self, value: Value) -> bool:
+        if type(value) is Routine:
+            return self._decorators.takes_function(value)
         return type(value) is Partial
-    return len(value.signature.names) == 1 and value.signature.names[0] in _FUNCTION_NAMES
-
-
-def is_other_form(callee: Value, callees: Cell) -> bool:
-    """Whether `@decorator(...)` has this value only because `@decorator` would return it."""
-    return not _looks_like_decorator(callee) and any(map(_looks_like_decorator, callees.values))
