@@ -94,9 +94,9 @@ class FolderTree:
         elif own:
             package = self._folder_name(own[0], folder)
             rest = f"{package} (other modules)" if package == within else package
-            # Without the largest module, which alone could push many others under the mark.
-            others = whole - max(self._sizes[index] for index in core)
-            least = others * (STANDS_AS_PART if within else STANDS_ALONE)
+            # So that a new module, which nothing uses yet, pushes no other under the mark.
+            in_use = self._size([index for index in core if self._dependencies.clients[index]])
+            least = max(in_use, whole / 2) * (STANDS_AS_PART if within else STANDS_ALONE)
             yield from self._flat.groups(own, rest, package, least)
 
     def _core(self, folder: Folder, members: Members) -> set[int]:

@@ -235,7 +235,7 @@ def test_a_new_module_of_any_size_leaves_a_tangled_folder_alone(recover, size, f
     rng, files = random.Random(size), {}
     for i in range(size):
         others = [f"m{j:02}" for j in [(i + 1) % size, *rng.sample(range(size), 2)] if j != i]
-        files[f"m{i:02}.py"] = calling(*others) + "def g(a):\n    return a\n" * rng.randrange(40)
+        files[f"m{i:02}.py"] = calling(*others) + "def g(a):\n    return a\n" * rng.randrange(9)
     before = homes(recover(files))
     added = calling("m03", "m21", "m44", times=5) + "def g(a):\n    return a\n" * functions
     after = homes(recover({"m30_new.py": added}))
