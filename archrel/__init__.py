@@ -6,9 +6,9 @@ The names in `__all__` are the whole public API. docs/result.md describes them.
 # This runs before the command has taken the analysed project off `sys.path`, so it imports nothing.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from archrel.api import ArchrelError, analyze, solve
+    from archrel.api import ArchrelError, analyze, call_graph, solve
 
-__all__ = ["ArchrelError", "analyze", "solve"]
+__all__ = ["ArchrelError", "analyze", "call_graph", "solve"]
 
 
 def __getattr__(name: str) -> object:

@@ -16,6 +16,7 @@ from reliability.services.model import Services
 from reliability.services.read import read_services
 from reliability.services.solve import solve_services
 from reliability.solution import Solution
+from reliability.versions import check_format_version
 
 MODEL_FORMAT_VERSION = 1
 
@@ -32,7 +33,8 @@ _TELLING_KEYS = {"rules": "grammar", "activities": "services", "components": "ch
 
 def read_model(document: Document, reader: Reader | None = None) -> Model:
     reader = reader or Reader()
-    _check_version(document.get("format_version", MODEL_FORMAT_VERSION))
+    version = document.get("format_version", MODEL_FORMAT_VERSION)
+    check_format_version(version, MODEL_FORMAT_VERSION, "The model", ModelError)
     for key in ("name", "description"):
         if not is_text(document.get(key, "")):
             reader.complain((key,), f"expected text, not {quoted(document[key])}.")
@@ -45,16 +47,6 @@ def read_model(document: Document, reader: Reader | None = None) -> Model:
     if likely is None:
         reader.finish()
     return _READERS[likely or "chain"](document, reader)
-
-
-def _check_version(version: object) -> None:
-    if type(version) is not int or version < 1:
-        raise ModelError(f"format_version: expected a whole number from 1, not {quoted(version)}.")
-    if version > MODEL_FORMAT_VERSION:
-        raise ModelError(
-            f"format_version: the model has version {quoted(version)}, and this archrel reads up "
-            f"to {MODEL_FORMAT_VERSION}. Upgrade archrel."
-        )
 
 
 def solve_model(model: Model) -> Solution:

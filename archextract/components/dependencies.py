@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-from archextract.clustering.digraph import reachable
 from archextract.clustering.graph import Graph, graph_of
+from archextract.clustering.reachability import reachable
 from archextract.program import Call, Program
 
 UNFOUNDED = frozenset({"guess", "wrapped"})

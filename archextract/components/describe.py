@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
-from archextract.clustering.digraph import EXACT_UP_TO, layers, lightest_cut, tangles
+from archextract.clustering.feedback import EXACT_UP_TO, lightest_cut
 from archextract.clustering.graph import cluster_factors
 from archextract.clustering.omnipresent import omnipresent_nodes
 from archextract.components.dependencies import UNFOUNDED, Pair, module_dependencies
@@ -84,7 +84,7 @@ def describe_architecture(program: Program, components: Sequence[Component]) -> 
     between_modules = module_dependencies(program)
     calls = _between_components(between_modules.calls, home)
     weights = {pair: len(sites) for pair, sites in calls.items()}
-    cycles = tuple(_cycle(program, nodes, calls) for nodes in tangles(len(components), calls))
+    cycles = tuple(_cycle(program, nodes, calls) for nodes in _tangles(list(calls)))
     cut = {(call.source, call.target) for cycle in cycles for call in cycle.cuts}
     dependencies = tuple(Dependency(*pair, count, pair in cut) for pair, count in weights.items())
     cohesion = cluster_factors(between_modules.graph, home)
@@ -142,6 +142,23 @@ def _interfaces(program: Program, home: Sequence[int]) -> dict[int, list[int]]:
     return interfaces
 
 
+def _tangles(edges: list[tuple[int, int]]) -> list[list[int]]:
+    """The strongly connected sets of more than one component."""
+    import networkx as nx
+
+    parts = nx.strongly_connected_components(nx.DiGraph(edges))
+    return sorted(sorted(part) for part in parts if len(part) > 1)
+
+
+def _layers(size: int, dependencies: Sequence[Dependency]) -> list[int]:
+    """The length of the longest way down from each component, once the cuts are made."""
+    import networkx as nx
+
+    upwards = nx.DiGraph([(d.target, d.source) for d in dependencies if not d.cut])
+    height = {c: n for n, layer in enumerate(nx.topological_generations(upwards)) for c in layer}
+    return [height.get(component, 0) for component in range(size)]
+
+
 def _profiles(
     components: Sequence[Component],
     interfaces: Mapping[int, list[int]],
@@ -152,7 +169,7 @@ def _profiles(
     for dependency in dependencies:
         fan_out[dependency.source] += dependency.calls
         fan_in[dependency.target] += dependency.calls
-    layer = layers(len(components), [(d.source, d.target) for d in dependencies if not d.cut])
+    layer = _layers(len(components), dependencies)
     return tuple(
         ComponentProfile(
             name=component.name,

@@ -7,6 +7,7 @@ import msgspec
 
 from archrel.errors import ArchrelError
 from archrel.files import read_text
+from reliability.versions import check_format_version
 
 Document = TypeVar("Document")
 
@@ -31,11 +32,7 @@ def open_document(
         raise ArchrelError(f"The {kind} {path} is broken: {error}. {advice}") from error
     if header.kind != kind or header.format_version is None:
         raise ArchrelError(f"{path} is JSON, but not a {kind}. {advice}")
-    if header.format_version > version:
-        raise ArchrelError(
-            f"The {kind} {path} has format version {header.format_version}, and this archrel "
-            f"reads up to {version}. Upgrade archrel."
-        )
+    check_format_version(header.format_version, version, f"The {kind} {path}", ArchrelError)
     try:
         return msgspec.json.decode(text, type=shape)
     except msgspec.DecodeError as error:

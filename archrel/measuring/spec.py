@@ -15,6 +15,7 @@ from archrel.errors import ArchrelError
 from archrel.files import read_text
 from archrel.measuring.domains import Choices, Domain, Reals, Sequences, Steps
 from archrel.measuring.tables import Table
+from reliability.versions import check_format_version
 
 FORMAT_VERSION = 1
 _DAY = 86_400
@@ -69,12 +70,8 @@ def read_spec(path: Path) -> Spec:
         content = tomli.loads(read_text(path, "spec"))
     except (ValueError, RecursionError) as error:
         raise ArchrelError(f"The spec {path} is not valid TOML: {error}.") from error
-    version = content.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise ArchrelError(
-            f"The spec {path} has format version {version}, and this archrel reads up to "
-            f"{FORMAT_VERSION}. Upgrade archrel."
-        )
+    if isinstance(version := content.get("format_version"), int):
+        check_format_version(version, FORMAT_VERSION, f"The spec {path}", ArchrelError)
     top = Table(content, str(path), _SPEC_KEYS)
     entries = content.get("function")
     if not entries or not isinstance(entries, list):

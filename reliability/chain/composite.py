@@ -8,7 +8,7 @@ from reliability.arrays import Floats, totals
 from reliability.chain.flow import Reach
 from reliability.chain.model import Chain
 from reliability.chain.states import States, component_derivatives, step_outcomes
-from reliability.markov.system import Absorbing
+from reliability.markov.absorbing import Absorbing
 from reliability.solution import checked_reliability
 
 

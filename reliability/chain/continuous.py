@@ -10,8 +10,8 @@ from reliability.chain.flow import Reach, closed_loops
 from reliability.chain.model import Chain
 from reliability.chain.states import States, step_outcomes, without_calls
 from reliability.chain.timed import racing_states
+from reliability.markov.absorbing import Absorbing
 from reliability.markov.graph import reachable
-from reliability.markov.system import Absorbing
 from reliability.solution import Method, checked_reliability
 
 

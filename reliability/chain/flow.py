@@ -6,8 +6,8 @@ import numpy as np
 
 from reliability.arrays import Floats, Indices, Mask, totals
 from reliability.chain.model import Chain
+from reliability.markov.absorbing import Absorbing
 from reliability.markov.graph import closed_parts, reachable
-from reliability.markov.system import Absorbing
 from reliability.solution import checked_reliability
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from reliability.grammar.model import Alternative, Grammar
+from reliability.markov.absorbing import Absorbing
 from reliability.markov.graph import strong_parts
-from reliability.markov.system import Absorbing
 
 
 class Equations:

@@ -35,7 +35,8 @@ class Estimates:
         return self.own.totals(rows * ~is_logical), rows[is_logical]
 
     def escape(self, scale: float) -> Floats:
-        return np.asarray(1 - self._share(np.asarray(1 - self.row_escape), scale))
+        caught = np.asarray(1 - self.row_escape, dtype=np.float64)
+        return 1 - self._share(caught, scale)
 
     def assumed_share(self, scale: float) -> Floats:
         """Of each function's hazard, the part that was neither measured nor given."""

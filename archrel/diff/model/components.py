@@ -95,18 +95,11 @@ class Structure:
 
     def _users_of_loose(self) -> dict[str, set[str]]:
         """For each new module on its own, the old components that depend on it."""
-        targets = defaultdict(list)
-        for source, target in self.head_edges:
-            if target in self._loose:
-                targets[source].append(target)
-        users: dict[str, set[str]] = {name: set() for name in self._loose}
-        for user in targets.keys() - self._loose:
-            queue = list(targets[user])
-            for name in queue:
-                if user not in users[name]:
-                    users[name].add(user)
-                    queue += targets.get(name, ())
-        return users
+        import networkx as nx
+
+        graph = nx.DiGraph([edge for edge in self.head_edges if edge[1] in self._loose])
+        graph.add_nodes_from(self._loose)
+        return {name: nx.ancestors(graph, name) - self._loose for name in self._loose}
 
     def _through_loose(self, edges: set[Edge]) -> set[Edge]:
         return {
@@ -172,12 +165,9 @@ def _lineage(module: str) -> list[str]:
 
 def _path(edges: set[Edge], start: str, end: str) -> tuple[str, ...]:
     """The shortest one, with both ends, or nothing."""
-    ordered, seen = sorted(edges), {start}
-    queue: list[tuple[str, ...]] = [(start,)]
-    for path in queue:
-        if path[-1] == end:
-            return path
-        onward = [target for source, target in ordered if source == path[-1] and target not in seen]
-        seen.update(onward)
-        queue += [(*path, target) for target in onward]
-    return ()
+    import networkx as nx
+
+    try:
+        return tuple(nx.shortest_path(nx.DiGraph(sorted(edges)), start, end))
+    except (nx.NetworkXNoPath, nx.NodeNotFound):
+        return ()

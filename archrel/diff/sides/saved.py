@@ -14,6 +14,7 @@ from archrel.files import read_text
 from reliability.faults import expected_faults
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.system import Link
+from reliability.versions import check_format_version
 from reports.analysis.result import FORMAT_VERSION, Analysis, Code, FunctionResult, RiskResult
 
 
@@ -24,11 +25,8 @@ class _Stamp(msgspec.Struct):
 def read_saved(path: Path) -> Analysis:
     text = read_text(path, "saved result")
     try:
-        if (version := msgspec.json.decode(text, type=_Stamp).format_version) > FORMAT_VERSION:
-            raise ArchrelError(
-                f"{path} has format version {version}, and this archrel reads up to "
-                f"{FORMAT_VERSION}. Upgrade archrel."
-            )
+        version = msgspec.json.decode(text, type=_Stamp).format_version
+        check_format_version(version, FORMAT_VERSION, str(path), ArchrelError)
         analysis = msgspec.json.decode(text, type=Analysis)
     except (msgspec.DecodeError, RecursionError) as error:
         raise ArchrelError(f"{path} is no result of `archrel analyze --json`: {error}.") from error

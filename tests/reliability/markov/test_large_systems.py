@@ -5,8 +5,8 @@ from reliability.chain.read import read_chain
 from reliability.chain.solve import solve_chain
 from reliability.errors import ModelError
 from reliability.markov import sparse, split
+from reliability.markov.absorbing import Absorbing
 from reliability.markov.graph import strong_parts
-from reliability.markov.system import Absorbing
 from reliability.solution import checked_reliability
 
 SIZE = 600

@@ -1,71 +1,12 @@
-"""Reachability and ordering in small directed graphs.
-
-networkx could do part of this, but importing it costs more than all the work here.
-"""
+"""The minimum feedback arc set of a small directed graph, which networkx does not offer."""
 
 import random
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 Weights = Mapping[tuple[int, int], int]
 
 EXACT_UP_TO = 12
 _ORDERING_STEPS = 150_000
-
-
-def reachable(successors: Sequence[Collection[int]]) -> list[int]:
-    """For each node, a bit for itself and for each node that it leads to."""
-    reach = [1 << node for node in range(len(successors))]
-    order = _successors_first(successors)
-    changed = True
-    while changed:
-        changed = False
-        for node in order:
-            bits = reach[node]
-            for successor in successors[node]:
-                bits |= reach[successor]
-            if bits != reach[node]:
-                reach[node], changed = bits, True
-    return reach
-
-
-def _successors_first(successors: Sequence[Collection[int]]) -> list[int]:
-    """Depth-first postorder. Only within a cycle does a node precede one that it leads to."""
-    order: list[int] = []
-    seen: set[int] = set()
-    pending = [(node, False) for node in range(len(successors))]
-    while pending:
-        node, finished = pending.pop()
-        if finished:
-            order.append(node)
-        elif node not in seen:
-            seen.add(node)
-            pending.append((node, True))
-            pending.extend((successor, False) for successor in successors[node])
-    return order
-
-
-def tangles(size: int, edges: Collection[tuple[int, int]]) -> list[list[int]]:
-    """The strongly connected sets of more than one node."""
-    sets: dict[int, list[int]] = {}
-    for node, bits in enumerate(reachable(_successors(size, edges))):
-        sets.setdefault(bits, []).append(node)
-    return [nodes for nodes in sets.values() if len(nodes) > 1]
-
-
-def layers(size: int, edges: Collection[tuple[int, int]]) -> list[int]:
-    """In a graph without cycles, the length of the longest path from each node."""
-    successors = _successors(size, edges)
-    layer = [0] * size
-    for node in _successors_first(successors):
-        layer[node] = max((layer[successor] + 1 for successor in successors[node]), default=0)
-    return layer
-
-
-def _successors(size: int, edges: Collection[tuple[int, int]]) -> list[list[int]]:
-    successors: list[list[int]] = [[] for _ in range(size)]
-    for source, target in edges:
-        successors[source].append(target)
-    return successors
 
 
 def lightest_cut(nodes: Sequence[int], weights: Weights) -> list[tuple[int, int]]:

@@ -4,7 +4,8 @@ import networkx as nx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from archextract.clustering.digraph import EXACT_UP_TO, layers, lightest_cut, tangles
+from archextract.clustering.feedback import EXACT_UP_TO, lightest_cut
+from archextract.clustering.reachability import reachable
 
 SIZE = 6
 pairs = st.tuples(st.integers(0, SIZE - 1), st.integers(0, SIZE - 1)).filter(lambda p: p[0] != p[1])
@@ -12,9 +13,11 @@ weighted = st.dictionaries(pairs, st.integers(1, 9), max_size=20)
 
 
 @given(weighted)
-def test_tangles_are_the_strongly_connected_sets(weights):
-    expected = nx.strongly_connected_components(nx.DiGraph(list(weights)))
-    assert sorted(tangles(SIZE, weights)) == sorted(sorted(s) for s in expected if len(s) > 1)
+def test_reach_is_each_nodes_descendants_and_itself(weights):
+    graph = nx.DiGraph(list(weights))
+    graph.add_nodes_from(range(SIZE))
+    expected = [sum(1 << n for n in {node, *nx.descendants(graph, node)}) for node in range(SIZE)]
+    assert reachable([list(graph[node]) for node in range(SIZE)]) == expected
 
 
 @given(weighted)
@@ -34,7 +37,3 @@ def test_in_a_large_tangle_the_search_finds_the_planted_back_edges():
     weights = {(a, b): 10 for place, a in enumerate(nodes) for b in nodes[place + 1 : place + 3]}
     back = {(nodes[19], nodes[0]): 3, (nodes[12], nodes[4]): 1, (nodes[6], nodes[5]): 2}
     assert lightest_cut(range(20), weights | back) == sorted(back)
-
-
-def test_a_layer_is_the_longest_way_down():
-    assert layers(5, [(0, 1), (0, 2), (1, 2), (3, 2)]) == [2, 1, 0, 1, 0]
