@@ -45,7 +45,9 @@ def gather_evidence(
 ) -> Evidence:
     evidence = Evidence()
     if settings.trace:
-        evidence.traced = read_traces([Path(path) for path in settings.trace], program)
+        evidence.traced = read_traces(
+            [Path(path) for path in settings.trace], program, settings.failure_statuses
+        )
         evidence.warnings += evidence.traced.warnings
     if settings.history:
         history = read_history(program.project, cache_folder, progress)

@@ -1,16 +1,17 @@
-"""Usage from the files that `archrel trace` writes."""
+"""Usage and failures from the files that `archrel trace` writes."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from archextract.program import Program
 from archrel.errors import ArchrelError
 from archrel.evidence.matching import NamedFile, list_names, match_files
+from archrel.evidence.sites import Site
 from archrel.evidence.stored import open_document
-from archrel.tracing.document import FORMAT_VERSION, Trace, TracedCall, TracedFunction
+from archrel.tracing.document import FORMAT_VERSION, Trace, TracedCall, TracedFunction, TracedRun
 from archrel.tracing.narrowing import Narrowing
 from archrel.tracing.recorder.journal import NO_CALLER
 
@@ -23,6 +24,12 @@ class TracedUsage:
 
     runs: int
     failures: int
+    refusals: int
+    crashes: Mapping[Site, int]
+    wrong: Mapping[frozenset[int], int]
+    """Tests whose own assertion failed, by the functions that they reached."""
+    unplaced: int
+    """The other failed runs: killed, or ended by no exception that passed through the project."""
     reached: Mapping[int, int]
     on_import: frozenset[int]
     """Ran outside any run, or while a module was being imported."""
@@ -39,8 +46,10 @@ class TracedUsage:
     warnings: tuple[str, ...]
 
 
-def read_traces(paths: Sequence[Path], program: Program) -> TracedUsage:
-    tally = _Tally()
+def read_traces(
+    paths: Sequence[Path], program: Program, failure_statuses: Collection[int] = ()
+) -> TracedUsage:
+    tally = _Tally(failure_statuses)
     warnings: list[str] = []
     opened = set()
     for path in paths:
@@ -53,7 +62,7 @@ def read_traces(paths: Sequence[Path], program: Program) -> TracedUsage:
         functions = _match_functions(trace, modules, program)
         _check_project(path, trace, modules, functions, program)
         warnings += _stale_files(path, trace, modules, program)
-        if not tally.add(trace, functions):
+        if not tally.add(trace, functions, _sites(trace, functions, program)):
             raise ArchrelError(
                 f"No run in the trace {path} reached {program.project.name}: its code ran only "
                 "while the tests were collected."
@@ -62,30 +71,53 @@ def read_traces(paths: Sequence[Path], program: Program) -> TracedUsage:
 
 
 class _Tally:
-    def __init__(self) -> None:
-        self.failures = 0
+    def __init__(self, failure_statuses: Collection[int]) -> None:
+        self.failure_statuses = failure_statuses
+        self.failures = self.refusals = self.unplaced = 0
+        self.crashes: Counter[Site] = Counter()
+        self.wrong: Counter[frozenset[int]] = Counter()
         self.runs: Counter[frozenset[int]] = Counter()
         self.calls: Counter[tuple[int, int]] = Counter()
         self.made: set[TracedCall] = set()
 
-    def add(self, trace: Trace, functions: Mapping[int, int]) -> bool:
+    def add(self, trace: Trace, functions: Mapping[int, int], sites: Mapping[int, Site]) -> bool:
         """False if no run reached the project."""
         any_reached = False
         narrowing = Narrowing(trace.calls, functions)
         for run in trace.runs:
             calls = [narrowing.calls[call] for call in narrowing.narrow(run.calls)]
             # A launcher, such as tox, is a process but no run of the project.
-            if calls or run.kind == "test":
+            if calls or run.kind != "process":
                 any_reached |= bool(calls)
                 pairs = {(call.caller, call.callee) for call in calls}
-                self.runs[frozenset().union(*pairs) - {NO_CALLER}] += run.count
+                reached = frozenset[int]().union(*pairs) - {NO_CALLER}
+                self.runs[reached] += run.count
                 self.calls.update(dict.fromkeys(pairs, run.count))
-                self.failures += run.failed * run.count
+                self._add_outcome(trace, run, reached, sites)
                 self.made.update(calls)
         for call in map(narrowing.calls.__getitem__, narrowing.narrow(trace.outside)):
             self.made.add(call._replace(on_import=True))
             self.calls[call.caller, call.callee] += 0
         return any_reached
+
+    def _add_outcome(
+        self, trace: Trace, run: TracedRun, reached: frozenset[int], sites: Mapping[int, Site]
+    ) -> None:
+        if not (run.failed or (run.refused and run.status in self.failure_statuses)):
+            self.refusals += run.refused * run.count
+            return
+        self.failures += run.count
+        # A helper of the tests is in the trace, but not in the project.
+        is_wrong = run.wrong or (
+            run.kind == "test"
+            and any(trace.failures[number].type == "AssertionError" for number in run.failures)
+        )
+        if crashes := {sites[number] for number in run.failures if number in sites}:
+            self.crashes.update(dict.fromkeys(crashes, run.count))
+        elif is_wrong and reached:
+            self.wrong[reached] += run.count
+        else:
+            self.unplaced += run.count
 
     def usage(self, warnings: tuple[str, ...]) -> TracedUsage:
         reached: Counter[int] = Counter()
@@ -97,6 +129,10 @@ class _Tally:
         return TracedUsage(
             runs=self.runs.total(),
             failures=self.failures,
+            refusals=self.refusals,
+            crashes=dict(sorted(self.crashes.items())),
+            wrong=dict(sorted(self.wrong.items(), key=lambda test: sorted(test[0]))),
+            unplaced=self.unplaced,
             reached=dict(sorted(reached.items())),
             on_import=on_import,
             only_on_import=on_import - {call.callee for call in self.made if not call.on_import},
@@ -122,6 +158,14 @@ def _open(path: Path) -> Trace:
             "a call names a function",
         ),
         (all(max(c, default=-1) < len(trace.calls) for c in used_calls), "a run names a call"),
+        (
+            all(max(run.failures, default=-1) < len(trace.failures) for run in trace.runs),
+            "a run names a failure",
+        ),
+        (
+            all(frame[0] in functions for failure in trace.failures for frame in failure.frames),
+            "a failure names a function",
+        ),
     ):
         if not sound:
             raise ArchrelError(f"The trace {path} is broken: {fault} that it does not list.")
@@ -158,6 +202,21 @@ def _match_functions(trace: Trace, modules: Mapping[int, int], program: Program)
         for number, traced in enumerate(trace.functions)
         if traced.file in modules and (found := find(traced, modules[traced.file])) is not None
     }
+
+
+def _sites(trace: Trace, functions: Mapping[int, int], program: Program) -> dict[int, Site]:
+    """By failure. Where a function has moved since, its lines are taken to have moved with it."""
+    sites = {}
+    for number, failure in enumerate(trace.failures):
+        for traced, line in failure.frames:
+            if traced in functions:
+                facts = program.functions[functions[traced]].facts
+                moved = line - trace.functions[traced].line + facts.first_line
+                is_inside = facts.first_line <= moved <= facts.end_line
+                sites[number] = Site(
+                    functions[traced], moved if is_inside else facts.line, failure.type
+                )
+    return sites
 
 
 def _check_project(

@@ -4,9 +4,11 @@ from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has no `failures`, `status` or `wrong`, and its `failed` includes every refusal."""
 
 Index = Annotated[int, Meta(ge=0)]
+RunKind = Literal["test", "process", "request", "task"]
 
 
 class TracedFile(Struct, frozen=True):
@@ -35,13 +37,26 @@ class TracedCall(NamedTuple):
     on_import: bool
 
 
-class TracedRun(Struct, frozen=True, order=True):
-    """`count` runs that made the same calls, and so reached the same functions."""
+class TracedFailure(Struct, frozen=True, order=True):
+    type: str
+    """The exception's class, as a traceback names it."""
+    frames: tuple[tuple[Index, Index], ...]
+    """Each function and line, the innermost last."""
 
-    kind: Literal["test", "process"]
+
+class TracedRun(Struct, frozen=True, order=True, omit_defaults=True):
+    """`count` runs that made the same calls and ended in the same way."""
+
+    kind: RunKind
     failed: bool
     calls: tuple[Index, ...]
     count: Annotated[int, Meta(ge=1)]
+    failures: tuple[Index, ...] = ()
+    wrong: bool = False
+    """It failed because a test's own assertion did."""
+    refused: bool = False
+    status: int = 0
+    """Of a refusal: the exit status, or the HTTP status."""
 
 
 class Trace(Struct, frozen=True):
@@ -52,4 +67,5 @@ class Trace(Struct, frozen=True):
     calls: tuple[TracedCall, ...]
     runs: tuple[TracedRun, ...]
     outside: tuple[Index, ...]
-    """Calls that a test runner made between tests, as on import and collection."""
+    """Calls made between tests, requests or tasks, as on import and collection."""
+    failures: tuple[TracedFailure, ...] = ()

@@ -16,13 +16,14 @@ from archrel.errors import ArchrelError
 from archrel.files import STANDARD_OUTPUT, check_writable, write_output
 from archrel.tracing.assemble import assemble, is_test_file
 from archrel.tracing.document import Trace
-from archrel.tracing.journals import Recording, read_journals
-from archrel.tracing.recorder.journal import FAILED, PASSED, RUN_VARIABLE
+from archrel.tracing.journals import Ending, Recording, read_journals
+from archrel.tracing.recorder.journal import FAILED, PASSED, REFUSED, RUN_VARIABLE
 from archrel.tracing.recorder.startup import PACKAGES_FILE
 
 _SOURCE_FOLDERS = ("src", "lib", "python")
 _NOT_PACKAGES = {"test", "tests", "docs", "setup", "noxfile", "build", "venv", "env"}
 _KILLED_BY_SIGNAL = 128  # plus the signal's number, as shells report it
+_NOTHING = "No run reached the project's code"
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,10 @@ def trace_command(
             status = child.wait()
             recording = read_journals(folder)
             _settle_own_run(recording, child.pid, status)
+            recording.set_hosts_aside()
             notes = list(_warnings(recording, too_old=(folder / "too-old").exists()))
-            notes.append(_save(assemble(recording, project), output))
+            trace = assemble(recording, project)
+            notes.append(_why_not_saved(trace, recording, status, output) or _save(trace, output))
     return Traced(status if status >= 0 else _KILLED_BY_SIGNAL - status, tuple(notes))
 
 
@@ -108,9 +111,17 @@ def _outlived(command: Sequence[str], folder: Path) -> Iterator[subprocess.Popen
 def _settle_own_run(recording: Recording, pid: int, status: int) -> None:
     """For the command's own process we have the real status, and know if it was told to stop."""
     stopped = -status in (signal.SIGINT, signal.SIGTERM)
-    for run in recording.runs:
+    for run in list(recording.runs):
+        seen = recording.endings.get(run, Ending(PASSED))
         if run.startswith(f"process:{pid}:"):
-            recording.outcomes[run] = PASSED if stopped or status == 0 else FAILED
+            if stopped or status == 0:
+                recording.endings[run] = Ending(PASSED)
+            elif status < 0:
+                recording.endings[run] = Ending(FAILED)
+            elif seen.outcome != FAILED:
+                recording.endings[run] = seen._replace(outcome=REFUSED, status=status)
+        elif stopped and run.startswith(("request:", "task:")) and run not in recording.endings:
+            del recording.runs[run]  # it was still going on when the server was stopped
 
 
 def _warnings(recording: Recording, too_old: bool) -> Iterator[str]:
@@ -126,19 +137,35 @@ def _warnings(recording: Recording, too_old: bool) -> Iterator[str]:
             f"Recording was cut short in {_count(recording.interruptions, 'run')}, by a "
             "RecursionError or a signal, so some calls are missing. Python 3.12 avoids this."
         )
+    for module in sorted(recording.unpatched):
+        yield f"This version of {module} is unknown to archrel, so runs in it were not told apart."
+
+
+def _why_not_saved(trace: Trace, recording: Recording, status: int, output: str) -> str | None:
+    """An earlier trace is worth more than one of a command that never did its work."""
+    if not Path(output).is_file():
+        return None
+    kept = f"so {output} is left as it was."
+    if not (trace.runs and trace.functions):
+        return f"{_NOTHING}, {kept}"
+    if recording.runner_crashed:
+        return f"The test runner itself crashed, {kept}"
+    ran_tests = any(run.kind == "test" for run in trace.runs)
+    if status and not ran_tests and b'"kind":"test"' in Path(output).read_bytes():
+        return f"The command failed before any test ran, {kept}"
+    return None
 
 
 def _save(trace: Trace, output: str) -> str:
-    nothing = "No run reached the project's code"
-    if not (trace.runs and trace.functions) and Path(output).is_file():
-        return f"{nothing}, so {output} is left as it was."
     write_output(output, msgspec.json.encode(trace) + b"\n")
     if not (trace.runs and trace.functions):
-        return f"{nothing}, so {output} is of no use. For an installed package, see --package."
+        return f"{_NOTHING}, so {output} is of no use. For an installed package, see --package."
     runs = sum(run.count for run in trace.runs)
     failed = sum(run.count for run in trace.runs if run.failed)
+    refused = sum(run.count for run in trace.runs if run.refused)
+    outcomes = f"{failed:,} failed" + (f", {refused:,} refused" if refused else "")
     return (
-        f"Traced {_count(runs, 'run')} ({failed} failed) through "
+        f"Traced {_count(runs, 'run')} ({outcomes}) through "
         f"{_count(len(trace.functions), 'function')}, into {output}."
     )
 

@@ -1,10 +1,9 @@
 """Turns each entry into a function into a call from the nearest recorded function below it."""
 
 import gc
-import sys
 from _thread import get_ident
 
-from .journal import NO_CALLER, Journal
+from .journal import NO_CALLER, Journal, Run, current_thread
 from .scope import Scope
 
 TYPE_CHECKING = False
@@ -50,24 +49,31 @@ class Calls:
             if admitted.get(code.co_filename):
                 return self.scope.owner(code)
             frame = frame.f_back
-        threading = sys.modules.get("threading")
-        if threading is None or get_ident() == self._main_thread:
+        if get_ident() == self._main_thread:
             return NO_CALLER
-        return getattr(getattr(threading, "_active", {}).get(get_ident()), ORIGIN, NO_CALLER)
+        return getattr(current_thread(), ORIGIN, NO_CALLER)
 
-    def enter(self, frame: "FrameType", pair: "tuple[int, int]") -> None:
-        """For a pair of code ids, the caller's and the callee's, that `journal.seen` lacks."""
-        if self._collector and self._collector == get_ident():
-            return
+    def enter(self, frame: "FrameType", pair: "tuple[int, int]") -> "Run | None":
+        """For a pair of code ids, the caller's and the callee's, that `journal.seen` lacks.
+
+        Gives the current run, unless that knows the pair already.
+        """
+        run = self.journal.current()
+        if pair in run.seen or (self._collector and self._collector == get_ident()):
+            return None
         known = self._direct.get(pair)
         if known is None or self._may_be_importing:
-            self._examine(frame, pair)
+            if self._is_first:
+                self._look_at_process(frame)
+                run = self.journal.current()
+            self._examine(run, frame, pair)
         else:
-            self.journal.seen.add(pair)
-            self.journal.add_call(known)
+            run.seen.add(pair)
+            self.journal.add_call(run, known)
+        return run
 
-    def _examine(self, frame: "FrameType", pair: "tuple[int, int]") -> None:
-        code, back, seen = frame.f_code, frame.f_back, self.journal.seen
+    def _examine(self, run: Run, frame: "FrameType", pair: "tuple[int, int]") -> None:
+        code, back, seen = frame.f_code, frame.f_back, run.seen
         callee = self.scope.owner(code)
         if id(code) in self.scope.parts:
             seen.add(pair)
@@ -77,17 +83,15 @@ class Calls:
         caller = self.nearest(back)
         if not direct and (caller, callee, True) in seen:
             return
-        if self._is_first:
-            self._look_at_process(frame)
-        on_import = (is_module or self._may_be_importing) and self._is_importing(frame)
+        on_import = (is_module or self._may_be_importing) and self._is_importing(run, frame)
         indirect = not (direct or is_module or caller == NO_CALLER)
         number = self.journal.number((caller, callee, indirect, on_import))
         seen.add(pair if direct else (caller, callee, True))
         if direct and not (on_import or is_module):
             self._direct[pair] = number
-        self.journal.add_call(number)
+        self.journal.add_call(run, number)
 
-    def _is_importing(self, frame: "FrameType | None") -> bool:
+    def _is_importing(self, run: Run, frame: "FrameType | None") -> bool:
         while frame is not None:
             code = frame.f_code
             is_module = code.co_name == "<module>" and self.admitted.get(code.co_filename)
@@ -97,7 +101,7 @@ class Calls:
         importing = frame is not None
         if importing != self._may_be_importing:
             self._may_be_importing = importing
-            self.journal.seen.clear()  # the same call may be made on import and afterwards
+            run.seen.clear()  # the same call may be made on import and afterwards
         return importing
 
     def _look_at_process(self, frame: "FrameType") -> None:
@@ -106,7 +110,7 @@ class Calls:
         while frame.f_back is not None:
             frame = frame.f_back
             is_worker = frame.f_globals.get("__name__") in _WORKER_MODULES
-            if is_worker and journal.inherited and journal.run.startswith("process:"):
+            if is_worker and journal.inherited and journal.run.name.startswith("process:"):
                 journal.enter(journal.inherited)
         if self.on_first_call and get_ident() == self._main_thread:
             self.on_first_call(frame)

@@ -1,10 +1,11 @@
-"""How the interpreter tells us of calls, and of the exception that ends the program."""
+"""How the interpreter tells us of calls, and of exceptions."""
 
 import sys
 from _thread import get_ident
 
 from .calls import Calls
-from .journal import FAILED, PASSED
+from .failures import Failures, plain_ending
+from .journal import PASSED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,17 +17,11 @@ _RETURN_VALUE = 83  # in every Python that lacks sys.monitoring
 _FREE_TOOL_IDS = (3, 4)
 
 
-def outcome_of(error: "BaseException | None") -> str:
-    """Ctrl-C is how a server is meant to end, so it is no failure."""
-    if isinstance(error, SystemExit):
-        return FAILED if error.code not in (None, 0) else PASSED
-    return PASSED if error is None or isinstance(error, KeyboardInterrupt) else FAILED
-
-
 class Hook:
     def __init__(self, calls: Calls) -> None:
         self.calls = calls
-        self.outcome = PASSED
+        self.failures = Failures(calls.scope, calls.journal)
+        self.ending = plain_ending(PASSED)
         """Of the process, were it to end now."""
 
     def repair(self) -> None:
@@ -54,6 +49,7 @@ class MonitoringHook(Hook):
         super().__init__(calls)
         admitted, seen, enter = calls.admitted, calls.journal.seen, calls.enter
         get_frame, disable, main_thread = sys._getframe, monitoring.DISABLE, get_ident()
+        failures, returning = self.failures, set()
 
         def on_start(code: "CodeType", offset: int) -> object:
             try:  # asking for the caller alone spares making an object of the callee's frame
@@ -77,7 +73,21 @@ class MonitoringHook(Hook):
         def on_unwind(code: "CodeType", offset: int, error: BaseException) -> None:
             is_program = code.co_name in ("<module>", "_run_module_as_main")
             if is_program and get_frame(1).f_back is None and get_ident() == main_thread:
-                self.outcome = outcome_of(error)
+                self.ending = failures.of_program(error, error.__traceback__)
+
+        def on_raise(code: "CodeType", offset: int, error: BaseException) -> None:
+            if not admitted.get(code.co_filename):
+                return
+            try:
+                is_noted = failures.on_exception(get_frame(1), error, error.__traceback__)
+                if is_noted and code.co_exceptiontable and id(code) not in returning:
+                    returning.add(id(code))
+                    monitoring.set_local_events(tool, code, events.PY_RETURN)
+            except RecursionError:  # it must not replace the program's own exception
+                pass
+
+        def on_return(code: "CodeType", offset: int, value: object) -> None:
+            failures.on_return(get_frame(1), value)
 
         events = monitoring.events
         callbacks: dict[int, object] = {
@@ -85,24 +95,29 @@ class MonitoringHook(Hook):
             events.PY_RESUME: on_start,
             events.PY_THROW: on_throw,
             events.PY_UNWIND: on_unwind,
+            events.RAISE: on_raise,
         }
         monitoring.use_tool_id(tool, "archrel")
         for event, callback in callbacks.items():
             monitoring.register_callback(tool, event, callback)
+        monitoring.register_callback(tool, events.PY_RETURN, on_return)
         monitoring.set_events(tool, sum(callbacks))
 
 
 class TraceHook(Hook):
     """`sys.settrace` can report calls alone, so it costs half of what `sys.setprofile` does.
 
-    When a debugger or coverage.py wants it, we move to the profile hook.
+    It reports exceptions only in frames that ask for more. Outside tests those are each first call
+    in a run, and every call of a function that names `Exception`. When a debugger or coverage.py
+    wants the hook, we move to the profile hook, which reports no exceptions.
     """
 
     def __init__(self, calls: Calls) -> None:
         super().__init__(calls)
-        self._on_call = _call_listener(calls)
+        self._on_call = _call_listener(calls, self._watch)
         self._profiling = self._paused = False
-        self._last_raised = PASSED
+        self._last_raised = self.ending
+        self._program: int | None = None
         self._settrace = sys.settrace
         calls.on_first_call = self._watch_program
         sys.settrace = self._yielding(sys.settrace)
@@ -142,6 +157,13 @@ class TraceHook(Hook):
 
     def _move_to_profile(self) -> None:
         self._profiling = True
+        frame: FrameType | None = sys._getframe()
+        while frame is not None:  # the other tool must find these frames as Python made them
+            if frame.f_trace == self._on_frame_event and id(frame) != self._program:
+                frame.f_trace = None
+            if hasattr(frame, "f_trace_lines"):
+                frame.f_trace_lines = True
+            frame = frame.f_back
         if sys.getprofile() is None:
             sys.setprofile(self._on_event)
         if "threading" in sys.modules:
@@ -153,32 +175,51 @@ class TraceHook(Hook):
 
     def _watch_program(self, outermost: "FrameType") -> None:
         """Nothing else shows the status of a `raise SystemExit` from within the process."""
-        if not self._profiling:
-            outermost.f_trace = self._on_program_event
-            if hasattr(outermost, "f_trace_lines"):
-                outermost.f_trace_lines = False
+        self._program = id(outermost)
+        outermost.f_trace = self._watch(outermost) or outermost.f_trace
 
-    def _on_program_event(self, frame: "FrameType", event: str, argument: "Any") -> "Any":
+    def _watch(self, frame: "FrameType") -> "Any":
+        if self._profiling:
+            return None
+        if hasattr(frame, "f_trace_lines"):
+            frame.f_trace_lines = False
+        return self._on_frame_event
+
+    def _on_frame_event(self, frame: "FrameType", event: str, argument: "Any") -> None:
+        is_program = id(frame) == self._program
         if event == "exception":
-            self._last_raised = outcome_of(argument[1])
-        elif event == "return" and frame.f_code.co_code[frame.f_lasti] != _RETURN_VALUE:
-            self.outcome = self._last_raised
-        return self._on_program_event
+            if is_program:
+                self._last_raised = self.failures.of_program(*argument[1:])
+            if frame.f_code.co_filename in self.calls.scope.files:
+                self.failures.on_exception(frame, *argument[1:])
+        elif event == "return":
+            if is_program and frame.f_code.co_code[frame.f_lasti] != _RETURN_VALUE:
+                self.ending = self._last_raised
+            self.failures.on_return(frame, argument)
 
 
-def _call_listener(calls: Calls) -> "Callable[[FrameType, str, Any], None]":
+def _call_listener(
+    calls: Calls, watch: "Callable[[FrameType], Any]"
+) -> "Callable[[FrameType, str, Any], Any]":
     admitted, seen, enter = calls.admitted, calls.journal.seen, calls.enter
+    catching: set[int] = set()
 
-    def on_call(frame: "FrameType", event: str, argument: object) -> None:
+    def on_call(frame: "FrameType", event: str, argument: object) -> "Any":
+        code = frame.f_code
         try:
-            if not admitted[frame.f_code.co_filename]:
-                return
+            if not admitted[code.co_filename]:
+                return None
         except KeyError:
             if not calls.admit(frame):
-                return
-        back = frame.f_back
-        pair = (id(back and back.f_code), id(frame.f_code))
+                return None
+        back, callee = frame.f_back, id(code)
+        pair = (id(back and back.f_code), callee)
         if pair not in seen:
-            enter(frame, pair)
+            run = enter(frame, pair)
+            if run is not None and not run.is_test:
+                if "Exception" in code.co_names:
+                    catching.add(callee)
+                return watch(frame)
+        return watch(frame) if callee in catching else None
 
     return on_call

@@ -8,48 +8,38 @@ from importlib.machinery import PathFinder, SourceFileLoader
 
 from .calls import ORIGIN
 from .hooks import Hook
-from .journal import FAILED, PASSED, RUN_VARIABLE, SKIPPED
+from .journal import RUN_ATTRIBUTE, RUN_VARIABLE
+from .wrapping import wrap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
-_RUN = "_archrel_run"
+    from .wrapping import Patch
+
 _ENVIRONMENT_ARGUMENT = 6  # of Popen._execute_child, after `self`
-
-
-def wrap(owner: "Any", name: str, around: "Callable[..., Any]") -> None:
-    """Make `owner.name(...)` call `around(original, ...)`."""
-    original = getattr(owner, name)
-
-    def wrapper(*arguments: "Any", **keywords: "Any") -> "Any":
-        return around(original, *arguments, **keywords)
-
-    wrapper.__name__, wrapper.__doc__ = name, original.__doc__
-    wrapper.__dict__["__wrapped__"] = original
-    setattr(owner, name, wrapper)
 
 
 class Patches:
     """An import finder, which finds nothing that Python would not."""
 
-    def __init__(self, hook: Hook, folder: str) -> None:
+    def __init__(self, hook: Hook, folder: str, runners: "dict[str, Patch]") -> None:
+        """`runners` has the patches of test runners and servers, by module."""
         self.hook = hook
         self.journal = hook.calls.journal
         self.folder = folder
-        self.patches: dict[str, Callable[[Any], None]] = {
+        self.patches: dict[str, Patch] = {
             "threading": self._patch_threading,
             "subprocess": lambda module: wrap(module.Popen, "_execute_child", self._start_program),
             "multiprocessing.process": self._patch_multiprocessing,
-            "unittest.case": lambda module: wrap(module.TestCase, "run", self._run_test),
             "_pytest.config": self._patch_pytest,
+            **runners,
         }
 
     def install(self) -> None:
-        for name, patch in self.patches.items():
+        for name in self.patches:
             if name in sys.modules:
-                patch(sys.modules[name])
+                self._apply(name, sys.modules[name])
         sys.meta_path.insert(0, self)
 
     def find_spec(self, name: str, path: "Any" = None, target: "Any" = None) -> "Any":
@@ -62,12 +52,18 @@ class Patches:
         def load(original: "Any", module: "Any") -> None:
             del spec.loader.__dict__["exec_module"]
             original(module)
-            # A project's own module may bear the name.
-            if not self.hook.calls.admitted.get(module.__file__) or name == "_pytest.config":
-                self.patches[name](module)
+            # A project's own module may bear the name of one in the standard library.
+            if "." in name or not self.hook.calls.admitted.get(module.__file__):
+                self._apply(name, module)
 
         wrap(spec.loader, "exec_module", load)
         return spec
+
+    def _apply(self, name: str, module: "Any") -> None:
+        try:
+            self.patches[name](module)
+        except AttributeError:  # a version that we do not know must still run
+            self.journal.write(("unpatched", name))
 
     def _patch_pytest(self, config: "Any") -> None:
         config.default_plugins += (f"{__name__.rpartition('.')[0]}.pytest_plugin",)
@@ -75,6 +71,8 @@ class Patches:
     def _patch_threading(self, threading: "Any") -> None:
         def start(original: "Any", thread: "Any") -> "Any":
             setattr(thread, ORIGIN, self.hook.calls.nearest(sys._getframe()))
+            if self.journal.served is not None:
+                setattr(thread, RUN_ATTRIBUTE, self.journal.current())
             return original(thread)
 
         self.hook.cover_threads(threading)
@@ -84,11 +82,11 @@ class Patches:
         """A fork server's children inherit nothing from the run that asks for them."""
 
         def start(original: "Any", process: "Any") -> "Any":
-            setattr(process, _RUN, self.journal.run)
+            setattr(process, RUN_ATTRIBUTE, self.journal.current().name)
             return original(process)
 
         def bootstrap(original: "Any", process: "Any", *arguments: "Any", **named: "Any") -> "Any":
-            self.journal.enter(getattr(process, _RUN, self.journal.run))
+            self.journal.enter(getattr(process, RUN_ATTRIBUTE, self.journal.run.name))
             return original(process, *arguments, **named)
 
         wrap(module.BaseProcess, "start", start)
@@ -105,33 +103,9 @@ class Patches:
             if not (path and os.path.exists(path[0].split(os.pathsep)[0] + "/_archrel_recorder")):
                 environment["PYTHONPATH"] = os.pathsep.join([self.folder, *path])
             if environment["PYTHONPATH"].startswith(self.folder):
-                environment[RUN_VARIABLE] = self.journal.run
+                environment[RUN_VARIABLE] = self.journal.current().name
                 arguments[_ENVIRONMENT_ARGUMENT] = environment
         return original(popen, *arguments, **named)
-
-    def _run_test(self, original: "Any", test: "Any", *arguments: "Any", **named: "Any") -> "Any":
-        self.hook.repair()
-        if not self.journal.begin_test():
-            return original(test, *arguments, **named)
-        result = arguments[0] if arguments else named.get("result")
-        failures, skips = _count_failures(result), len(getattr(result, "skipped", ()))
-        outcome = SKIPPED  # stands if Ctrl-C ends the test
-        try:
-            returned = original(test, *arguments, **named)
-            result = returned if result is None else result
-            if _count_failures(result) > failures:
-                outcome = FAILED
-            elif all(case is not test for case, _ in getattr(result, "skipped", [])[skips:]):
-                outcome = PASSED
-            return returned
-        finally:
-            self.hook.repair()
-            self.journal.end_test(outcome)
-
-
-def _count_failures(result: object) -> int:
-    kinds = ("failures", "errors", "unexpectedSuccesses")
-    return sum(len(getattr(result, kind, ())) for kind in kinds)
 
 
 def _is_python(command: "Any") -> bool:

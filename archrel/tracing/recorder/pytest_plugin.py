@@ -2,13 +2,18 @@
 
 from . import startup
 from .journal import FAILED, PASSED, SKIPPED
+from .unit_tests import name_bases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
     from typing import Any
 
+    from .failures import Failure
+
 _reports: "list[Any]" = []
+_failures: "list[tuple[Any, list[Failure]]]" = []
+"""With the report of each, which may yet be turned into an expected failure."""
 _depth = 0
 
 
@@ -21,11 +26,20 @@ def pytest_runtest_logreport(report: "Any") -> None:
         _reports.append(report)
 
 
-def pytest_runtest_protocol() -> "Iterator[None]":
+def pytest_runtest_makereport(call: "Any") -> "Generator[None, Any, None]":
+    made = yield
+    if _depth == 1 and call.excinfo is not None and made.excinfo is None:
+        failures = startup.running[0].failures.describe(call.excinfo.value, call.excinfo.tb)
+        _failures.append((made.get_result(), failures))
+
+
+def pytest_runtest_protocol(item: "Any") -> "Iterator[None]":
     global _depth
     hook = startup.running[0]
     hook.repair()
     began = hook.calls.journal.begin_test()
+    if began and getattr(item, "cls", None):
+        name_bases(hook, item.cls)
     _depth += 1
     try:
         yield
@@ -33,9 +47,11 @@ def pytest_runtest_protocol() -> "Iterator[None]":
         _depth -= 1
         hook.repair()
         if began:
-            hook.calls.journal.end_test(_outcome())
+            failures = [f for report, found in _failures if report.failed for f in found]
+            hook.calls.journal.end_test((_outcome(), 0, failures, []))
         if not _depth:
             _reports.clear()
+            _failures.clear()
 
 
 def _record_phase() -> "Iterator[None]":
@@ -59,4 +75,5 @@ def _outcome() -> str:
 
 # What `@pytest.hookimpl(hookwrapper=True)` does. pytest may be only half imported here.
 pytest_runtest_protocol.__dict__["pytest_impl"] = {"hookwrapper": True}
+pytest_runtest_makereport.__dict__["pytest_impl"] = {"hookwrapper": True}
 _record_phase.__dict__["pytest_impl"] = {"hookwrapper": True, "trylast": True}

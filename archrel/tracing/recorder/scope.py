@@ -78,6 +78,11 @@ class Scope:
                     self.parts.add(id(code))
         return self.owners[id(code)]
 
+    def code_at(self, name: str, filename: str, line: int) -> "CodeType | None":
+        """The code of that name which starts last before the line."""
+        places = [p for p in list(self._places) if p[:2] == (filename, name) and p[2] <= line]
+        return self._places[max(places)] if places else None
+
     def _add_module(self, module: "CodeType") -> None:
         counts: dict[object, int] = {}
 

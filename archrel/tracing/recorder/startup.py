@@ -7,10 +7,14 @@ import os
 import sys
 
 from .calls import Calls
-from .hooks import Hook, install, outcome_of
-from .journal import FAILED, PASSED, Journal
-from .patches import Patches, wrap
+from .failures import running_stack
+from .hooks import Hook, install
+from .journal import FAILED, REFUSED, Journal
+from .patches import Patches
 from .scope import Scope
+from .servers import Servers
+from .unit_tests import UnitTests
+from .wrapping import wrap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,15 +34,17 @@ def start(folder: str) -> None:
     journal = Journal(folder, scope.functions)
     hook = install(Calls(scope, journal))
     running.append(hook)
-    Patches(hook, folder).install()
+    Patches(hook, folder, {**UnitTests(hook).patches(), **Servers(hook).patches()}).install()
 
     def at_exit() -> None:
         hook.repair()
-        uncaught = outcome_of(getattr(sys, "last_value", None))
-        journal.end_process(FAILED if FAILED in (uncaught, hook.outcome) else PASSED)
+        # Test runners and debuggers set `last_value` too, so an exit that we saw counts first.
+        uncaught = hook.failures.of_program(getattr(sys, "last_value", None))
+        is_crash = uncaught[0] == FAILED and hook.ending[0] != REFUSED and not journal.run.is_test
+        journal.end_process(uncaught if is_crash else hook.ending)
 
     def exit_at_once(original: "Any", status: int) -> None:
-        journal.end_process(FAILED if status else PASSED)
+        journal.end_process(hook.failures.of_exit(status, sys.exc_info()[1], running_stack()))
         original(status)
 
     atexit.register(at_exit)

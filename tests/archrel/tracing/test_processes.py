@@ -80,7 +80,7 @@ def test_calls_are_recorded_as_the_source_names_them(write_project, trace, pytho
 
 @posix
 @every_python
-def test_each_process_is_a_run_that_fails_by_its_status(write_project, trace, python):
+def test_each_process_is_a_run_that_passes_fails_or_refuses(write_project, trace, python):
     folder = write_project({
         "app.py": """
             import os, sys
@@ -103,7 +103,8 @@ def test_each_process_is_a_run_that_fails_by_its_status(write_project, trace, py
     ways = "raise exit text abrupt killed ok ok-abrupt ok-exit ok-caught"
     script = f"for how in {ways}; do {python} app.py $how; done; {python} -m app exit"
     usage = trace(folder, "-c", script, program="sh")
-    assert (usage.runs, usage.failures, usage.status) == (10, 6, 3)
+    assert (usage.runs, usage.failures, usage.refusals, usage.status) == (10, 2, 4, 3)
+    assert (usage.crashes, usage.unplaced) == ({("app.py:<module>", 6, "ValueError"): 1}, 1)
     assert (usage.reached["good"], usage.reached["bad"]) == (4, 6)
     assert usage.distinct == [4, 6]
 
@@ -157,7 +158,7 @@ def test_output_and_status_pass_through_and_other_sitecustomize_runs(write_proje
         env=os.environ | {"PYTHONPATH": os.pathsep.join([str(site), *sys.path])},
     )
     assert (done.returncode, done.stdout) == (7, "in theirs own ['-o', '--help']\n")
-    assert done.stderr.startswith("err\narchrel: Traced 1 run (1 failed)")
+    assert done.stderr.startswith("err\narchrel: Traced 1 run (0 failed, 1 refused)")
     assert str(tmp_path) not in file.read_text()
     assert "project/app.py" in [f["path"] for f in json.loads(file.read_text())["files"]]
 
