@@ -7,12 +7,68 @@ from msgspec import Struct
 from archextract.facts import Fact, FunctionFacts
 from archextract.values.facts import ValueFacts
 
+OWN_NAME, OWN_PACKAGE = "<name>", "<package>"
+"""Stand for `__name__` and `__package__` in a module's name, which a file alone does not know."""
+
+
+class NotebookCell(Fact, frozen=True):
+    number: int
+    """Among all of the notebook's cells, from 1."""
+    line: int
+    """Where its first line stands in the script of the notebook's code."""
+    fault: str = ""
+    """Why it is not read."""
+
+
+class PathChange(Fact, frozen=True):
+    """A folder that a file puts on `sys.path`."""
+
+    folder: str
+    from_file: bool
+    """It is relative to the file's folder, and otherwise to the working folder."""
+    comes_first: bool
+    imported_before: tuple[str, ...]
+    """The top-level names that the file has imported by then."""
+
+
+class ModuleAlias(Fact, frozen=True):
+    """An entry that a file makes in `sys.modules`."""
+
+    name: str
+    target: str
+    """Dotted, perhaps relative. Empty where it is not known."""
+    is_prefix: bool = False
+    """Only the start of the name is known."""
+
+
+class LazyName(Fact, frozen=True):
+    """A name that a module's `__getattr__` may fetch from another module."""
+
+    name: str
+    module: str
+    attribute: str
+
+
+class LoadingFacts(Fact, frozen=True):
+    """What a file does to the import system."""
+
+    path_changes: tuple[PathChange, ...] = ()
+    aliases: tuple[ModuleAlias, ...] = ()
+    lazy_names: tuple[LazyName, ...] = ()
+    attaches_stub: bool = False
+    """Its lazy names stand in the `.pyi` beside it."""
+    has_open_names: bool = False
+    """It may have names that no statement of it binds."""
+    extends_package: bool = False
+    """It touches `__path__` or the finders, so that a package's modules may lie elsewhere."""
+    has_main_guard: bool = False
+
 
 class FileFacts(Fact, frozen=True):
     """All that is kept of one parse."""
 
     digest: str
-    """SHA-256 of the file's bytes."""
+    """SHA-256 of the file's bytes, or of the script of a notebook's code."""
     lines: int
     python2: bool
     functions: tuple[FunctionFacts, ...]
@@ -21,6 +77,9 @@ class FileFacts(Fact, frozen=True):
     """Names that the text seems to import: evidence for the layout, too rough for linking."""
     mentions: tuple[str, ...] = ()
     """Dotted names in quotes, by which settings tell a framework what to load."""
+    loading: LoadingFacts = LoadingFacts()
+    cells: tuple[NotebookCell, ...] = ()
+    """The code cells of a notebook."""
 
 
 class Module(Struct, frozen=True):
@@ -52,6 +111,21 @@ class DeclaredEntry(Struct, frozen=True):
     declared_in: str
 
 
+class ImportSetting(Struct, frozen=True):
+    """What decides imports, besides the modules. Folders are relative, with no `/` at the end."""
+
+    declared_roots: frozenset[str] = frozenset()
+    """The folders whose packages are installed, and so can be imported from anywhere."""
+    run_folders: frozenset[str] = frozenset()
+    """Packages that are run from inside, which puts them on `sys.path`."""
+    outside_names: frozenset[str] = frozenset()
+    """Top-level names that are known to be other people's packages."""
+    distributions: frozenset[str] = frozenset()
+    """The names under which the project's parts are published."""
+    links: dict[str, str] = {}
+    """For each symbolic link to what is read under another path, that path."""
+
+
 class Project(Struct, frozen=True):
     name: str
     folder: Path
@@ -62,3 +136,5 @@ class Project(Struct, frozen=True):
     """Part of the system, but unreadable."""
     left_out: tuple[Skipped, ...]
     """Not part of the system: tests, environments, and what is ignored or excluded."""
+    imports: ImportSetting = ImportSetting()
+    warnings: tuple[str, ...] = ()

@@ -2,6 +2,11 @@
 
 import codecs
 import re
+from contextlib import suppress
+from pathlib import Path
+
+from archextract.sources.limits import UnreadableSource, is_notebook, read_limited
+from archextract.sources.notebooks.script import notebook_script
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -15,14 +20,32 @@ _CODING_LINE = re.compile(
     rb"(?:[ \t\f]*(?:#[^\r\n]*)?(?:\r\n?|\n))??[ \t\f]*#[^\r\n]*?coding[:=][ \t]*([-\w.]+)"
 )
 _ASCII = bytes(range(32, 127)).replace(b"\\", b"").replace(b"~", b"") + rb"\u0041"
+_JSON_OBJECT = re.compile(r"\s*\{")
 _END_OF_FILE = "\x1a"  # DOS editors write it
 
 
+def read_source(file: Path) -> bytes:
+    """The bytes that a module's facts and digest come from. Raises UnreadableSource."""
+    content = read_limited(file)
+    if not is_notebook(file.name):
+        return content
+    # The mark overrules a coding line in the first cell.
+    return notebook_script(_text(content)).encode("utf-8-sig")
+
+
 def decode_source(content: bytes) -> str:
-    """The text of any bytes, with `\\n` line ends.
+    """The text of any bytes, with `\\n` line ends. For a notebook, the script of its code.
 
     Split it with `split("\\n")`: `splitlines` also breaks at form feeds, which Python does not.
     """
+    text = _text(content)
+    if _JSON_OBJECT.match(text) and '"cells"' in text:
+        with suppress(UnreadableSource):
+            return notebook_script(text)
+    return text
+
+
+def _text(content: bytes) -> str:
     text = _decode(content).lstrip("\ufeff").rstrip(_END_OF_FILE)
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 

@@ -14,7 +14,8 @@ import msgspec
 from archextract.progress import Progress
 from archextract.project import FileFacts
 from archextract.sources.cache import Store, code_fingerprint
-from archextract.sources.limits import UnreadableSource, read_limited, with_deep_stack
+from archextract.sources.decoding import read_source
+from archextract.sources.limits import UnreadableSource, with_deep_stack
 from archextract.sources.workers import Result, reduce_in_workers
 
 BYTES_PER_WORKER = 200_000
@@ -70,7 +71,7 @@ def _read(folder: Path, path: str) -> bytes:
         path.encode()
     except UnicodeEncodeError as error:
         raise UnreadableSource("its name is not valid UTF-8") from error
-    return read_limited(folder / path)
+    return read_source(folder / path)
 
 
 def _reduce(contents: Mapping[str, bytes], jobs: int | None) -> Generator[Result, None, None]:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 _IMPORT = re.compile(
-    r"\n[ \t]*(?:import[ \t]+([\w., \t]+)"
+    r"\n[ \t]*(?:lazy[ \t]+)?(?:import[ \t]+([\w., \t]+)"
     r"|from[ \t]+([\w.]+)[ \t]+import\b[ \t]*(?:\(([^()]*)|([\w, \t*]+)))"
 )
 _QUOTED_NAMES = [re.compile(rf"{quote}(\w++(?:[.:]\w++)++){quote}") for quote in "'\""]
@@ -33,16 +33,18 @@ def mentioned_names(text: str) -> tuple[str, ...]:
 
 def imported_files(candidates: Sequence[str], imports: Mapping[str, Sequence[str]]) -> list[str]:
     """The candidates that some file imports. `imports` has each file's names by its path."""
-    by_stem: dict[str, list[str]] = {}
+    by_stem: dict[str, list[tuple[str, str]]] = {}
     for path in candidates:
-        by_stem.setdefault(path.rpartition("/")[2].removesuffix(".py"), []).append(path)
+        as_module = re.sub(r"/__init__\.py$", ".py", path)
+        stem = as_module.rpartition("/")[2].removesuffix(".py")
+        by_stem.setdefault(stem, []).append((path, as_module))
     found = {
         path
-        for importer, names in imports.items()
+        for importer, names in (imports.items() if candidates else ())
         for name in names
         for stem in by_stem.keys() & name.split(".")
-        for path in by_stem[stem]
-        if any(f"/{path}".endswith(end) for end in _path_endings(importer, name, stem))
+        for path, as_module in by_stem[stem]
+        if any(f"/{as_module}".endswith(end) for end in _path_endings(importer, name, stem))
     }
     return sorted(found)
 

@@ -10,14 +10,28 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from archextract.project import FileFacts, Module
+from archextract.project import FileFacts, ImportSetting, Module
 from archextract.sources.discovery.kinds import SOURCE_SUFFIXES, suffix_of
+from archextract.sources.limits import is_notebook
 from archextract.sources.packaging.read import Packaging
+from archextract.sources.resolution.outsiders import outside_names
 
 Folder = tuple[str, ...]
 
 _MOST_NAMESPACES_ABOVE = 2
+_PROGRAMS = (
+    "__main__",
+    "main",
+    "app",
+    "manage",
+    "run",
+    "server",
+    "wsgi",
+    "asgi",
+    "lambda_function",
+)
 
 
 @dataclass(frozen=True)
@@ -30,13 +44,22 @@ class _Home:
     """It is an import root for certain, so that a folder in it is likely a package."""
 
 
+class _Import(NamedTuple):
+    """An absolute import, known by its first name."""
+
+    folder: Folder
+    path: str
+    """Of the file that has it."""
+    second: str
+
+
 def name_modules(
     folder: Path, files: Mapping[str, FileFacts], packages: Iterable[str], packaging: Packaging
-) -> tuple[Module, ...]:
+) -> tuple[tuple[Module, ...], ImportSetting]:
     layout = _Layout(folder, files, packages, packaging)
     placed = {path: layout.place(path) for path in sorted(files)}
     names = _unique_names({path: name for path, (name, _) in placed.items()})
-    return tuple(
+    modules = tuple(
         Module(
             name=names[path],
             import_name=import_name,
@@ -48,6 +71,7 @@ def name_modules(
         )
         for path, (import_name, home) in placed.items()
     )
+    return modules, layout.setting(packaging)
 
 
 class _Layout:
@@ -65,12 +89,15 @@ class _Layout:
         self._projects = {self._folder(path) for path in packaging.projects}
         self._declared = {self._folder(path): name for path, name in packaging.roots.items()}
         self._children: dict[Folder, set[str]] = defaultdict(set)
-        self._first_names: Counter[str] = Counter()
+        self._files = files
+        self._outside = outside_names(files, packaging)
+        self._imports: dict[str, list[_Import]] = defaultdict(list)
         self._second_names: dict[str, Counter[str]] = defaultdict(Counter)
+        self._run_folders: set[Folder] = set()
         self._reached_relatively: set[Folder] = set()
         for path, facts in files.items():
             self._take_in(path, facts.imports)
-        self._take_in_names(self._top, (e.target.split(":")[0] for e in packaging.entries))
+        self._take_in_names(self._top, "", (e.target.split(":")[0] for e in packaging.entries))
         start = self._start(folder)
         self._homes = {start: _Home(start)}
 
@@ -80,19 +107,20 @@ class _Layout:
     def _take_in(self, path: str, imports: Iterable[str]) -> None:
         folder = self._folder(path)
         parts = (*folder, _stem(path))
-        for end in range(1, len(parts)):
+        for end in range(1, len(parts) - is_notebook(path)):
             self._children[parts[:end]].add(parts[end])
-        self._take_in_names(folder, imports)
+        self._take_in_names(folder, path, imports)
 
-    def _take_in_names(self, folder: Folder, imports: Iterable[str]) -> None:
+    def _take_in_names(self, folder: Folder, path: str, imports: Iterable[str]) -> None:
         for name in imports:
             first, _, rest = name.partition(".")
             if not first:
                 level = min(len(name) - len(name.lstrip(".")), len(folder))
                 self._reached_relatively.update(folder[: len(folder) - up] for up in range(level))
             elif first not in sys.stdlib_module_names:
-                self._first_names[first] += 1
-                self._second_names[first][rest.partition(".")[0]] += 1
+                second = rest.partition(".")[0]
+                self._imports[first].append(_Import(folder, path, second))
+                self._second_names[first][second] += 1
 
     def _start(self, folder: Path) -> Folder:
         """The nearest folder around the analysed one that is in no package."""
@@ -111,8 +139,27 @@ class _Layout:
 
     def place(self, path: str) -> tuple[str, _Home]:
         home, stem = self._home(self._folder(path)), _stem(path)
+        if is_notebook(path):  # it runs in its own folder, and is in no package
+            home = _Home(self._folder(path))
         parts = home.package if home.package and stem == "__init__" else (*home.package, stem)
         return ".".join(part.replace(".", "_") for part in parts), home
+
+    def setting(self, packaging: Packaging) -> ImportSetting:
+        """Once all files are placed."""
+        homes = self._homes.items()
+        roots = {
+            home.root for folder, home in homes if home.is_declared or folder in self._declared
+        }
+        return ImportSetting(
+            declared_roots=self._relative(roots | self._projects),
+            run_folders=self._relative(self._run_folders),
+            outside_names=self._outside,
+            distributions=frozenset(packaging.distributions),
+        )
+
+    def _relative(self, folders: Iterable[Folder]) -> frozenset[str]:
+        top = len(self._top)
+        return frozenset("/".join(folder[top:]) for folder in folders if len(folder) >= top)
 
     def _home(self, folder: Folder) -> _Home:
         known = next(end for end in range(len(folder), -1, -1) if folder[:end] in self._homes)
@@ -131,6 +178,8 @@ class _Layout:
             return _Home(folder, is_declared=True)
         if name == "src" and not parent.package and len(folder) > len(self._top):
             return as_package if self._is_src_a_package(folder) else _Home(folder, is_declared=True)
+        if (folder in self._packages or parent.package) and self._is_run_inside(folder, parent):
+            self._run_folders.add(folder)
         if folder in self._packages:
             return _Home(folder) if self._has_stray_init(folder, parent) else as_package
         if folder in self._projects or not name.isidentifier():
@@ -153,21 +202,62 @@ class _Layout:
         """Whether this is a project's own folder, which its `__init__.py` makes no package."""
         if parent.package or self._prefixed_imports(folder) or folder in self._reached_relatively:
             return False
-        if folder in self._projects:
+        if folder in self._projects or folder in self._run_folders:
             return True
         is_outermost = len(folder) <= len(self._top)
         return is_outermost and (self._bare_imports(folder) > 0 or not folder[-1].isidentifier())
 
+    def _is_run_inside(self, folder: Folder, parent: _Home) -> bool:
+        """Whether code in this package imports its parts as if it were on `sys.path`."""
+        top = (*parent.package, folder[-1])[0]
+        is_package = (
+            parent.package or self._prefixed_imports(folder) or folder in self._reached_relatively
+        )
+        for child in self._children[folder] - self._children[parent.root] - self._outside:
+            part = (*folder, child)
+            for each in self._imports.get(child, ()):
+                if each.folder == folder and self._is_script(each.path, top):
+                    return True
+                is_beside = (
+                    each.folder[: len(folder)] == folder and each.folder[: len(part)] != part
+                )
+                if is_beside and each.second in self._children[part] and not is_package:
+                    return True
+        return False
+
+    def _is_script(self, path: str, package: str) -> bool:
+        """One that could be started by its path, since it does not rely on being in its package."""
+        facts = self._files.get(path)
+        return (
+            facts is not None
+            and (facts.loading.has_main_guard or _stem(path) in _PROGRAMS)
+            and not any(name.partition(".")[0] in ("", package) for name in facts.imports)
+        )
+
     def _is_named_in_imports(self, folder: Folder) -> bool:
-        # In `shop/shop/`, imports of `shop` mean the inner one.
-        return folder[-1] not in self._children[folder] and self._prefixed_imports(folder) > 0
+        name, children = folder[-1], self._children[folder]
+        if name not in children:
+            return self._prefixed_imports(folder) > 0
+        # In `shop/shop/` or `shop/shop.py`, `shop` is the inner one unless imports show otherwise.
+        inner = self._children[(*folder, name)]
+        outer = children - {name} if inner else children
+        inner = inner or self._defined_in((*folder, name))
+        seconds = self._second_names[name]
+        return sum(seconds[s] for s in outer - inner) > sum(seconds[s] for s in inner)
+
+    def _defined_in(self, module: Folder) -> set[str]:
+        facts = self._files.get("/".join(module[len(self._top) :]) + ".py")
+        return {f.qualname.partition(".")[0] for f in facts.functions} if facts else set()
 
     def _prefixed_imports(self, folder: Folder) -> int:
         seconds = self._second_names[folder[-1]]
         return sum(count for name, count in seconds.items() if name in self._children[folder])
 
     def _bare_imports(self, folder: Folder) -> int:
-        return sum(self._first_names[child] for child in self._children[folder])
+        """A name of other people's counts only for a package, which may be that very one."""
+        children = self._children[folder]
+        own = (c for c in children if c not in self._outside or (*folder, c) in self._packages)
+        return sum(len(self._imports.get(child, ())) for child in own)
 
 
 def _stem(path: str) -> str:

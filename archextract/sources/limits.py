@@ -10,6 +10,7 @@ from typing import TypeVar
 from archextract.errors import ExtractionError
 
 MAX_FILE_BYTES = 8 * 2**20
+MAX_NOTEBOOK_BYTES = 256 * 2**20  # mostly pictures
 MAX_TOKENS = 1_000_000
 MAX_NESTING = 2_900
 
@@ -24,14 +25,19 @@ class UnreadableSource(ExtractionError):
     """Its message is the reason why a file is skipped."""
 
 
+def is_notebook(path: str) -> bool:
+    return path.lower().endswith(".ipynb")
+
+
 def read_limited(file: Path) -> bytes:
     """A regular file's content. Opening a pipe or a device could block for ever."""
+    limit = MAX_NOTEBOOK_BYTES if is_notebook(file.name) else MAX_FILE_BYTES
     try:
         status = file.stat()
         if not stat.S_ISREG(status.st_mode):
             raise UnreadableSource("not a regular file")
-        if status.st_size > MAX_FILE_BYTES:
-            raise UnreadableSource(f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+        if status.st_size > limit:
+            raise UnreadableSource(f"larger than the limit of {limit // 2**20} MiB")
         return file.read_bytes()
     except OSError as error:
         raise UnreadableSource(f"cannot be read: {error.strerror}") from error

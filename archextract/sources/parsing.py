@@ -1,19 +1,21 @@
-"""Source bytes to a syntax tree, for any Python from 2 to 3.14, with true line numbers."""
+"""Source bytes to a syntax tree, for any Python from 2 to 3.15, with true line numbers."""
 
 import ast
 import re
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate
 
+from archextract.project import NotebookCell
 from archextract.sources.decoding import decode_source
 from archextract.sources.dialects import older
 from archextract.sources.dialects.draft import Draft
 from archextract.sources.dialects.newer import rewrite_newer
 from archextract.sources.dialects.tokens import Untokenizable, count_tokens, tokenize
 from archextract.sources.limits import MAX_NESTING, MAX_TOKENS, UnreadableSource
+from archextract.sources.notebooks.script import cells_in
 
 _TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING:,} levels"
 _PARSER_BYTES_PER_TOKEN = 1000
@@ -32,11 +34,32 @@ class Parsed:
     text: str
     """As decoded, not as rewritten."""
     python2: bool
+    cells: tuple[NotebookCell, ...] = ()
 
 
 def parse_source(content: bytes) -> Parsed:
     """Raises UnreadableSource. A deep tree needs the room that `with_deep_stack` gives."""
     text = decode_source(content)
+    cells = cells_in(text)
+    return _parse_cells(text, cells) if cells else _parse_text(text)
+
+
+def _parse_cells(text: str, cells: tuple[NotebookCell, ...]) -> Parsed:
+    """As in Jupyter, a cell that does not parse leaves the others as they are."""
+    lines, checked = text.split("\n"), []
+    ends = [*(cell.line - 2 for cell in cells[1:]), len(lines)]
+    for cell, end in zip(cells, ends, strict=True):
+        own = slice(cell.line - 1, end)
+        try:
+            _parse_text("\n".join(lines[own]))
+            checked.append(cell)
+        except UnreadableSource as error:
+            lines[own] = [""] * len(lines[own])
+            checked.append(NotebookCell(cell.number, cell.line, str(error)))
+    return replace(_parse_text("\n".join(lines)), text=text, cells=tuple(checked))
+
+
+def _parse_text(text: str) -> Parsed:
     if "\0" in text:
         raise UnreadableSource("binary file")
     if len(text) > MAX_TOKENS and count_tokens(text, MAX_TOKENS) > MAX_TOKENS:

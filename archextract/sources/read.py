@@ -2,20 +2,27 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from archextract.errors import ExtractionError
 from archextract.progress import Progress, silent
 from archextract.project import FileFacts, Module, Project, Skipped
 from archextract.sources.cache import cache_outside
-from archextract.sources.discovery.patterns import Exclusions
+from archextract.sources.discovery.defaults import TESTS
+from archextract.sources.discovery.patterns import Exclusions, idle_patterns
 from archextract.sources.discovery.walk import Inventory, take_inventory
 from archextract.sources.gather import Outcome, gather_facts
 from archextract.sources.imports import imported_files
 from archextract.sources.layout import name_modules
+from archextract.sources.limits import UnreadableSource, read_limited, with_deep_stack
+from archextract.sources.notebooks.script import OTHER_LANGUAGE
 from archextract.sources.packaging.read import read_packaging
+from archextract.sources.parsing import parse_source
+from archextract.sources.resolution.lazy import names_in_stub
 
 _MOST_EXAMPLES = 3
 _MOST_NAMES = 3
@@ -46,11 +53,21 @@ def read_project(
     cache_folder = cache_outside(cache_folder, folder if path.is_dir() else path)
     gather = partial(gather_facts, folder, jobs=jobs, cache_folder=cache_folder)
     outcomes = gather(inventory.sources, progress=progress)
-    while imported := _imported_after_all(inventory, outcomes):
-        outcomes |= gather(imported, progress=silent)
+    imported_tests: set[str] = set()
+    while True:
+        imports = {file: facts.imports for file, facts in _readable(outcomes).items()}
+        if more := _imported_test_folders(folder, inventory, imports) - imported_tests:
+            imported_tests |= more
+            inventory = take_inventory(folder, exclusions, all_tracked, imported_tests)
+        wanted = [*inventory.sources, *imported_files(inventory.doubtful, imports)]
+        if not (unread := [file for file in wanted if file not in outcomes]):
+            break
+        outcomes |= gather(unread, progress=silent)
+    inventory.left_out += _take_foreign_notebooks(outcomes)
 
     packaging = read_packaging(folder, inventory.packaging)
-    modules = name_modules(folder, _readable(outcomes), inventory.packages, packaging)
+    files = {file: _with_stub(folder, file, facts) for file, facts in _readable(outcomes).items()}
+    modules, setting = name_modules(folder, files, inventory.packages, packaging)
     unreadable = [Skipped(file, why) for file, why in outcomes.items() if isinstance(why, str)]
     broken = [s for s in packaging.broken if not (s.path in outcomes or exclusions.verdict(s.path))]
     skipped = _listed([*inventory.skipped, *unreadable, *broken])
@@ -59,7 +76,10 @@ def read_project(
     if not modules:
         raise _nothing_read(path, _listed([*inventory.skipped, *unreadable]), left_out)
     name = packaging.name or _main_name(modules)
-    return Project(name, folder, modules, tuple(packaging.entries), skipped, left_out)
+    links = {link.rstrip("/"): real.rstrip("/") for link, real in inventory.links.items()}
+    warnings = tuple(_warnings(modules, idle_patterns(folder, exclude) if path.is_dir() else []))
+    entries, setting = tuple(packaging.entries), replace(setting, links=links)
+    return Project(name, folder, modules, entries, skipped, left_out, setting, warnings)
 
 
 def _find(path: Path, exclusions: Exclusions, all_tracked: bool) -> tuple[Path, Inventory]:
@@ -70,7 +90,7 @@ def _find(path: Path, exclusions: Exclusions, all_tracked: bool) -> tuple[Path, 
     except OSError as error:
         raise ExtractionError(f"Cannot read {path}: {error.strerror}.") from error
     if path.is_dir():
-        return path.resolve(), take_inventory(path.resolve(), exclusions, all_tracked)
+        return path.resolve(), take_inventory(path.resolve(), exclusions, all_tracked, set())
     folder = path.parent.resolve()
     packages = {""} if os.path.lexists(folder / "__init__.py") else set()
     return folder, Inventory([path.name], packages)
@@ -80,10 +100,49 @@ def _readable(outcomes: Mapping[str, Outcome]) -> dict[str, FileFacts]:
     return {path: facts for path, facts in outcomes.items() if not isinstance(facts, str)}
 
 
-def _imported_after_all(inventory: Inventory, outcomes: Mapping[str, Outcome]) -> list[str]:
-    doubtful = [path for path in inventory.doubtful if path not in outcomes]
-    imports = {path: facts.imports for path, facts in _readable(outcomes).items()}
-    return imported_files(doubtful, imports) if doubtful else []
+def _imported_test_folders(
+    folder: Path, inventory: Inventory, imports: Mapping[str, Sequence[str]]
+) -> set[str]:
+    left_out = [s.path for s in inventory.left_out if s.reason == TESTS and s.path.endswith("/")]
+    named = set(".".join(map(".".join, imports.values())).split(".")) if left_out else set()
+    found = set()
+    for path in (path for path in left_out if path.split("/")[-2] in named):
+        files = [file.relative_to(folder).as_posix() for file in (folder / path).rglob("*.py")]
+        if imported_files(files, imports):
+            found.add(path)
+    return found
+
+
+def _take_foreign_notebooks(outcomes: dict[str, Outcome]) -> list[Skipped]:
+    """Those in another language are not broken, but no part of the system."""
+    reasons = {path: why for path, why in outcomes.items() if isinstance(why, str)}
+    foreign = [Skipped(*item) for item in reasons.items() if item[1].startswith(OTHER_LANGUAGE)]
+    for notebook in foreign:
+        del outcomes[notebook.path]
+    return foreign
+
+
+def _with_stub(folder: Path, path: str, facts: FileFacts) -> FileFacts:
+    if not facts.loading.attaches_stub:
+        return facts
+    file = (folder / path).with_suffix(".pyi")
+    try:
+        stub = with_deep_stack(lambda: parse_source(read_limited(file)))
+    except UnreadableSource:
+        return facts
+    return replace(facts, loading=replace(facts.loading, lazy_names=names_in_stub(stub.tree)))
+
+
+def _warnings(modules: Sequence[Module], idle: Sequence[str]) -> Iterator[str]:
+    for pattern in idle:
+        yield f"The exclude pattern {pattern!r} matches nothing in the analysed folder."
+    for module in modules:
+        if broken := [cell for cell in module.facts.cells if cell.fault]:
+            others = ", ".join(str(cell.number) for cell in broken[1:])
+            yield (
+                f"Cell {broken[0].number} of {module.path} is not read: {broken[0].fault}."
+                + f" Nor are these cells: {others}." * bool(others)
+            )
 
 
 def _listed(items: Iterable[Skipped]) -> tuple[Skipped, ...]:

@@ -11,6 +11,7 @@ from archextract.project import FileFacts
 from archextract.sources.imports import imported_names, mentioned_names
 from archextract.sources.limits import UnreadableSource, with_deep_stack
 from archextract.sources.parsing import parse_source
+from archextract.sources.resolution.loading import loading_facts
 from archextract.sources.stubs import drop_overload_stubs
 from archextract.values.extract import extract_values
 
@@ -38,6 +39,7 @@ def _encoded_facts_or_reason(content: bytes) -> bytes | str:
 def _facts(content: bytes) -> FileFacts:
     parsed = parse_source(content)
     text = parsed.text
+    loading = loading_facts(parsed.tree, text)
     if "overload" in text:
         drop_overload_stubs(parsed.tree)
     shape = outline(parsed.tree)
@@ -49,4 +51,6 @@ def _facts(content: bytes) -> FileFacts:
         values=extract_values(parsed.tree, shape),
         imports=imported_names(text),
         mentions=mentioned_names(text),
+        loading=loading,
+        cells=parsed.cells,
     )

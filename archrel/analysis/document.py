@@ -108,6 +108,7 @@ def _swallowed(program: Program) -> Iterator[Swallowed]:
 
 def _warnings(found: Findings) -> Iterator[str]:
     settings = found.settings
+    yield from found.program.project.warnings
     yield from found.evidence.warnings
     if settings.trace and settings.entry:
         yield "The trace says where runs start, so the entry points that you named are not used."

@@ -89,7 +89,7 @@ def _absent(project: Project, readings: Sequence[_Reading]) -> list[str]:
     return [
         module.path
         for index, module in enumerate(project.modules)
-        if index not in named and len(module.facts.functions) > 1
+        if index not in named and len(module.facts.functions) > 1 and not module.facts.cells
     ]
 
 

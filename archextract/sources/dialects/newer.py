@@ -1,5 +1,6 @@
-"""The syntax of Python 3.12 to 3.14, in terms of 3.11."""
+"""The syntax of Python 3.12 to 3.15, in terms of 3.11."""
 
+from archextract.sources.dialects.comprehensions import rewrite_unpacking
 from archextract.sources.dialects.draft import Draft
 from archextract.sources.dialects.fstrings import rewrite_formatted_strings
 
@@ -11,7 +12,22 @@ def rewrite_newer(draft: Draft, *, any_exception_list: bool) -> None:
         _assign_alias(draft, statement)
     for statement in draft.statements("except"):
         _enclose_exceptions(draft, statement, any_exception_list)
+    for statement in draft.statements("lazy"):
+        if (keyword := draft.text_at(statement[0] + 1)) in ("import", "from"):
+            draft.replace(statement[0], keyword, statement[0] + 1)
+    for statement in draft.statements("case"):
+        _drop_plus_signs(draft, statement)
+    rewrite_unpacking(draft)
     rewrite_formatted_strings(draft)
+
+
+def _drop_plus_signs(draft: Draft, statement: list[int]) -> None:
+    """`case +1:`."""
+    end = next((index for index in statement if draft.text_at(index) in (":", "if")), 0)
+    for index in range(statement[0] + 1, end):
+        is_sign = draft.text_at(index - 1) in ("case", "(", "[", "{", ",", "|", ":", "=")
+        if draft.text_at(index) == "+" and is_sign:
+            draft.replace(index, "")
 
 
 def _drop_type_parameters(draft: Draft) -> None:

@@ -1,4 +1,4 @@
-"""A tokenizer for every Python from 2.0 to 3.14, which `tokenize` is only for its own."""
+"""A tokenizer for every Python from 2.0 to 3.15, which `tokenize` is only for its own."""
 
 import re
 from collections.abc import Iterator

@@ -11,12 +11,14 @@ from itertools import islice
 from pathlib import Path
 
 from archextract.sources.decoding import decode_source
+from archextract.sources.discovery.installed import installed_names
 from archextract.sources.discovery.kinds import marks_environment
 from archextract.sources.limits import UnreadableSource, read_limited
 
 TESTS = "tests"
+INSTALLED = "installed packages"
 
-_INSTALLED = ("site-packages", "dist-packages", "__pypackages__", "node_modules")
+INSTALL_FOLDERS = ("site-packages", "dist-packages", "__pypackages__", "node_modules")
 _BUILD_FOLDER = re.compile(r"_?build|dist")
 _BUILD_PART = re.compile(r"lib|(lib|bdist|temp)\..+|scripts-.+")
 _TEST_FOLDER = re.compile(r"(?i)((unit|integration|functional|e2e|regression)[-_]?)?tests")
@@ -46,8 +48,8 @@ def folder_omission(folder: Path, path: str, names: set[str], in_package: bool) 
     name, is_package = path.split("/")[-2], "__init__.py" in names
     if marks_environment(names) or _is_old_virtualenv(folder, path, names):
         return "virtual environment"
-    if name in _INSTALLED:
-        return "installed packages"
+    if name in INSTALL_FOLDERS or _is_all_installed(folder / path, names):
+        return INSTALLED
     if name.startswith(".") or name == "__MACOSX":
         return "hidden folder"
     if name.endswith((".egg-info", ".egg")):
@@ -59,6 +61,14 @@ def folder_omission(folder: Path, path: str, names: set[str], in_package: bool) 
     ):
         return TESTS
     return None
+
+
+def _is_all_installed(folder: Path, names: set[str]) -> bool:
+    if not any(name.endswith("-info") for name in names):
+        return False
+    installed = installed_names(folder, names)
+    others = names - installed - {"__pycache__", "__init__.py", "bin"}
+    return bool(installed) and all(name.startswith(".") for name in others)
 
 
 def _is_old_virtualenv(folder: Path, path: str, names: set[str]) -> bool:
@@ -111,6 +121,16 @@ def file_omission(folder: Path, path: str, in_package: bool) -> Omission | None:
     if _OLD_TEST_FILE.fullmatch(name) and not name.startswith("testing"):
         return Omission(TESTS, True) if _has_test_cases(_text(folder / path)) else None
     return None
+
+
+def omission_among_tests(folder: Path, path: str) -> Omission:
+    """For a file in a folder of tests that the system imports from."""
+    return Omission(TESTS, unless_imported=not _has_test_cases(_text(folder / path)))
+
+
+def has_any_test_cases(folder: Path) -> bool:
+    files = islice(sorted(folder.rglob("*.py")), _MOST_FILES_SEARCHED)
+    return any(_has_test_cases(_text(file)) for file in files)
 
 
 def _configures_sphinx(folder: Path, path: str) -> bool:

@@ -1,13 +1,30 @@
 """What kind of file a name stands for."""
 
+import re
 from pathlib import Path, PurePosixPath
 
 from archextract.sources.discovery.ignored import IGNORE_FILE
+from archextract.sources.discovery.installed import INSTALLER_FILES
 
-SOURCE_SUFFIXES = (".py", ".pyw", ".wsgi", ".tac")
-UNSUPPORTED = {".ipynb": "notebook", ".pyx": "Cython source"}
+SOURCE_SUFFIXES = (".py", ".pyw", ".wsgi", ".tac", ".ipynb")
+UNSUPPORTED = {".pyx": "Cython source"}
 
-_SCRIPT_SUFFIXES = ("", ".cgi", ".fcgi")
+NATIVE_BUILD_FILES = ("meson.build", "CMakeLists.txt", "Cargo.toml")
+
+_DATA_SUFFIXES = """
+    avi bin bmp bz2 cfg ckpt conf css csv dat db doc docx eot feather gif gz h h5 htm html ico ini
+    jar java jpeg jpg js json jsonl jsx less lock log map mat md mo mov mp3 mp4 npy npz ogg onnx otf
+    parquet pdf pem pickle pkl png po pot pt pth rst safetensors scss sql sqlite sqlite3 svg tar tex
+    tgz tif tiff toml ts tsv tsx ttf txt vue wav webp whl woff woff2 xls xlsx xml xz yaml yml zip
+"""
+_DATA = frozenset(f".{suffix}" for suffix in _DATA_SUFFIXES.split())
+"""Files that are not worth opening to look for a `#!` line."""
+_NO_SCRIPT = re.compile(
+    r"\.py[.~_-]|(\.(py[a-z]|bak|orig|old|rej|swp|in|tmpl|tpl|template|j2|jinja2?|sample|example"
+    r"|dist|patch|diff|disabled|c|cpp|so)|~)$"
+)
+"""Copies and templates of scripts, and the sources of extensions."""
+_REQUIREMENTS = re.compile(r"(^|/)requirements([^/]*|/[^/]+)\.txt$")
 _PACKAGING_FILES = ("pyproject.toml", "setup.cfg", "setup.py")
 _WHEEL_FILES = ("METADATA", "entry_points.txt")
 _ENVIRONMENT_MARKS = ("pyvenv.cfg", "conda-meta")
@@ -19,8 +36,10 @@ def suffix_of(name: str) -> str:
 
 
 def is_source(folder: Path, path: str) -> bool:
-    suffix = suffix_of(path.rpartition("/")[2])
-    return suffix in SOURCE_SUFFIXES or (suffix in _SCRIPT_SUFFIXES and _runs_python(folder / path))
+    name = path.rpartition("/")[2]
+    if (suffix := suffix_of(name)) in SOURCE_SUFFIXES:
+        return True
+    return suffix not in _DATA and not _NO_SCRIPT.search(name) and _runs_python(folder / path)
 
 
 def _runs_python(file: Path) -> bool:
@@ -34,8 +53,14 @@ def _runs_python(file: Path) -> bool:
     return first.startswith(b"#!") and any(w in first for w in (b"python", b"pypy", b"uv run"))
 
 
+def is_requirements(path: str) -> bool:
+    return bool(_REQUIREMENTS.search(path))
+
+
 def is_packaging(path: str) -> bool:
     folder, _, name = path.rpartition("/")
+    if name.endswith(".txt") and is_requirements(path):
+        return True
     return name in (_WHEEL_FILES if folder.endswith(".dist-info") else _PACKAGING_FILES)
 
 
@@ -46,8 +71,8 @@ def may_matter(path: str) -> bool:
     """
     file = PurePosixPath(path)
     return (
-        suffix_of(file.name) in (*SOURCE_SUFFIXES, *_SCRIPT_SUFFIXES)
-        or file.name == IGNORE_FILE
+        suffix_of(file.name) not in _DATA
+        or file.name in (IGNORE_FILE, *INSTALLER_FILES, *NATIVE_BUILD_FILES)
         or is_packaging(path)
         or any(part in _ENVIRONMENT_MARKS for part in file.parts)
     )

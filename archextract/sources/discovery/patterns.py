@@ -1,12 +1,17 @@
 """Gitignore-style patterns: the user's own, and those of git's ignore files."""
 
+import os
 import re
+from collections import deque
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 from archextract.errors import ExtractionError
 
 _WILDCARD = re.compile(r"[*?\[]")
+_NOT_THE_PROJECT = (".git", ".venv", "venv", ".tox", "node_modules", "site-packages")
+_MOST_PATHS_SEARCHED = 200_000
 
 
 class Patterns:
@@ -63,3 +68,22 @@ class Exclusions(Patterns):
 
     def reaches_into(self, folder: str) -> bool:
         return any(start.startswith(folder) for start in self._wanted)
+
+
+def idle_patterns(folder: Path, lines: Sequence[str]) -> list[str]:
+    """Those that match no path at all, be it source or not, and left out already or not."""
+    idle = {line: Exclusions([line]) for line in lines if line.strip() and line[0] != "#"}
+    pending, searched = deque([""]), 0
+    while idle and pending:
+        parent = pending.popleft()
+        with suppress(OSError), os.scandir(folder / parent) as entries:
+            for entry in entries:
+                searched += 1
+                path = parent + entry.name + "/" * entry.is_dir()
+                idle = {line: rule for line, rule in idle.items() if rule.verdict(path) is None}
+                is_foreign = entry.name in _NOT_THE_PROJECT or entry.is_symlink()
+                if path.endswith("/") and (not is_foreign or any(entry.name in p for p in idle)):
+                    pending.append(path)
+        if searched > _MOST_PATHS_SEARCHED:
+            return []
+    return list(idle)

@@ -2,6 +2,7 @@
 
 import os
 from collections import deque
+from collections.abc import Set
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
@@ -9,12 +10,14 @@ from pathlib import Path
 from archextract.project import Skipped
 from archextract.sources.discovery import defaults, kinds
 from archextract.sources.discovery.ignored import IGNORE_FILE, GitIgnores
+from archextract.sources.discovery.installed import installed_names
 from archextract.sources.discovery.patterns import Exclusions
 
 EXCLUDED = "excluded"
 IGNORED = "ignored by git"
 
 _NEVER_SOURCE = (".git", ".hg", ".svn", ".bzr", "__pycache__")
+_ABOVE = "a folder above"
 _MOST_FOLDERS_SEARCHED = 500
 
 _Listing = list[os.DirEntry[str]] | OSError
@@ -30,6 +33,8 @@ class Inventory:
     packaging: list[str] = field(default_factory=list)
     doubtful: list[str] = field(default_factory=list)
     """Left out, unless the system turns out to import them."""
+    links: dict[str, str] = field(default_factory=dict)
+    """For each link to what is read under another path, that path."""
     skipped: list[Skipped] = field(default_factory=list)
     left_out: list[Skipped] = field(default_factory=list)
 
@@ -46,35 +51,50 @@ class _Place:
     """The reasons that do not count here."""
     ignored: bool = False
     """Git ignores it, but tracks something in it."""
+    among_tests: bool = False
+    """It holds tests, and also what the system imports."""
+    installed: frozenset[str] = frozenset()
+    """The paths of its entries that pip put there."""
 
 
-def take_inventory(folder: Path, exclusions: Exclusions, all_tracked: bool) -> Inventory:
-    """A folder of tests or of ignored files is read all the same: the user named it."""
+def take_inventory(
+    folder: Path, exclusions: Exclusions, all_tracked: bool, imported_tests: Set[str]
+) -> Inventory:
+    """A folder of tests, or of ignored or installed files, is read all the same if it is named.
+
+    `imported_tests` has the folders with a test folder's name that the system imports from.
+    """
     waived = frozenset([IGNORED] if all_tracked else [])
     if folder.name == "tests":
         waived |= {defaults.TESTS}
-    inventory = _Walk(folder, exclusions).run(waived)
-    for reason in (IGNORED, defaults.TESTS):
+    if folder.name in defaults.INSTALL_FOLDERS:
+        waived |= {defaults.INSTALLED}
+    inventory = _Walk(folder, exclusions, imported_tests).run(waived)
+    for reason in (IGNORED, defaults.INSTALLED, defaults.TESTS):
         has_system = any(not path.endswith("__init__.py") for path in inventory.sources)
         if not has_system and any(_is_own(item, reason) for item in inventory.left_out):
             waived |= {reason}
-            inventory = _Walk(folder, exclusions).run(waived)
+            inventory = _Walk(folder, exclusions, imported_tests).run(waived)
     return inventory
 
 
 def _is_own(item: Skipped, reason: str) -> bool:
     """An empty package beside its `tests` folder is no test folder."""
+    if reason == defaults.INSTALLED:
+        name = item.path.removesuffix("/")
+        return item.reason == reason and "/" not in name and name not in defaults.INSTALL_FOLDERS
     return item.reason == reason and not item.path.endswith("/")
 
 
 class _Walk:
-    def __init__(self, folder: Path, exclusions: Exclusions) -> None:
+    def __init__(self, folder: Path, exclusions: Exclusions, imported_tests: Set[str]) -> None:
         self._folder = folder
         self._exclusions = exclusions
+        self._imported_tests = imported_tests
         self._ignores = GitIgnores(folder)
         self._found = Inventory()
         # For each real path, what a link to it is said to lead to.
-        self._seen = dict.fromkeys(map(str, folder.parents), "a folder above")
+        self._seen = dict.fromkeys(map(str, folder.parents), _ABOVE)
         self._links: deque[tuple[_Place, os.DirEntry[str]]] = deque()
         self._folders: list[tuple[_Place, list[os.DirEntry[str]]]] = []
 
@@ -106,6 +126,9 @@ class _Walk:
             place = replace(place, in_package=True)
         if "pyproject.toml" in names or "setup.cfg" in names:
             place = replace(place, in_package=False)
+        if defaults.INSTALLED not in place.waived and any(n.endswith("-info") for n in names):
+            installed = installed_names(self._folder / place.path, names)
+            place = replace(place, installed=frozenset(place.path + name for name in installed))
         for entry in entries:
             if entry.is_symlink():
                 self._links.append((place, entry))
@@ -128,12 +151,17 @@ class _Walk:
         if real in self._seen:
             if not verdict:
                 self._leave_out(parent, path, f"link to {self._seen[real]}")
+                if self._seen[real] != _ABOVE:
+                    self._found.links[path] = self._seen[real]
             return
         place = replace(parent, path=path, ignored=parent.ignored or self._ignores.matches(path))
         listing = _list(real)
         reason = EXCLUDED if verdict else self._folder_reason(place, listing)
         if verdict is False:
             place = replace(place, omitted=None, waived=place.waived | {reason or ""})
+        elif reason == defaults.TESTS and path in self._imported_tests:
+            has_tests = defaults.has_any_test_cases(self._folder / path)
+            place = replace(place, among_tests=has_tests)
         elif reason and reason not in place.waived:
             if _may_hold_python(real):
                 self._leave_out(parent, path, reason)
@@ -142,6 +170,8 @@ class _Walk:
             self._queue(place, real, listing)
 
     def _folder_reason(self, place: _Place, listing: _Listing) -> str | None:
+        if place.path.removesuffix("/") in place.installed:
+            return defaults.INSTALLED
         names = set() if isinstance(listing, OSError) else {entry.name for entry in listing}
         reason = defaults.folder_omission(self._folder, place.path, names, place.in_package)
         if reason and reason not in place.waived:
@@ -160,6 +190,7 @@ class _Walk:
             omission = omission or defaults.Omission(unsupported)
         elif real in self._seen and not omission and name != "__init__.py":
             omission = defaults.Omission(f"link to {self._seen[real]}")
+            self._found.links[path] = self._seen[real]
         if omission:
             self._leave_out(place, path, omission.reason)
             if omission.unless_imported:
@@ -174,10 +205,14 @@ class _Walk:
             return defaults.Omission(EXCLUDED) if verdict else None
         if place.omitted:
             return defaults.Omission(place.omitted)
+        if path in place.installed:
+            return defaults.Omission(defaults.INSTALLED)
         is_ignored = IGNORED not in place.waived and (place.ignored or self._ignores.matches(path))
         if is_ignored and not self._ignores.is_tracked(path):
             return defaults.Omission(IGNORED)
         omission = defaults.file_omission(self._folder, path, place.in_package)
+        if place.among_tests and not omission:
+            omission = defaults.omission_among_tests(self._folder, path)
         return None if omission and omission.reason in place.waived else omission
 
     def _leave_out(self, parent: _Place, path: str, reason: str) -> None:

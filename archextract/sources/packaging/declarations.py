@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 _TARGET = re.compile(r"\s*([\w.-]+)\s*(?::\s*([\w.]+))?\s*(?:\[.*\])?\s*")
+_REQUIREMENT = re.compile(r"[A-Za-z][\w.-]*(?![\w.-]*[:+/])")
 
 
 @dataclass
@@ -17,10 +18,16 @@ class Declarations:
     """A folder, relative to the file's, and the package that it is; empty for an import root."""
     entries: list[tuple[str, str, str]] = field(default_factory=list)
     """Group, name and target."""
+    requirements: set[str] = field(default_factory=set)
+    """The names by which the packages that it needs are likely imported."""
 
     def add_name(self, name: object) -> None:
         if isinstance(name, str) and not self.name:
             self.name = name.strip()
+
+    def add_requirements(self, lines: object) -> None:
+        names = (_REQUIREMENT.match(line) for line in strings(lines))
+        self.requirements.update(import_name_of(name[0]) for name in names if name)
 
     def add_roots(self, folders: object) -> None:
         for folder in strings(folders):
@@ -49,6 +56,10 @@ class Declarations:
                 group = line.strip("[] ")
             elif group:
                 self.add_entries(group, line)
+
+
+def import_name_of(distribution: str) -> str:
+    return distribution.lower().removeprefix("python-").replace("-", "_")
 
 
 def table(value: object, *keys: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""setup.cfg, and the metadata of an unpacked wheel."""
+"""setup.cfg, lists of requirements, and the metadata of an unpacked wheel."""
 
 import configparser
 import re
@@ -24,9 +24,16 @@ def read_setup_cfg(text: str) -> Declarations:
         for mapping in line.split(","):
             package, _, folder = mapping.rpartition("=")
             found.add_package_folders({package.strip(): folder.strip()})
+    found.add_requirements(table(sections, "options").get("install_requires"))
     found.add_roots(table(sections, "options.packages.find").get("where"))
     found.add_entry_groups(table(sections, "options.entry_points"))
     found.add_entry_groups(table(sections, "entry_points"))  # pbr's name for it
+    return found
+
+
+def read_requirements(text: str) -> Declarations:
+    found = Declarations()
+    found.add_requirements(text)
     return found
 
 

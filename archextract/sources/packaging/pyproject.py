@@ -1,6 +1,7 @@
 """pyproject.toml, in its standard form and in those of the common build tools."""
 
 import posixpath
+from itertools import takewhile
 from typing import Any
 
 import tomli
@@ -20,6 +21,9 @@ def read_pyproject(text: str) -> Declarations:
     found.add_entries("console_scripts", project.get("scripts"))
     found.add_entries("gui_scripts", project.get("gui-scripts"))
     found.add_entry_groups(project.get("entry-points"))
+    found.add_requirements(project.get("dependencies"))
+    for extra in table(project, "optional-dependencies").values():
+        found.add_requirements(extra)
     _add_poetry(found, table(tools, "poetry"))
     _add_flit(found, table(tools, "flit"))
     _add_hatch(found, table(tools, "hatch", "build"))
@@ -40,9 +44,23 @@ def _add_poetry(found: Declarations, poetry: dict[str, Any]) -> None:
             target = details.get("callable") or details.get("reference") or script
             found.add_entries("console_scripts", {name: target})
     found.add_entry_groups(poetry.get("plugins"))
+    found.add_requirements(list(table(poetry, "dependencies")))
     packages = poetry.get("packages")
     for package in packages if isinstance(packages, list) else []:
-        found.add_roots(table(package).get("from"))
+        _add_poetry_package(found, table(package))
+
+
+def _add_poetry_package(found: Declarations, package: dict[str, Any]) -> None:
+    """`to` puts what is included into a package that the tree does not have."""
+    source, include, target = (
+        next(strings(package.get(key)), "") for key in ("from", "include", "to")
+    )
+    if not target:
+        found.add_roots(source)
+        return
+    folders = list(takewhile(str.isidentifier, include.split("/")))
+    name = ".".join([*target.strip("/").split("/"), *folders])
+    found.add_package_folders({name: posixpath.join(source, *folders)})
 
 
 def _add_flit(found: Declarations, flit: dict[str, Any]) -> None:

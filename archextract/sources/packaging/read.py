@@ -7,9 +7,10 @@ from pathlib import Path
 
 from archextract.project import DeclaredEntry, Skipped
 from archextract.sources.decoding import decode_source
+from archextract.sources.discovery.kinds import is_requirements
 from archextract.sources.limits import UnreadableSource, read_limited, with_deep_stack
 from archextract.sources.packaging import ini
-from archextract.sources.packaging.declarations import Declarations
+from archextract.sources.packaging.declarations import Declarations, import_name_of
 from archextract.sources.packaging.pyproject import read_pyproject
 from archextract.sources.packaging.setup_script import read_setup_script
 from archextract.sources.parsing import parse_source
@@ -32,6 +33,9 @@ class Packaging:
     roots: dict[str, str] = field(default_factory=dict)
     """Each declared folder, and the package that it is; empty for an import root."""
     entries: list[DeclaredEntry] = field(default_factory=list)
+    requirements: set[str] = field(default_factory=set)
+    distributions: set[str] = field(default_factory=set)
+    """The names of the projects, spelled as modules are."""
     broken: list[Skipped] = field(default_factory=list)
 
 
@@ -41,7 +45,8 @@ def read_packaging(folder: Path, paths: Iterable[str]) -> Packaging:
         try:
             _add(packaging, path, _read(folder / path))
         except UnreadableSource as error:
-            packaging.broken.append(Skipped(path, str(error)))
+            if not is_requirements(path):  # those are only hints
+                packaging.broken.append(Skipped(path, str(error)))
     return packaging
 
 
@@ -49,16 +54,20 @@ def _read(file: Path) -> Declarations:
     content = read_limited(file)
     if file.name == "setup.py":
         return with_deep_stack(lambda: read_setup_script(parse_source(content).tree))
-    return _TEXT_READERS[file.name](decode_source(content))
+    return _TEXT_READERS.get(file.name, ini.read_requirements)(decode_source(content))
 
 
 def _add(packaging: Packaging, path: str, declared: Declarations) -> None:
+    packaging.requirements |= declared.requirements
+    if is_requirements(path):
+        return
     if path.endswith("setup.py") and declared == Declarations():
         return  # perhaps an ordinary module of that name
     home = posixpath.dirname(path)
     if home.endswith(".dist-info"):
         home = posixpath.dirname(home)
     packaging.projects.add(_folder(home, ""))
+    packaging.distributions.add(import_name_of(declared.name))
     if not home and not packaging.name:
         packaging.name = declared.name
     for root, package in declared.roots.items():

@@ -17,6 +17,7 @@ def read_setup_script(tree: ast.Module) -> Declarations:
             arguments = literals.keywords(call)
             found.add_name(arguments.get("name"))
             found.add_package_folders(arguments.get("package_dir"))
+            found.add_requirements(arguments.get("install_requires"))
             found.add_entry_groups(arguments.get("entry_points"))
         elif callee in ("find_packages", "find_namespace_packages"):
             where = (

@@ -41,8 +41,7 @@ def hidden_files(folder: Path, head: Project | None, base: Version) -> set[str]:
 
 def imported(files: Collection[str], imports: Imports) -> set[str]:
     """Those of the files that the text of some module imports."""
-    as_modules = {re.sub(r"/__init__\.py$", ".py", path): path for path in files}
-    return {as_modules[path] for path in imported_files(list(as_modules), imports)}
+    return set(imported_files(list(files), imports))
 
 
 def _files_in(folder: Path, left_out: Sequence[str], imports: Imports) -> Iterator[str]:

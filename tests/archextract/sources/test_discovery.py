@@ -50,7 +50,7 @@ def git(folder, *arguments):
         ({"setup.py": "from setuptools import setup"}, "setup.py", "build script"),
         ({"noxfile.py": ""}, "noxfile.py", "build script"),
         ({"docs/source/conf.py": ""}, "docs/source/conf.py", "documentation settings"),
-        ({"study.ipynb": "{}"}, "study.ipynb", "notebook"),
+        ({"fast.pyx": ""}, "fast.pyx", "Cython source"),
         ({".gitignore": "out/", "out/a.py": "", "out/b.py": ""}, "out/", "ignored by git"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Jupyter notebooks, read as one script of their code cells."""
