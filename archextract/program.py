@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from archextract.facts import NOWHERE, FunctionFacts
-from archextract.project import Project
+from archextract.project import Project, UnresolvedImport
 
 Resolution = Literal[
     "import",  # to a module's top-level code
@@ -101,3 +101,4 @@ class Program(Struct, frozen=True):
     guessed_sites: int
     unresolved_sites: int
     """Those with no known target, within the project or outside it."""
+    unresolved_imports: tuple[UnresolvedImport, ...] = ()

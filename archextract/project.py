@@ -101,6 +101,15 @@ class Skipped(Struct, frozen=True):
     reason: str
 
 
+class UnresolvedImport(Struct, frozen=True):
+    """An import that looks like the project's own, but finds nothing that was read."""
+
+    path: str
+    line: int
+    name: str
+    reason: str
+
+
 class DeclaredEntry(Struct, frozen=True):
     """A console script or plugin that a packaging file declares."""
 

@@ -65,6 +65,8 @@ def main_entries(program: Program) -> Iterator[Entry]:
             yield Entry(function, 1.0, "main", "run with python -m")
         elif has_main_guard(module):
             yield Entry(function, 1.0 if is_program else _DEMO_WEIGHT, "main", "__main__ guard")
+        elif module.facts.cells and function not in imported:
+            yield Entry(function, 1.0, "main", "notebook")
         elif is_program and function not in imported and not module.is_package:
             calls_project = function in working
             if _is_plain_script(module, calls_project) or (

@@ -29,7 +29,7 @@ def link(
     """The cache, if there is one, keeps what is read from the standard library."""
     units = _units(project)
     progress(_STEP, 0, 3)
-    symbols = Symbols(units)
+    symbols = Symbols(project, units)
     with_deep_stack(lambda: symbols.build_hierarchy(units))  # chains of bases are recursive
     progress(_STEP, 1, 3)
     solution = solve(units, symbols)
@@ -53,6 +53,7 @@ def link(
         graph.written,
         graph.guessed,
         graph.unresolved,
+        symbols.modules.unresolved(),
     )
     return complete_facts(program)
 

@@ -75,7 +75,7 @@ class Imports:
 
     def statement(self, place: Place, level: int, module_name: str, name: str) -> None:
         unit, modules = place.caller.unit, self._modules
-        chain = modules.imported(unit, level, module_name)
+        chain = modules.imported(unit, level, module_name, name)
         if not chain:
             return
         child = modules.child(chain[-1], name) if name.isidentifier() else None

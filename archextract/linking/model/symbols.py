@@ -5,9 +5,11 @@ import builtins
 from archextract.linking.model.cells import Value
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Unit
 from archextract.linking.model.hierarchy import order_classes
-from archextract.linking.model.modules import STANDARD, Modules
+from archextract.linking.model.modules import Modules
 from archextract.linking.model.roles import mark_receivers
 from archextract.linking.model.values import Alias, ModuleValue, Outside, TypeVariable, Values
+from archextract.project import Project
+from archextract.sources.resolution.outsiders import STANDARD
 from archextract.values import facts as op
 from archextract.values.facts import Hint
 
@@ -20,9 +22,9 @@ _SYNONYMS = {"typing_extensions": "typing", "__builtin__": "builtins"}
 
 
 class Symbols:
-    def __init__(self, units: list[Unit]) -> None:
+    def __init__(self, project: Project, units: list[Unit]) -> None:
         self.values = Values()
-        self.modules = Modules(units, self.values)
+        self.modules = Modules(project, units, self.values)
         self.opaque = self.outside("")
         """Plain data from the standard library, whose name would tell nothing."""
         self.code_names = {unit.module.import_name for unit in units} | {
@@ -49,7 +51,7 @@ class Symbols:
         return self.outside(f"{owner.name}.{name}")
 
     def imported(self, unit: Unit, statement: op.Import) -> Origin | None:
-        chain = self.modules.imported(unit, statement.level, statement.module)
+        chain = self.modules.imported(unit, statement.level, statement.module, statement.name)
         if not chain and statement.level:
             return None
         if not chain:
@@ -60,13 +62,20 @@ class Symbols:
         if statement.name in ("", ".", "*"):
             return chain[0 if statement.name == "." else -1]
         child = self.modules.child(chain[-1], statement.name) if chain[-1].unit is unit else None
-        return child or self.in_module(chain[-1], statement.name)
+        found = child or self.in_module(chain[-1], statement.name)
+        if found is None:
+            self.modules.note_unknown(unit, statement.level, statement.module, statement.name)
+        return found
 
-    def in_module(self, module: ModuleValue, name: str) -> Origin | None:
+    def in_module(self, module: ModuleValue, name: str, depth: int = 0) -> Origin | None:
         unit = module.unit
         if unit and name in unit.facts.names:
             return unit, unit.facts.names[name]
         starred = self.starred(unit).get(name) if unit else None
+        if unit and not starred and depth < _LONGEST_NAME:  # lazy tables may form a circle
+            for source, attribute in self.modules.forwarded(unit, name):
+                if found := self.in_module(source, attribute, depth + 1):
+                    return found
         return starred or self.modules.child(module, name)
 
     def free(self, unit: Unit, name: str) -> Origin | None:

@@ -29,9 +29,9 @@ _POPULAR = """
     graphql grpc gunicorn httpx jinja2 jsonschema jwt kafka keras kombu kubernetes langchain ldap
     lxml magic markdown marshmallow matplotlib mlflow msgpack mysql networkx numpy openai pandas
     paramiko PIL plotly psutil psycopg psycopg2 pydantic pygments pymongo pytest redis requests rich
-    scipy selenium sendgrid serial setuptools six sklearn slack sqlalchemy starlette streamlit stripe
-    telegram tensorflow toml torch tornado tqdm transformers twilio twisted typer urllib3 uvicorn
-    wandb websocket websockets werkzeug yaml zmq
+    scipy selenium sendgrid serial setuptools six sklearn slack sqlalchemy starlette streamlit
+    stripe telegram tensorflow toml torch tornado tqdm transformers twilio twisted typer urllib3
+    uvicorn wandb websocket websockets werkzeug yaml zmq
 """
 
 
