@@ -1,19 +1,24 @@
-"""Feeds damaged source and packaging files to their readers, and prints each fault.
+"""Feeds damaged source, notebooks and packaging files to their readers, and prints each fault.
 
 python -m benchmarks.fuzz_sources SEED ROUNDS
 """
 
 import ast
+import json
 import random
 import re
 import sys
 from collections.abc import Iterator, Sequence
 
+import msgspec
+
 from archextract.sources.limits import UnreadableSource
+from archextract.sources.notebooks.script import notebook_script
 from archextract.sources.packaging import ini
 from archextract.sources.packaging.pyproject import read_pyproject
 from archextract.sources.packaging.setup_script import read_setup_script
 from archextract.sources.parsing import parse_source
+from archextract.sources.resolution.loading import loading_facts
 
 PIECES = [*"()[]{}`'\",:;=!\\#*.\n\t\f é", "\\\n", '"""', 'f"', "t'", "<>", ">>", "0L", "\n "]
 PIECES += [
@@ -42,11 +47,26 @@ PACKAGING = [
     ),
     (read_pyproject, '[tool.hatch.build]\npackages = ["a/b"]\nsources = {a = "b"}'),
     (ini.read_setup_cfg, "[options]\npackage_dir =\n =src\n[options.entry_points]\ng =\n a = p:m"),
+    (read_pyproject, '[tool.poetry]\npackages = [{include = "a/*", from = "l", to = "b"}]'),
+    (ini.read_requirements, "a[b]>=1 # c\n-r d.txt\ngit+e"),
     (ini.read_entry_points, "[console_scripts]\na = p:m [extra]"),
     (
         lambda text: read_setup_script(parse_source(text.encode()).tree),
         "e = {'g': ['a = ' + 'p:m']}\ne['h'] = e\nsetup(**dict(entry_points=e), name=e)",
     ),
+]
+CELLS = [
+    "%load_ext x\n!echo \\\n  on\nimport a",
+    "%%time\nif a:\n    b = !ls\n    %timeit -n 3 c(d)",
+    "%%bash\nls (\n",
+    "x = (a\n% b)\ns = '''\n!t'''\nc?",
+    "%run ./e.py\ndef f():\n    return a",
+]
+LOADING = [
+    "import sys, os\nfor p in ['a', 'b']: sys.path.insert(0, os.path.join(os.getcwd(), p))",
+    "import sys\nsys.path[:0] = [str(Path(__file__).parents[1] / 'a'), '%s/b' % __file__]",
+    "import sys\nfrom . import a\nsys.modules[f'{__name__}.b'] = sys.modules['{}'.format('c')]",
+    "T = {'a': ('.b', 'c'), 'd': 'e:f'}\ndef __getattr__(n):\n if n == 'g': return getattr(a, n)",
 ]
 
 
@@ -80,6 +100,51 @@ def faults_in_parsing(samples: Sequence[str], seed: int, rounds: int) -> Iterato
                     yield f"{node.id} on line {node.lineno} of {source!r}"
 
 
+def notebook(cells: Sequence[str | None]) -> str:
+    """None stands for a cell of text."""
+    listed = [
+        {"cell_type": "markdown", "source": "# Title"}
+        if cell is None
+        else {"cell_type": "code", "source": cell.splitlines(keepends=True), "outputs": []}
+        for cell in cells
+    ]
+    metadata = {"kernelspec": {"language": "python"}}
+    return json.dumps({"cells": listed, "metadata": metadata, "nbformat": 4}, indent=1)
+
+
+def faults_in_notebooks(seed: int, rounds: int) -> Iterator[str]:
+    """Whatever stands in the cells before it, the last must be read, and on its own lines."""
+    chance = random.Random(seed)
+    for _ in range(rounds):
+        cells = [damaged(cell, chance) for cell in chance.choices(CELLS, k=2)]
+        text = notebook([None, *cells, "\nlast"])
+        try:
+            parsed = parse_source(text.encode())
+            last = parsed.cells[-1]
+            if (last.number, last.line + 1) != (4, parsed.tree.body[-1].lineno):
+                yield f"the last cell is misplaced in {cells!r}"
+        except Exception as error:
+            yield f"{error!r} on {cells!r}"
+        try:
+            parse_source(notebook_script(text := damaged(text, chance)).encode())
+        except UnreadableSource:
+            continue
+        except Exception as error:
+            yield f"{error!r} on {text!r}"
+
+
+def faults_in_loading(seed: int, rounds: int) -> Iterator[str]:
+    chance = random.Random(seed)
+    for _ in range(rounds):
+        source = damaged(chance.choice(LOADING), chance)
+        try:
+            msgspec.msgpack.encode(loading_facts(parse_source(source.encode()).tree, source))
+        except UnreadableSource:
+            continue
+        except Exception as error:
+            yield f"{error!r} on {source!r}"
+
+
 def faults_in_packaging(seed: int, rounds: int) -> Iterator[str]:
     chance = random.Random(seed)
     for _ in range(rounds):
@@ -99,5 +164,6 @@ if __name__ == "__main__":
     seed, rounds = map(int, sys.argv[1:])
     samples = [*(pair[0] for pair in [*PYTHON_2, *PYTHON_36, *NEWER]), *SHARED_F_STRINGS]
     faults = [*faults_in_parsing(samples, seed, rounds), *faults_in_packaging(seed, rounds // 4)]
+    faults += [*faults_in_notebooks(seed, rounds // 4), *faults_in_loading(seed, rounds)]
     print(*faults, f"{len(faults)} faults", sep="\n")
     sys.exit(bool(faults))

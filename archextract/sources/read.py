@@ -59,7 +59,7 @@ def read_project(
         if more := _imported_test_folders(folder, inventory, imports) - imported_tests:
             imported_tests |= more
             inventory = take_inventory(folder, exclusions, all_tracked, imported_tests)
-        wanted = [*inventory.sources, *imported_files(inventory.doubtful, imports)]
+        wanted = [*inventory.sources, *_imported(folder, inventory.doubtful, imports)]
         if not (unread := [file for file in wanted if file not in outcomes]):
             break
         outcomes |= gather(unread, progress=silent)
@@ -100,6 +100,16 @@ def _readable(outcomes: Mapping[str, Outcome]) -> dict[str, FileFacts]:
     return {path: facts for path, facts in outcomes.items() if not isinstance(facts, str)}
 
 
+def _imported(
+    folder: Path, candidates: Sequence[str], imports: Mapping[str, Sequence[str]]
+) -> list[str]:
+    """Where the analysed folder is a package, imports have its name too."""
+    top = f"{folder.name}/" if "__init__.py" in imports else ""
+    by_importer = {top + path: names for path, names in imports.items()}
+    found = imported_files([top + path for path in candidates], by_importer)
+    return [path.removeprefix(top) for path in found]
+
+
 def _imported_test_folders(
     folder: Path, inventory: Inventory, imports: Mapping[str, Sequence[str]]
 ) -> set[str]:
@@ -108,7 +118,7 @@ def _imported_test_folders(
     found = set()
     for path in (path for path in left_out if path.split("/")[-2] in named):
         files = [file.relative_to(folder).as_posix() for file in (folder / path).rglob("*.py")]
-        if imported_files(files, imports):
+        if _imported(folder, files, imports):
             found.add(path)
     return found
 

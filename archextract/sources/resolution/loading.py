@@ -9,10 +9,12 @@ from archextract.sources.resolution.constants import UNKNOWN, Constants, folder_
 from archextract.sources.resolution.lazy import names_in_branch, names_in_table
 
 # Searching the text spares nearly every file the walk through its statements.
-_SIGNS = ("sys.path", "sys.modules", "from sys import", "import sys as", "addsitedir", "LazyModule")
+_SYS_SIGN = re.compile(r"sys(?:\.path|\.modules| import| as)")
 _MODULE_GETATTR = re.compile(r"__getattr__(?:\(\s*+(?!self\b|cls\b)\w+\s*[:)]|\s*[,=])")
-_WRITES_NAMES = ("globals()", "modules[__name__]", "modules.get(__name__", "global_enum")
-_WRITES_LOCALS = re.compile(r"\(\)(?:(?<=locals\(\))|(?<=vars\(\)))(?:\[|\.update|\.setdefault)")
+_WRITES_NAMES = re.compile(
+    r"globals\(\)|modules(?:\[|\.get\()__name__|global_enum"
+    r"|(?:locals|vars)\(\)(?:\[|\.update|\.setdefault)"
+)
 _RUNS_TEXT = re.compile(r"exec(?<![\w.]exec)(?:file)?[ (]")
 _EXTENDS_PATH = ("__path__", "declare_namespace", "meta_path")
 _MAIN_GUARD = re.compile(r"""__name__ *== *['"]__main__""")
@@ -21,9 +23,11 @@ _MOST_ROUNDS = 50
 
 def loading_facts(tree: ast.Module, text: str) -> LoadingFacts:
     reader = _Reader()
-    if any(sign in text for sign in _SIGNS) or _MODULE_GETATTR.search(text):
+    uses_sys = bool(_SYS_SIGN.search(text))
+    if uses_sys or _MODULE_GETATTR.search(text) or "addsitedir" in text or "LazyModule" in text:
         reader.read(tree.body, at_top=True)
-    writes_names = any(sign in text for sign in _WRITES_NAMES) or _WRITES_LOCALS.search(text)
+    may_write_names = uses_sys or "global" in text or "locals()" in text or "vars()" in text
+    writes_names = may_write_names and _WRITES_NAMES.search(text)
     return LoadingFacts(
         path_changes=tuple(dict.fromkeys(reader.path_changes)),
         aliases=tuple(dict.fromkeys(reader.aliases)),

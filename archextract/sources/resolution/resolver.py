@@ -32,17 +32,22 @@ class Resolver:
         self._modules = project.modules
         self._path = SearchPath(project, self.tree)
         self._found: dict[tuple[int | str, int, str], list[Chain]] = {}
+        self._standpoints = [
+            index if m.is_loose or m.facts.python2 or self._path.is_changed else folder_of(m)
+            for index, m in enumerate(self._modules)
+        ]
+        """Modules with the same one find the same under each absolute name."""
         self._lazy: dict[int, dict[str, list[LazyName]]] = {}
         self._aliases: dict[str, Target] = {}
         self._alias_parents: set[str] = set()
         self._replacements: dict[int, Target] = {}
+        self._first_names = self.tree.words()
         self._read_aliases()
 
     def imported(self, importer: int, level: int, name: str, member: str = "") -> Chain:
         """For `from name import member`, or `import name`. Empty if it is not the project's."""
         module = self._modules[importer]
-        is_plain = not (level or module.is_loose or module.facts.python2 or self._path.is_changed)
-        key = (folder_of(module) if is_plain else importer, level, name)
+        key = (importer if level else self._standpoints[importer], level, name)
         if key not in self._found:
             self._found[key] = self._options(importer, level, name)
         for chain in self._found[key]:
@@ -117,6 +122,7 @@ class Resolver:
         for name in aliases:
             while name := name.rpartition(".")[0]:
                 self._alias_parents.add(name)
+        self._first_names |= {name.partition(".")[0] for name in aliases}
         self._found.clear()
 
     @cached_property
@@ -141,7 +147,10 @@ class Resolver:
 
     def _absolute_chains(self, importer: int, parts: list[str]) -> Iterator[Chain]:
         module, (first, *rest) = self._modules[importer], parts
-        yield self._notebook(module, ".".join(parts))
+        if self.tree.notebooks:
+            yield self._notebook(module, ".".join(parts))
+        if first not in self._first_names:
+            return
         near = self._in_folders(importer, self._path.near(importer, first), first)
         named = [i for i in self.tree.named.get(first, ()) if self._can_find(importer, i)]
         near += [self.tree.of(i) for i in named if self._modules[i].root == module.root]
@@ -151,13 +160,18 @@ class Resolver:
         # A folder without `__init__.py` gives way to a module anywhere on the path.
         for start in sorted(dict.fromkeys(near), key=lambda target: target.is_namespace):
             yield self._descend(start, rest)
+        if not any(not t.is_namespace and self._modules[t.module].is_package for t in near):
+            yield self._distant(module, named, rest)
+
+    def _distant(self, module: Module, named: list[int], rest: list[str]) -> Chain:
+        """Through the nearest of these modules that has the rest, if one is nearest."""
         distant: dict[int, dict[Target, Chain]] = {}
         for index in named:
             if chain := self._descend(self.tree.of(index), rest):
                 distance = _distance(self._modules[index], module.root)
                 distant.setdefault(distance, {}).setdefault(chain[-1], chain)
-        if distant and len(nearest := distant[min(distant)]) == 1:
-            yield from nearest.values()
+        nearest = list(distant[min(distant)].values()) if distant else []
+        return nearest[0] if len(nearest) == 1 else ()
 
     def _in_folders(self, importer: int, folders: Iterable[str], name: str) -> list[Target]:
         """A script never means itself, nor does Python 2's implicit relative import."""
@@ -197,8 +211,6 @@ class Resolver:
         return self._aliases.get(name)
 
     def _notebook(self, module: Module, name: str) -> Chain:
-        if not self.tree.notebooks:
-            return ()
         prefix = next(filter(name.startswith, _NOTEBOOK_PACKAGES), "")
         if not prefix and set(module.facts.imports).isdisjoint(_NOTEBOOK_LOADERS):
             return ()

@@ -9,6 +9,7 @@ from archextract.project import Module, Project
 from archextract.sources.limits import is_notebook
 
 _MOST_LINKS = 40
+_IMPORTABLE = (".py", ".pyw")
 _ADD_ON_MARKS = ("__manifest__.py", "__openerp__.py")
 
 
@@ -47,16 +48,21 @@ class ModuleTree:
         if is_notebook(module.path):
             self.notebooks[path] = index
             return
-        self.named.setdefault(name, []).append(index)
-        if module.is_package or path not in self._at or module.path == f"{path}.py":
-            rival = self._at.get(path)
-            self._at[path] = index if rival is None or not self.modules[rival].is_package else rival
+        if module.path.lower().endswith(_IMPORTABLE) or module.path in self._links.values():
+            self.named.setdefault(name, []).append(index)
+            if module.is_package or path not in self._at:
+                self._at[path] = index
         while name := name.rpartition(".")[0]:
             self.namespaces.setdefault(name, {}).setdefault(module.root, index)
         if module.path.endswith(_ADD_ON_MARKS):
             self.add_ons.add(folder_of(module))
         if folder_of(module) not in self._folders:
             self._folders.update(folders_above(module.path))
+
+    def words(self) -> set[str]:
+        """All that an import of the project's own modules could start with."""
+        paths = (*self._at, *self._folders, *(link.removesuffix(".py") for link in self._links))
+        return {*self.named, *self.namespaces, *(path.rpartition("/")[2] for path in paths)}
 
     def of(self, index: int) -> Target:
         return Target(index, self.modules[index].import_name, self.modules[index].root)

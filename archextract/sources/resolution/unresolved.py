@@ -51,7 +51,9 @@ def _reason(resolver: Resolver, absence: Absence, failure: Failure) -> str | Non
     """None for an import of other people's code."""
     importer, level, name, member = failure
     first, tree = name.partition(".")[0], resolver.tree
-    is_foreign = first in STANDARD or first in resolver.project.imports.outside_names
+    is_foreign = first in resolver.project.imports.outside_names
+    if first in STANDARD and not level:
+        return None
     if not (level or first in tree.named or first in tree.namespaces):
         module = tree.modules[importer]
         sibling = None if is_foreign else tree.at(folder_of(module), first)

@@ -51,6 +51,12 @@ NEWER = [
     ('def f(): return t"visit_{name}"', 'def f(): return f"visit_{name}"'),
     ('rt"\\d{a}"', 'rf"\\d{a}"'),
     ("try: a\nexcept A, B, c: b", "try: a\nexcept (A, B, c): b"),
+    ("lazy import a.b as c; lazy = 1", "import a.b as c; lazy = 1"),
+    ("if a:\n lazy from b import (c,\n d)", "if a:\n from b import c, d"),
+    ("[*a or b for a in c]", "[_item for a in c for _item in a or b]"),
+    ("f(*a\n for a in b if [*c, d])", "f(_item for a in b if [*c, d] for _item in a)"),
+    ("{**a for a in b}", "{_key: _value for a in b for _key, _value in a.items()}"),
+    ("match a:\n case [+1, 1+2j] | +3: b", "match a:\n case [1, 1+2j] | 3: b"),
     ("try: a\nexcept* A, b: b", "try: a\nexcept* (A, b): b"),
 ]
 

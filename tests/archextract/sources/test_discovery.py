@@ -242,3 +242,43 @@ def test_a_copy_of_the_files_that_matter_reads_alike_under_any_name(write_projec
         copy = read_project(write_project(mattering, name))
         for part in ("name", "modules", "declared_entries", "left_out"):
             assert getattr(copy, part) == getattr(whole, part)
+
+
+def test_what_the_product_imports_from_a_tests_folder_is_read(write_project):
+    names = ["lab/__init__.py", "lab/tests/__init__.py", "lab/tests/blood.py", "lab/tests/skin.py"]
+    files = dict.fromkeys(names, "") | {"m.py": "from lab.tests.blood import glucose"}
+    assert paths(write_project(files)) == [*names, "m.py"]
+    named = write_project(files | {"lab/cli.py": files["m.py"]}, name="named") / "lab"
+    assert "tests/blood.py" in paths(named)
+    with_tests = write_project(files | {"lab/tests/check.py": CASE})
+    assert paths(with_tests) == [*names[:3], "m.py"]
+
+
+def test_a_script_may_have_dots_in_its_name_but_a_copy_is_none(write_project):
+    names = ["backup.daily", "sync-1.2", "m.py.bak", "tool.in", "manage.py-tpl", "notes.txt"]
+    assert paths(write_project(dict.fromkeys(names, "#!/usr/bin/python"))) == names[:2]
+
+
+@pytest.mark.parametrize(
+    ("target", "listed"), [("package/", ["package/"]), ("", ["bin/", "dep/", "one.py"])]
+)
+def test_what_pip_installed_into_a_folder_is_left_out(write_project, target, listed):
+    installed = {
+        "dep-1.dist-info/METADATA": "Name: dep",
+        "dep-1.dist-info/INSTALLER": "pip",
+        "dep-1.dist-info/RECORD": "dep/__init__.py,,\none.py,sha256=x,1\n../../bin/dep.py,,",
+        **dict.fromkeys(["dep/__init__.py", "bin/dep.py", "one.py"], ""),
+    }
+    project = read_project(
+        write_project({target + p: t for p, t in installed.items()} | {"m.py": ""})
+    )
+    assert (project.name, [module.path for module in project.modules]) == ("m", ["m.py"])
+    assert reasons(project.left_out) == dict.fromkeys(listed, "installed packages")
+    assert "dep/__init__.py" in paths(write_project(installed, name="named"))
+
+
+def test_a_pattern_that_matches_nothing_is_told(write_project):
+    folder = write_project({"m.py": "", "tests/data/a.json": "", "gen/a.py": ""})
+    patterns = ["gen/", "gen/a.py", "*.json", "tests/data", "migration/", "m.py/", "!gone.py"]
+    warnings = read_project(folder, exclude=patterns).warnings
+    assert [warning.split("'")[1] for warning in warnings] == patterns[4:]

@@ -1,6 +1,11 @@
 import pytest
 
-from benchmarks.fuzz_sources import faults_in_packaging, faults_in_parsing
+from benchmarks.fuzz_sources import (
+    faults_in_loading,
+    faults_in_notebooks,
+    faults_in_packaging,
+    faults_in_parsing,
+)
 from tests.archextract.sources.samples import NEWER, PYTHON_2, PYTHON_36, SHARED_F_STRINGS
 
 SEEDS = [*(pair[0] for pair in [*PYTHON_2, *PYTHON_36, *NEWER]), *SHARED_F_STRINGS]
@@ -13,3 +18,11 @@ def test_damaged_source_parses_with_true_lines_or_is_refused(seed):
 
 def test_a_damaged_packaging_file_is_read_or_refused():
     assert list(faults_in_packaging(seed=0, rounds=1000)) == []
+
+
+def test_a_damaged_notebook_is_read_with_true_places_or_refused():
+    assert list(faults_in_notebooks(seed=0, rounds=300)) == []
+
+
+def test_any_change_to_the_import_system_is_read():
+    assert list(faults_in_loading(seed=0, rounds=1000)) == []
