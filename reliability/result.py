@@ -73,6 +73,7 @@ class Result(Solution, frozen=True, kw_only=True, omit_defaults=True):
     simulation: Simulation | None = None
     sweep: Curves | None = None
     over_time: Curves | None = None
+    cumulative: Curves | None = None
     worked: tuple[WorkedStep, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:

@@ -6,10 +6,13 @@ from typing import Literal
 from msgspec import Struct
 
 from reliability.errors import ModelError
+from reliability.growth.result import Fit, Mills, Present
 
 CHECK_TOLERANCE = 1e-9
 
-Unit = Literal["reliability", "visits to failure", "time to failure", "failure rate"]
+Unit = Literal[
+    "reliability", "visits to failure", "time to failure", "failure rate", "failures", "faults left"
+]
 
 
 class Method(Struct, frozen=True, omit_defaults=True):
@@ -57,6 +60,9 @@ class Solution(Struct, frozen=True, kw_only=True, omit_defaults=True):
     components: tuple[ComponentResult, ...] = ()
     activities: tuple[ComponentResult, ...] = ()
     users: tuple[UserResult, ...] = ()
+    growth: Present | None = None
+    fits: tuple[Fit, ...] = ()
+    seeding: Mills | None = None
     notes: tuple[str, ...] = ()
 
     @property

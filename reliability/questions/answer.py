@@ -4,12 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from reliability.chain.model import Chain
 from reliability.chain.paths import with_path_methods
 from reliability.errors import ModelError
 from reliability.grammar.model import Grammar
+from reliability.growth.curves import cumulative_failures, reliability_ahead
+from reliability.growth.model import Growth
 from reliability.models import Document, Model, read_model, solve_model
 from reliability.questions.ranking import bottlenecks, improvement_order
 from reliability.questions.uncertainty import find_interval
@@ -21,6 +23,7 @@ from reliability.simulation.simulate import SIMULATED_METHODS, simulate
 from reliability.solution import Solution
 from reliability.worked.chain import work_chain
 from reliability.worked.grammar import work_grammar
+from reliability.worked.growth import work_growth
 from reliability.worked.services import work_services
 
 _TIME_STEPS = 10
@@ -44,8 +47,12 @@ def answer(document: Document, questions: Questions) -> tuple[Model, Result]:
     solution = solve_model(model)
     if isinstance(model, Chain):
         solution = with_path_methods(model, solution)
+    solution = replace(solution, notes=(*solution.notes, *reader.notes))
 
-    curves = interval = uncertainty = None
+    curves = uncertainty = cumulative = None
+    interval = solution.growth.interval if solution.growth else None
+    if isinstance(model, Growth) and model.history:
+        cumulative = cumulative_failures(model.history, solution.fits, model.unit)
     if numbers and questions.sweep:
         name, values = questions.sweep
         values = values.values(numbers.is_whole(name)) if isinstance(values, Span) else values
@@ -65,13 +72,16 @@ def answer(document: Document, questions: Questions) -> tuple[Model, Result]:
         simulation=_simulation(model, solution, questions),
         sweep=curves,
         over_time=_over_time(model, solution, questions.times),
-        worked=_worked(model) if questions.worked else (),
+        cumulative=cumulative,
+        worked=_worked(model, solution) if questions.worked else (),
     )
 
 
 def _simulation(model: Model, solution: Solution, questions: Questions) -> Simulation | None:
     if questions.runs is None:
         return None
+    if isinstance(model, Growth):
+        raise ModelError('A model of kind "growth" has no runs to simulate.')
     for method in solution.methods:
         if method.id in SIMULATED_METHODS:
             return simulate(model, method.id, questions.runs, questions.seed)
@@ -84,20 +94,26 @@ def _simulation(model: Model, solution: Solution, questions: Questions) -> Simul
 def _over_time(model: Model, solution: Solution, times: Sequence[float]) -> Curves | None:
     if not times:
         return None
-    if not isinstance(model, Chain):
-        raise ModelError(
-            f'Reliability over time needs a model of kind "chain", not "{solution.kind}".'
-        )
     for time in times:
         if not isinstance(time, int | float) or not 0 <= time < math.inf:
             raise ModelError(f"A time is a finite number from 0, not {quoted(time)}.")
+    steps = {float(f"{max(times) * step / _TIME_STEPS:.12g}") for step in range(_TIME_STEPS)}
+    grid = sorted(steps | set(map(float, times)))
+    if solution.growth:
+        return reliability_ahead(solution.growth, grid)
+    if not isinstance(model, Chain):
+        raise ModelError(
+            'Reliability over time needs a model of kind "chain", or a history of failures, '
+            f'not this one of kind "{solution.kind}".'
+        )
     from reliability.chain.over_time import reliability_over_time  # scipy is slow to import
 
-    grid = {float(f"{max(times) * step / _TIME_STEPS:.12g}") for step in range(_TIME_STEPS)}
-    return reliability_over_time(model, solution, sorted(grid | set(map(float, times))))
+    return reliability_over_time(model, solution, grid)
 
 
-def _worked(model: Model) -> tuple[WorkedStep, ...]:
+def _worked(model: Model, solution: Solution) -> tuple[WorkedStep, ...]:
     if isinstance(model, Chain):
         return work_chain(model)
+    if isinstance(model, Growth):
+        return work_growth(model, solution)
     return work_grammar(model) if isinstance(model, Grammar) else work_services(model)

@@ -33,6 +33,7 @@ class Reader:
         self.drawn = drawn
         self.places: dict[Place, Quantity] = {}
         self.doubts: dict[Place, Range | Evidence] = {}
+        self.notes: list[str] = []
         self.numbers_read = 0
         self.problem_count = 0
         self._problems: list[str] = []
@@ -106,7 +107,12 @@ class Reader:
             return raw
         if isinstance(raw, dict | list | tuple):
             return self._uncertain(raw, place, quantity)
-        return self._plain(raw, place, quantity)
+        return self.plain(raw, place, quantity)
+
+    def exact(self, raw: Any, place: Place, quantity: Quantity) -> float:
+        """A number that can be replaced, but not uncertain."""
+        read = self.plain if isinstance(raw, dict | list | tuple) else self.number
+        return read(raw, place, quantity)
 
     def shares(self, given: Mapping[Place, float | None], place: Place) -> list[float]:
         """Probabilities that sum to exactly 1. Those that are None share what the others leave.
@@ -127,7 +133,8 @@ class Reader:
             return values
         return [value / total for value in values]
 
-    def _plain(self, raw: Any, place: Place, quantity: Quantity) -> float:
+    def plain(self, raw: Any, place: Place, quantity: Quantity) -> float:
+        """A number that can be neither uncertain nor replaced."""
         is_number = type(raw) is float or (isinstance(raw, Real) and not isinstance(raw, bool))
         in_range = is_number and quantity.low <= raw <= quantity.high
         if in_range and not (quantity.whole and raw != int(raw)):
@@ -145,7 +152,7 @@ class Reader:
         if len(raw) != 2:
             self.complain(place, f"expected {quantity.description}, or a range [low, high].")
             return math.nan
-        low, high = (self._plain(end, place, quantity) for end in raw)
+        low, high = (self.plain(end, place, quantity) for end in raw)
         if math.isinf(high):
             self.complain(place, "a range cannot be infinite.")
         if low > high:

@@ -1,12 +1,14 @@
 """A result in words and tables, which the terminal and the page both show."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from reliability.figures import format_number, format_reliability
-from reliability.result import Curves, Result, Simulation, WorkedStep
+from reliability.result import Result, Simulation, WorkedStep
 from reliability.solution import ComponentResult, Method
 from reports.figures import odds_text
+from reports.solution.curves import curves_section
+from reports.solution.growth import growth_facts, growth_sections, intensity_text
+from reports.solution.section import Section, format_value, left_out
 
 _COLUMNS = {
     "reliability": "Reliability",
@@ -19,27 +21,10 @@ _COLUMNS = {
 _MOST_NAMED = 15
 
 
-@dataclass(frozen=True)
-class Section:
-    """The table starts with its header. Its first `labels` columns are text, the rest figures."""
-
-    id: str
-    title: str
-    paragraphs: tuple[str, ...] = ()
-    lines: tuple[str, ...] = ()
-    table: tuple[tuple[str, ...], ...] = ()
-    labels: int = 1
-    curves: Curves | None = None
-
-
-def format_value(value: float | None, unit: str) -> str:
-    if value is None:
-        return "-"
-    return format_reliability(value) if unit == "reliability" else format_number(value)
-
-
 def headline(result: Result) -> tuple[str, str]:
     """The name of the main figure, and its value."""
+    if result.growth:
+        return "Present intensity", intensity_text(result.growth)
     method = result.headline
     label = {"dtmc_6": "Reliability per visit"}.get(method.id, method.unit.capitalize())
     return label, format_value(method.value, method.unit)
@@ -47,7 +32,7 @@ def headline(result: Result) -> tuple[str, str]:
 
 def facts(result: Result) -> list[tuple[str, str]]:
     """What stands beside the main figure."""
-    unit, found = result.headline.unit, []
+    unit, found = result.headline.unit, growth_facts(result)
     if result.interval and (how := result.uncertainty):
         found.append((f"{how.confidence:.0%} interval", _span(result.interval, unit)))
         found += [("Worst to best", _span(how.extremes, unit))] if how.extremes else []
@@ -68,17 +53,17 @@ def facts(result: Result) -> list[tuple[str, str]]:
 
 
 def sections(result: Result, most_rows: int) -> list[Section]:
+    sweep = result.sweep
     found = [
-        _methods(result.methods) if len(result.methods) > 1 else None,
+        *growth_sections(result, most_rows),
+        _methods(result.methods) if len(result.methods) > 1 and not result.fits else None,
         _failures(result, most_rows) if result.failures else None,
         _users(result) if len(result.users) > 1 else None,
         _components(result, "Component", result.components, most_rows),
         _components(result, "Activity", result.activities, most_rows),
         _simulation(result, result.simulation) if result.simulation else None,
-        _curves("sweep", f"Sweep of {result.sweep.parameter}", result.sweep)
-        if result.sweep
-        else None,
-        _curves("over-time", "Over time", result.over_time) if result.over_time else None,
+        curves_section("sweep", f"Sweep of {sweep.parameter}", sweep) if sweep else None,
+        curves_section("over-time", "Over time", result.over_time) if result.over_time else None,
         Section("notes", "Notes", result.notes) if result.notes else None,
     ]
     return [*filter(None, found), *worked_sections(result.worked)]
@@ -100,10 +85,6 @@ def _names(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + more
 
 
-def _left_out(count: int, most_rows: int) -> tuple[str, ...]:
-    return (f"The first {most_rows:,} of {count:,}; --json has them all.",) * (count > most_rows)
-
-
 def _methods(methods: Sequence[Method]) -> Section:
     rows = [(m.id, m.name, m.unit, format_value(m.value, m.unit)) for m in methods]
     return Section(
@@ -123,7 +104,7 @@ def _failures(result: Result, most_rows: int) -> Section:
     ]
     header = ("Type", "Probability", *["Simulated"] * bool(simulated))
     return Section(
-        "failures", "Failures", _left_out(len(failures), most_rows), table=(header, *rows)
+        "failures", "Failures", left_out(len(failures), most_rows), table=(header, *rows)
     )
 
 
@@ -144,7 +125,7 @@ def _components(
     shown = sorted(components, key=lambda component: -(component.gain or 0))[:most_rows]
     fields = [f for f in _COLUMNS if any(getattr(c, f) is not None for c in shown)]
     rows = [(c.name, *(format_value(getattr(c, f), f) for f in fields)) for c in shown]
-    text = _left_out(len(components), most_rows)
+    text = left_out(len(components), most_rows)
     if noun == "Component" and result.improvement_order:
         text = (
             "Sensitivity is the system's improvement per unit of the component's; gain is "
@@ -171,15 +152,3 @@ def _simulation(result: Result, simulation: Simulation) -> Section:
         f"{simulation.unfinished:,} runs were too long to finish; the interval allows for them."
     )
     return Section("simulation", "Simulation", (text, *[stopped] * bool(simulation.unfinished)))
-
-
-def _curves(identifier: str, title: str, curves: Curves) -> Section:
-    header = (curves.parameter, *(series.id for series in curves.series))
-    rows = [
-        (f"{value:.12g}", *(format_value(s.values[i], s.unit) for s in curves.series))
-        for i, value in enumerate(curves.values)
-    ]
-    is_sweep = identifier == "sweep"
-    key = [f"{s.id}: {s.name}" for s in curves.series if not is_sweep or s.id.startswith("usage")]
-    text = ("; ".join(key) + ".",) if key else ()
-    return Section(identifier, title, text, table=(header, *rows), labels=0, curves=curves)

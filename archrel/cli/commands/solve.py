@@ -36,8 +36,8 @@ if TYPE_CHECKING:
 @click.option("--worked", is_flag=True, help="Show a small model's derivation step by step.")
 @click.option("--json", metavar="FILE", help="Write the result as JSON; - is standard output.")
 @click.option("--html", metavar="FILE", help="Write the result as one page that works offline.")
-@click.option("--csv", metavar="FILE", help="Write the sweep, the times or the components as CSV.")
-@click.option("--plot", metavar="FILE", help="Draw the sweep or the times as SVG.")
+@click.option("--csv", metavar="FILE", help="Write the sweep, times, components or fits as CSV.")
+@click.option("--plot", metavar="FILE", help="Draw the sweep, the times or the growth as SVG.")
 @click.option("--prism", metavar="FILE", help="Export a chain in the PRISM language.")
 def command(
     model: Path,
@@ -49,7 +49,7 @@ def command(
     worked: bool,
     **outputs: str | None,
 ) -> None:
-    """Solve a model file, TOML or JSON: a chain, a grammar or services."""
+    """Solve a model file: a chain, a grammar, services, or the growth in a CSV of failures."""
     from archrel.solving.run import solve_and_write
     from reliability.questions.answer import Questions
 

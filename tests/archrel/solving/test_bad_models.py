@@ -61,7 +61,7 @@ def test_all_problems_are_listed_at_once():
         solve(model)
     assert str(raised.value).splitlines() == [
         "4 problems:",
-        '  "kind" is missing. It is "chain", "grammar" or "services".',
+        '  "kind" is missing. It is "chain", "grammar", "services" or "growth".',
         '  start: unknown component "pars". Did you mean "parse"?',
         "  components.parse.reliability: expected a probability from 0 to 1, not 2.",
         "  transitions.parse: the probabilities sum to 0.5, not 1.",

@@ -95,7 +95,7 @@ def test_a_sweep_of_a_retry_count_gives_a_table_csv_and_a_plot(run):
     rows = list(csv.reader(Path("s.csv").read_text().splitlines()))
     assert [row[0] for row in rows[1:]] == ["0", "1", "2"]
     assert [float(row[1]) for row in rows[1:3]] == approx([0.998186556, 0.998608569], rel=1e-9)
-    assert re.search(r"0 +0\.998187\n +1 +0\.998609", done.stdout)
+    assert re.search(r"0 +0\.9981866\n +1 +0\.9986086\n +2 +0\.9986092", done.stdout)
     line = ElementTree.parse("s.svg").find(".//{*}polyline")
     heights = [float(point.split(",")[1]) for point in line.get("points").split()]
     assert heights[0] > heights[1] >= heights[2]
