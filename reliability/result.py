@@ -66,6 +66,7 @@ class Result(Solution, frozen=True, kw_only=True, omit_defaults=True):
     name: str | None = None
     description: str | None = None
     settings: dict[str, float] | None = None
+    warning: str | None = None
     improvement_order: tuple[str, ...] = ()
     bottlenecks: tuple[str, ...] = ()
     interval: tuple[float, float] | None = None

@@ -41,7 +41,9 @@ class _Header:
 
 def read_columns(path: Path, is_known: Callable[[str], bool]) -> list[Column]:
     """The columns under the header, which is found by its known headings. Empty if none is."""
-    text = _text(path)
+    text = read_text(path, "table")
+    if not text.strip():
+        raise ArchrelError(f"{path}: the table is empty.")
     headers = [h for mark in _SEPARATORS for h in _headers(path, text, mark, is_known)]
     if not headers:
         return []
@@ -57,22 +59,6 @@ def read_columns(path: Path, is_known: Callable[[str], bool]) -> list[Column]:
         for i, heading in enumerate(header.cells)
         if heading
     ]
-
-
-def _text(path: Path) -> str:
-    try:
-        text = read_text(path, "table")
-    except ArchrelError as error:
-        if not isinstance(error.__cause__, UnicodeDecodeError):
-            raise
-        content = path.read_bytes()
-        if b"\0" in content:
-            raise ArchrelError(f"{path}: this is no text. Save the sheet as CSV.") from error
-        warn(f"{path} is not UTF-8, so it is read as Windows-1252, in which Excel saves CSV.")
-        text = "\n".join(content.decode("cp1252", "replace").splitlines())
-    if not text.strip():
-        raise ArchrelError(f"{path}: the table is empty.")
-    return text
 
 
 def _rows(path: Path, text: str, separator: str) -> Iterator[_Row]:

@@ -36,14 +36,13 @@ def _mean(fit: Fit, history: History, times: Floats) -> Floats:
     given = fit.parameters
     if fit.id == "constant_rate":
         return given["rate"] * times
-    if fit.id == "goel_okumoto":
-        return np.asarray(-given["a"] * np.expm1(-given["b"] * times))
+    if fit.id in ("goel_okumoto", "jelinski_moranda"):
+        faults, rate = given.values()
+        return np.array([-faults * math.expm1(-rate * time) for time in times])
     faults, phi = given["N"], given["phi"]
     if isinstance(history, Counts):
         stays = np.cumprod(np.maximum(1 - phi * history.lengths ** given["alpha"], 0))
-        return faults * (1 - np.interp(times, np.append(0, history.ends), np.append(1, stays)))
-    if fit.id == "jelinski_moranda":
-        return np.asarray(-faults * np.expm1(-phi * times))
+        return np.interp(times, np.append(0, history.ends), np.append(0, faults * (1 - stays)))
     # Schick-Wolverton's mean has no closed form. This solves m' = sqrt(2 phi (N - m) / pi).
     return faults * (1 - np.maximum(1 - times * math.sqrt(phi / (2 * math.pi * faults)), 0) ** 2)
 

@@ -75,14 +75,16 @@ def _read_times(reader: Reader, top: dict[str, Any], marks: list[Any], clock: Cl
     order = np.argsort(times, kind="stable")
     if clock.since is None:
         order = order[1:]
-        reader.notes.append(
+        reader.note(
+            (),
             'The first failure starts the clock and is not counted. Give "since" in a model file '
-            "if the observation began earlier."
+            "if the observation began earlier.",
         )
     elif len(times) > 2 and "since" not in top and times.min() > 0.9 * times.max():
-        reader.notes.append(
+        reader.note(
+            (),
             f"Time counts from 0, and nothing failed before {times.min():g}. If the observation "
-            'began later, give "since" in a model file.'
+            'began later, give "since" in a model file.',
         )
     until = clock.until(start or 0.0, float(times.max(initial=0)))
     rows = defaultdict(list)

@@ -8,6 +8,7 @@ from msgspec.structs import asdict, replace
 
 from reliability.chain.model import Chain
 from reliability.chain.paths import with_path_methods
+from reliability.chain.textbook_end import textbook_end_warning
 from reliability.errors import ModelError
 from reliability.grammar.model import Grammar
 from reliability.growth.curves import cumulative_failures, reliability_ahead
@@ -45,9 +46,10 @@ def answer(document: Document, questions: Questions) -> tuple[Model, Result]:
     reader = Reader(numbers.overrides(questions.settings) if numbers else None)
     model = read_model(document, reader)
     solution = solve_model(model)
+    warning = None
     if isinstance(model, Chain):
-        solution = with_path_methods(model, solution)
-    solution = replace(solution, notes=(*solution.notes, *reader.notes))
+        solution, warning = with_path_methods(model, solution), textbook_end_warning(model)
+    solution = replace(solution, notes=(*filter(None, [warning]), *solution.notes, *reader.notes))
 
     curves = uncertainty = cumulative = None
     interval = solution.growth.interval if solution.growth else None
@@ -65,6 +67,7 @@ def answer(document: Document, questions: Questions) -> tuple[Model, Result]:
         name=document.get("name"),
         description=document.get("description"),
         settings={name: float(value) for name, value in questions.settings.items()} or None,
+        warning=warning,
         improvement_order=improvement_order(solution.components),
         bottlenecks=bottlenecks(solution.components),
         interval=interval,
@@ -116,4 +119,4 @@ def _worked(model: Model, solution: Solution) -> tuple[WorkedStep, ...]:
         return work_chain(model)
     if isinstance(model, Growth):
         return work_growth(model, solution)
-    return work_grammar(model) if isinstance(model, Grammar) else work_services(model)
+    return work_grammar(model, solution) if isinstance(model, Grammar) else work_services(model)

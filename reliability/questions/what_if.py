@@ -61,10 +61,12 @@ class Numbers:
             for place in reader.places:
                 if place[0] in ("variables", "usage") and place[-2] == "variables":
                     variables.setdefault(str(place[-1]), []).append(place)
+            if deadlines := [place for place in reader.places if place[2:] == ("deadline",)]:
+                variables.setdefault("deadline", deadlines)
             self._owners = variables | members | self._owners
 
     def find(self, name: str) -> list[Place]:
-        """One place; or a component's activities, or a variable for every user."""
+        """One place; or a component's activities, every deadline, or a variable for every user."""
         if name in self._owners:
             return self._owners[name]
         matches = [place for place in self._quantities if _is_called(place, name)]

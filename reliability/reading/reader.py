@@ -8,6 +8,7 @@ from typing import Any
 from reliability.errors import ModelError
 from reliability.reading.parameters import COUNT, Evidence, Quantity, Range
 from reliability.reading.places import Place, format_place, is_text, quoted, suggestion
+from reliability.reading.written import fraction, misses_one_by_rounding
 
 COMMON_KEYS = ("kind", "format_version", "name", "description")
 SUM_TOLERANCE = 1.001e-6
@@ -44,6 +45,14 @@ class Reader:
             self.problem_count += 1
             if self.problem_count <= _MOST_LISTED:
                 self._problems.append(problem)
+
+    def note(self, place: Place, text: str) -> None:
+        """Something that was read in a way which the user should know of."""
+        note = f"{format_place(place)}: {text}" if place else text
+        if len(self.notes) >= _MOST_LISTED:
+            self.notes[_MOST_LISTED:] = ["Further notes are left out."]
+        elif note not in self.notes:
+            self.notes.append(note)
 
     def finish(self) -> None:
         """Raise one error that lists all the problems."""
@@ -129,12 +138,17 @@ class Reader:
             values = _make_room(values, [at in self.overrides for at in given])
             total = math.fsum(values)
         if abs(total - 1) > SUM_TOLERANCE and not (self.drawn and total > 0):
-            self.complain(place, f"the probabilities sum to {total:.10g}, not 1.")
-            return values
+            miss = f"the probabilities sum to {total:.10g}, not 1."
+            if not misses_one_by_rounding(values):
+                self.complain(place, miss)
+                return values
+            self.note(place, f"{miss} Rounding explains that, so they are scaled to 1.")
         return [value / total for value in values]
 
     def plain(self, raw: Any, place: Place, quantity: Quantity) -> float:
         """A number that can be neither uncertain nor replaced."""
+        if isinstance(raw, str) and (value := fraction(raw)) is not None:
+            raw = value
         is_number = type(raw) is float or (isinstance(raw, Real) and not isinstance(raw, bool))
         in_range = is_number and quantity.low <= raw <= quantity.high
         if in_range and not (quantity.whole and raw != int(raw)):

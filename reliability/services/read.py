@@ -39,7 +39,9 @@ def read_services(document: Mapping[str, Any], reader: Reader | None = None) -> 
         if name in raw_activities:
             reader.complain(("services", name), "an activity has this name too.")
 
-    structures = StructureReader(reader, types, {**raw_activities, **raw_services})
+    structures = StructureReader(
+        reader, types, {**raw_activities, **raw_services}, _declared_variables(top)
+    )
     services = {n: structures.read(raw, ("services", n)) for n, raw in raw_services.items()}
     usage = _read_usage(reader, structures, top)
     binder = _Binder(reader, list(raw_activities), services, structures.variables, top)
@@ -51,6 +53,12 @@ def read_services(document: Mapping[str, Any], reader: Reader | None = None) -> 
     activities = tuple(activity_reader.read(name, raw) for name, raw in raw_activities.items())
     reader.finish()
     return Services(types, activities, tuple(binder.steps), users)
+
+
+def _declared_variables(top: dict[str, Any]) -> set[str]:
+    users = top["usage"] if isinstance(top.get("usage"), list | tuple) else ()
+    tables = [part.get("variables") for part in (top, *users) if isinstance(part, Mapping)]
+    return {name for table in tables if isinstance(table, Mapping) for name in table}
 
 
 def _read_usage(reader: Reader, structures: StructureReader, top: dict[str, Any]) -> list[_Usage]:

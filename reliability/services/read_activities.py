@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from reliability.reading.parameters import AMOUNT, FAILURE_CHANCE, RELIABILITY
+from reliability.reading.parameters import AMOUNT, COUNT, FAILURE_CHANCE, HORIZON, RELIABILITY
 from reliability.reading.places import Place, is_text, quoted
 from reliability.reading.reader import SUM_TOLERANCE, Reader
 from reliability.services.model import CORRECT, Activity, FailureTypes
@@ -97,10 +97,30 @@ class ActivityReader:
         if not all(present):
             return {}
         deadline = reader.number(table["deadline"], (*place, "deadline"), AMOUNT)
-        listed = reader.items(table["times"], (*place, "times"), at_least=1)
-        times = [reader.number(t, (*place, "times", i), AMOUNT) for i, t in enumerate(listed)]
+        runs = self._runs_by_time(table["times"], (*place, "times"))
         late = self._outcome(table["late"], (*place, "late"), "failure type")
-        return {late: sum(t > deadline for t in times) / len(times)} if late and times else {}
+        total = sum(count for _, count in runs)
+        if runs and total == 0:
+            reader.complain((*place, "times"), "all counts are 0.")
+        beyond = sum(count for time, count in runs if time > deadline)
+        return {late: beyond / total} if late and total > 0 else {}
+
+    def _runs_by_time(self, raw: Any, place: Place) -> list[tuple[float, float]]:
+        """A list has each run's time. A table counts the runs by their time, `inf` for never."""
+        reader = self._reader
+        if not isinstance(raw, Mapping) or not raw:
+            listed = reader.items(raw, place, at_least=1)
+            return [(reader.number(t, (*place, i), AMOUNT), 1) for i, t in enumerate(listed)]
+        runs = []
+        for key, count in reader.table(raw, place).items():
+            at = (*place, key)
+            if isinstance(count, Mapping) and not count.keys() & {"low", "high"}:
+                reader.complain(at, 'put quotes around a time with a point, as in "1.5".')
+            else:
+                runs.append(
+                    (reader.plain(_time(key), at, HORIZON), reader.number(count, at, COUNT))
+                )
+        return runs
 
     def _rescaled(self, row: dict[int, float], place: Place) -> dict[int, float]:
         """Lets `--set` give an activity a reliability: its failures keep their proportions."""
@@ -113,3 +133,10 @@ class ActivityReader:
         return {
             o: (1 - reliability) * (p / total if total else 1 / len(row)) for o, p in row.items()
         }
+
+
+def _time(key: str) -> float | str:
+    try:
+        return float(key)
+    except ValueError:
+        return key

@@ -7,6 +7,7 @@ from typing import Any
 from reliability.reading.parameters import COUNT, PROBABILITY, Quantity
 from reliability.reading.places import Place, quoted, suggestion
 from reliability.reading.reader import Reader
+from reliability.reading.written import fraction
 from reliability.services.model import FailureTypes, Structure
 
 MAX_NESTING = 100
@@ -33,7 +34,11 @@ class Template:
 
 
 class StructureReader:
-    def __init__(self, reader: Reader, types: FailureTypes, names: Collection[str]) -> None:
+    def __init__(
+        self, reader: Reader, types: FailureTypes, names: Collection[str], declared: Collection[str]
+    ) -> None:
+        """A `declared` variable stays one even if its name reads as a fraction."""
+        self._declared = declared
         self._reader, self._types, self._names = reader, types, names
         self._stopping = {name: types.inputs + i for i, name in enumerate(types.stopping)}
         self._part_count = 0
@@ -113,7 +118,7 @@ class StructureReader:
         return self._part(table.get("do", []), (*place, "do"), depth + 1)
 
     def _number(self, raw: Any, place: Place, quantity: Quantity) -> float | str:
-        if not isinstance(raw, str):
+        if not isinstance(raw, str) or (fraction(raw) is not None and raw not in self._declared):
             return self._reader.number(raw, place, quantity)
         if self.variables.setdefault(raw, quantity) != quantity:
             self._reader.complain(place, f"{quoted(raw)} is both a count and a probability.")

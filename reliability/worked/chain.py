@@ -1,7 +1,5 @@
 """From counts to the transition matrix, the fundamental matrix, visits and reliability."""
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from reliability.arrays import Floats, totals
@@ -14,9 +12,11 @@ from reliability.chain.states import States, step_outcomes
 from reliability.figures import format_number, format_reliability
 from reliability.markov.dense import fundamental_matrix
 from reliability.result import WorkedStep
+from reliability.solution import Solution
+from reliability.worked.sensitivity import by_surviving_visits, by_visit_shares
+from reliability.worked.writing import dense, matrix_step, products, unknowns
 
 MOST_STATES = 60
-_WIDEST_MATRIX = 12
 
 
 @np.errstate(all="ignore")
@@ -29,18 +29,19 @@ def work_chain(chain: Chain) -> tuple[WorkedStep, ...]:
         return (WorkedStep("Too large to work through", text),)
     reach = find_reach(chain)
     states = gather(chain, reach).states
-    values = {method.id: method.value for method in solve_chain(chain).methods}
+    solution = solve_chain(chain)
+    values = {method.id: method.value for method in solution.methods}
     steps = [*_counts(chain), _transitions(chain)]
     if states and chain.groups:
         steps.append(_groups(chain, states))
     if not reach.terminating:
-        return (*steps, *_steady_state(chain, reach, states, values))
+        return (*steps, *_steady_state(chain, reach, states, solution))
     visit_steps, visits = _visits(chain, reach)
     steps += visit_steps
     if states and "dtmc_3" in values:
         steps.append(_hierarchical(chain, states, visits, values["dtmc_3"]))
     if states:
-        steps += _composite(chain, reach, states, values["dtmc_1"])
+        steps += _composite(chain, reach, states, solution)
     return tuple(steps)
 
 
@@ -58,8 +59,8 @@ def _counts(chain: Chain) -> list[WorkedStep]:
 
 def _transitions(chain: Chain) -> WorkedStep:
     text = "P gives the chance that control passes from the row's state to the column's."
-    matrix = _dense(chain, chain.transitions.p)
-    return _matrix("Transition matrix", text, matrix, chain.names, (*chain.names, END))
+    matrix = dense(chain, chain.transitions.p)
+    return matrix_step("Transition matrix", text, matrix, chain.names, (*chain.names, END))
 
 
 def _groups(chain: Chain, states: States) -> WorkedStep:
@@ -77,25 +78,40 @@ def _groups(chain: Chain, states: States) -> WorkedStep:
 def _visits(chain: Chain, reach: Reach) -> tuple[list[WorkedStep], Floats]:
     trapped = closed_loops(chain, reach) >= 0
     kept = np.flatnonzero(reach.reached & ~trapped)
-    names, matrix = [chain.names[i] for i in kept], _dense(chain, chain.transitions.p)[kept]
+    names, matrix = [chain.names[i] for i in kept], dense(chain, chain.transitions.p)[kept]
     inverse = fundamental_matrix(matrix[:, kept], np.delete(matrix, kept, axis=1).sum(axis=1))
     visits = np.zeros(chain.size)
     visits[kept] = chain.start[kept] @ inverse
+    among, start = matrix[:, kept], chain.start[kept]
+    equations = [
+        f"V({name}) = {unknowns('V', names, column, constant)}"
+        for name, column, constant in zip(names, among.T, start, strict=True)
+    ]
     lines = [
-        f"V({chain.names[i]}) = {_products(zip(chain.start[kept], column, strict=True))}"
-        f" = {format_number(visits[i])}"
-        for i, column in zip(kept, inverse.T, strict=True)
+        f"V({name}) = {products(zip(start, column, strict=True))} = {format_number(mean)}"
+        for name, column, mean in zip(names, inverse.T, visits[kept], strict=True)
     ]
     lines += [
         f"V({chain.names[i]}) is infinite: a loop with no end" for i in np.flatnonzero(trapped)
     ]
-    text = (
-        "Q is P among the states that a run passes through. N = (I - Q)^-1 gives the mean visits "
-        "to the column's state, from the row's."
+    matrices = (
+        ("Q", "Q is P among the states that a run passes through, so without END.", among),
+        ("I - Q", "Subtract Q from the identity matrix.", np.eye(len(kept)) - among),
+        (
+            "Fundamental matrix",
+            "N = (I - Q)^-1 gives the mean visits to the column's state, from the row's.",
+            inverse,
+        ),
     )
     return [
-        _matrix("Fundamental matrix", text, inverse, names, names),
-        WorkedStep("Visits", "Weigh the rows of N by the chance to start there.", tuple(lines)),
+        WorkedStep(
+            "Equations of the visits",
+            "A state's mean visits V are its chance to be the start, plus what every state passes "
+            "to it. As matrices that is V = start + V Q, or V (I - Q) = start.",
+            tuple(equations),
+        ),
+        *(matrix_step(title, text, values, names, names) for title, text, values in matrices),
+        WorkedStep("Visits", "V = start N: weigh the rows of N by the start.", tuple(lines)),
     ], visits
 
 
@@ -119,80 +135,69 @@ def _hierarchical(chain: Chain, states: States, visits: Floats, value: float) ->
     return WorkedStep("Hierarchical reliability", text + calls, (*lines, total))
 
 
-def _composite(chain: Chain, reach: Reach, states: States, value: float) -> list[WorkedStep]:
+def _composite(chain: Chain, reach: Reach, states: States, solution: Solution) -> list[WorkedStep]:
     safe, risk = step_outcomes(chain, states)
     live = np.flatnonzero(reach.live)
-    names, matrix = [chain.names[i] for i in live], _dense(chain, safe)[live]
+    names, matrix = [chain.names[i] for i in live], dense(chain, safe)[live]
     leak = risk[live] + np.delete(matrix, live, axis=1).sum(axis=1)
-    success = np.append(np.zeros(chain.size), 1.0)
-    success[live] = fundamental_matrix(matrix[:, live], leak) @ matrix[:, -1]
+    inverse = fundamental_matrix(matrix[:, live], leak)
+    success, alive = np.append(np.zeros(chain.size), 1.0), np.zeros(chain.size)
+    success[live], alive[live] = inverse @ matrix[:, -1], chain.start[live] @ inverse
+    equations = [
+        f"x({name}) = {unknowns('x', names, row[live], row[-1])}"
+        for name, row in zip(names, matrix, strict=True)
+    ]
     lines = [
-        f"x({name}) = {_products(zip(row, success, strict=True))} = {format_reliability(x)}"
+        f"x({name}) = {products(zip(row, success, strict=True))} = {format_reliability(x)}"
         for name, row, x in zip(names, matrix, success[live], strict=True)
     ]
-    starts = _products(zip(chain.start, success[:-1], strict=True))
+    starts = products(zip(chain.start, success[:-1], strict=True))
     text = (
         "Multiply each row of P by its state's reliability (not for a call) and each entry by its "
         "link's. What a row of this matrix M lacks of 1 is the chance to fail there."
     )
     return [
-        _matrix("Chain with failures", text, matrix, names, (*chain.names, END)),
+        matrix_step("Chain with failures", text, matrix, names, (*chain.names, END)),
+        WorkedStep(
+            "Equations of success",
+            "x is the chance to reach END from a state without a failure. Each row of M gives one "
+            "equation, x = M x, with x(END) = 1.",
+            tuple(equations),
+        ),
         WorkedStep(
             "Composite reliability",
-            "x is the chance to reach END from a state. It solves x = M x, with x(END) = 1.",
-            (*lines, f"R = {starts} = {format_reliability(value)}"),
+            "Solve them by substitution. Here the solution is put back in, as a check.",
+            (*lines, f"R = {starts} = {format_reliability(solution.headline.value)}"),
         ),
+        *by_surviving_visits(chain, states, solution, alive, success),
     ]
 
 
 def _steady_state(
-    chain: Chain, reach: Reach, states: States | None, values: dict[str, float]
+    chain: Chain, reach: Reach, states: States | None, solution: Solution
 ) -> list[WorkedStep]:
-    shares, matrix = long_run(chain, reach).shares(), _dense(chain, chain.transitions.p)
+    values = {method.id: method.value for method in solution.methods}
+    shares, matrix = long_run(chain, reach).shares(), dense(chain, chain.transitions.p)
+    columns = list(zip(chain.names, matrix.T[:-1], shares, strict=True))
+    equations = [
+        f"pi({name}) = {unknowns('pi', chain.names, column)}" for name, column, _ in columns
+    ]
+    equations.append(f"1 = {unknowns('pi', chain.names, np.ones(chain.size))}")
     lines = tuple(
-        f"pi({name}) = {_products(zip(shares, matrix[:, i], strict=True))}"
-        f" = {format_number(shares[i])}"
-        for i, name in enumerate(chain.names)
+        f"pi({name}) = {products(zip(shares, column, strict=True))} = {format_number(share)}"
+        for name, column, share in columns
     )
-    text = "The long-run shares of the visits solve pi = pi P, and sum to 1."
     figures = []
     if states:
-        terms = _products(zip(shares, 1 - step_outcomes(chain, states)[1], strict=True))
+        terms = products(zip(shares, 1 - step_outcomes(chain, states)[1], strict=True))
         figures.append(f"R per visit = {terms} = {format_reliability(values['dtmc_6'])}")
     if "dtmc_7" in values:
-        terms = _products(zip(shares, chain.failure_rate, strict=True))
+        terms = products(zip(shares, chain.failure_rate, strict=True))
         figures.append(f"failure rate = {terms} = {format_number(values['dtmc_7'])}")
+    text = "The long-run shares of the visits solve pi = pi P, and sum to 1."
     return [
-        WorkedStep("Steady state", text, lines),
+        WorkedStep("Equations of the steady state", text, tuple(equations)),
+        WorkedStep("Steady state", "The solution, put back into the equations.", lines),
         WorkedStep("Reliability", "Weigh each state's figure by its share.", tuple(figures)),
+        *([by_visit_shares(chain, states, solution, shares)] if states else []),
     ]
-
-
-def _dense(chain: Chain, weights: Floats) -> Floats:
-    matrix = np.zeros((chain.size, chain.size + 1))
-    matrix[chain.transitions.source, chain.transitions.target] = weights
-    return matrix
-
-
-def _products(pairs: Iterable[tuple[float, float]]) -> str:
-    terms = [f"{format_number(a)} * {format_number(b)}" for a, b in pairs if a and b]
-    return " + ".join(terms) or "0"
-
-
-def _matrix(
-    title: str, text: str, matrix: Floats, rows: Sequence[str], columns: Sequence[str]
-) -> WorkedStep:
-    """A table, or for a wide matrix each row's entries that are not 0."""
-    shown = [i for i, name in enumerate(columns) if name in rows or matrix[:, i].any()]
-    if len(rows) > _WIDEST_MATRIX:
-        lines = tuple(
-            f"{name}: "
-            + ", ".join(f"{columns[i]} {format_number(row[i])}" for i in shown if row[i])
-            for name, row in zip(rows, matrix, strict=True)
-        )
-        return WorkedStep(title, text, lines)
-    body = [
-        (name, *(format_number(row[i]) for i in shown))
-        for name, row in zip(rows, matrix, strict=True)
-    ]
-    return WorkedStep(title, text, table=(("", *(columns[i] for i in shown)), *body))

@@ -15,7 +15,7 @@ def curves_section(identifier: str, title: str, curves: Curves) -> Section:
     columns = merged(curves.series)
     header = (curves.parameter, *map(_heading, columns))
     rows = zip(_parameter_texts(curves.values), *map(_texts, columns), strict=True)
-    return Section(identifier, title, table=(header, *rows), labels=0, curves=curves)
+    return Section(identifier, title, table=(header, *rows), curves=curves)
 
 
 def merged(all_series: Sequence[Series]) -> list[Series]:
@@ -23,12 +23,18 @@ def merged(all_series: Sequence[Series]) -> list[Series]:
     groups: dict[tuple[str, ...], list[Series]] = {}
     for series in all_series:
         groups.setdefault((series.unit, *map(_denoised, series.values)), []).append(series)
-    names = ["; ".join(dict.fromkeys(s.name for s in same)) for same in groups.values()]
+    names = [_shared_name(same) for same in groups.values()]
     uses = Counter(names)
     return [
         replace(first, name=name if uses[name] == 1 else f"{name} ({first.id})")
         for name, (first, *_) in zip(names, groups.values(), strict=True)
     ]
+
+
+def _shared_name(same: Sequence[Series]) -> str:
+    """A method's name stands for its variants too."""
+    first, *others = (series.name for series in same)
+    return "; ".join([first, *(name for name in others if not name.startswith(f"{first} ("))])
 
 
 def _heading(series: Series) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from reliability.chain.model import END, Chain
 from reliability.chain.states import by_reliability
-from reliability.figures import format_reliability
+from reliability.figures import format_reliability, format_short
 from reliability.grammar.model import Grammar
 from reliability.models import Model
 from reliability.result import Result
@@ -26,7 +26,12 @@ def model_diagram(model: Model, result: Result) -> Drawing | None:
     boxes, links = _chain(model, shares) if isinstance(model, Chain) else _grammar(model, shares)
     arrows = [
         Arrow(
-            a, b, f"{p:.3g}" * (p != 1), "", min(p, 1) / 2, f"{boxes[a].title} to {boxes[b].title}"
+            a,
+            b,
+            format_short(p) * (p != 1),
+            "",
+            min(p, 1) / 2,
+            f"{boxes[a].title} to {boxes[b].title}",
         )
         for (a, b), p in links.items()
         if p

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from reliability.figures import format_number
+from reliability.figures import format_number, format_short
 from reliability.growth.incidents import LoggedTrend
 from reliability.growth.result import CONFIDENCE, NAMES, Fit, Mills, Present, Trend
 from reliability.result import Result
@@ -37,7 +37,7 @@ def trend_text(logged: LoggedTrend) -> str:
 
 
 def intensity_text(present: Present) -> str:
-    return f"{_short(present.intensity)} per {present.unit or 'unit of time'}"
+    return f"{format_short(present.intensity)} per {present.unit or 'unit of time'}"
 
 
 def growth_facts(result: Result) -> list[tuple[str, str]]:
@@ -51,7 +51,7 @@ def growth_facts(result: Result) -> list[tuple[str, str]]:
         found.append(("Trend", verdict(present)))
         found += [("Test", _test(present.trend))] if present.trend else []
         if present.faults_left is not None and (ends := present.faults_left_interval):
-            found.append(("Faults left", f"{_short(present.faults_left)} ({_span(ends)})"))
+            found.append(("Faults left", f"{format_short(present.faults_left)} ({_span(ends)})"))
         found.append(("Observed", f"{counted(present.failures, 'failure')} in {time}"))
     elif result.seeding:
         found.append((INTERVAL, _span(result.seeding.interval)))
@@ -73,9 +73,9 @@ def _fits(fits: Sequence[Fit]) -> Section:
     rows = [
         (
             fit.name,
-            _short(fit.intensity),
+            format_short(fit.intensity),
             _span(fit.interval),
-            "-" if fit.faults_left is None else _short(fit.faults_left),
+            "-" if fit.faults_left is None else format_short(fit.faults_left),
             f"{fit.log_likelihood:.2f}",
             f"{fit.aic:.2f}",
         )
@@ -97,7 +97,7 @@ def _components(components: dict[str, Present], most_rows: int) -> Section:
             part.trend.verdict if part.trend else "too few",
             _BASES[part.basis],
             f"{part.failures:,}",
-            _short(part.intensity),
+            format_short(part.intensity),
             _span(part.interval),
         )
         for name, part in list(components.items())[:most_rows]
@@ -110,9 +110,9 @@ def _components(components: dict[str, Present], most_rows: int) -> Section:
 def _seeding(mills: Mills) -> Section:
     text = (
         f"The test found {mills.seeded_found:,} of {counted(mills.seeded, 'seeded fault')}, and "
-        f"{counted(mills.found, 'real one')}. By Mills' estimate there were {_short(mills.faults)} "
-        f"real faults, which leaves {_short(mills.faults_left)} ({INTERVAL} "
-        f"{_span(mills.interval)})."
+        f"{counted(mills.found, 'real one')}. By Mills' estimate there were "
+        f"{format_short(mills.faults)} real faults, which leaves "
+        f"{format_short(mills.faults_left)} ({INTERVAL} {_span(mills.interval)})."
     )
     return Section("seeding", "Seeding", (text,))
 
@@ -124,9 +124,8 @@ def _test(trend: Trend) -> str:
 
 def _span(ends: tuple[float, float | None]) -> str:
     low, high = ends
-    return f"{_short(low)} or more" if high is None else f"{_short(low)} to {_short(high)}"
-
-
-def _short(value: float) -> str:
-    """Three digits: the intervals are far wider than that."""
-    return f"{value:,.0f}" if 999.5 <= value < 1e15 else f"{value:.3g}"
+    return (
+        f"{format_short(low)} or more"
+        if high is None
+        else f"{format_short(low)} to {format_short(high)}"
+    )

@@ -53,7 +53,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
 
 
 def sections(result: Result, most_rows: int) -> list[Section]:
-    sweep = result.sweep
+    sweep, notes = result.sweep, tuple(note for note in result.notes if note != result.warning)
     found = [
         *growth_sections(result, most_rows),
         _methods(result.methods) if len(result.methods) > 1 and not result.fits else None,
@@ -64,7 +64,7 @@ def sections(result: Result, most_rows: int) -> list[Section]:
         _simulation(result, result.simulation) if result.simulation else None,
         curves_section("sweep", f"Sweep of {sweep.parameter}", sweep) if sweep else None,
         curves_section("over-time", "Over time", result.over_time) if result.over_time else None,
-        Section("notes", "Notes", result.notes) if result.notes else None,
+        Section("notes", "Notes", notes) if notes else None,
     ]
     return [*filter(None, found), *worked_sections(result.worked)]
 

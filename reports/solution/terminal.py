@@ -18,7 +18,9 @@ _NARROWEST_HEADING = 10
 
 def to_text(result: Result, title: str) -> str:
     summary = _table([headline(result), *facts(result)], labels=2)
-    head = [f"{printable(title)} ({result.kind})", *_wrap(result.description or ""), "", *summary]
+    head = [f"{printable(title)} ({result.kind})", *_wrap(result.description or "")]
+    head += ["", *_wrap(f"Warning: {result.warning}")] if result.warning else []
+    head += ["", *summary]
     written = [s for s in sections(result, _MOST_ROWS) if s.paragraphs or s.table]
     return "\n\n".join(["\n".join(head), *map(_section, written)]) + "\n"
 

@@ -49,3 +49,49 @@ def test_names_neither_steer_the_terminal_nor_run_in_a_spreadsheet(run):
 )
 def test_a_reliability_is_never_rounded_up_to_one(value, text):
     assert format_reliability(value) == text
+
+
+def page_of(run, open_page, width, model, *options):
+    assert run("solve", model, "--html", "page.html", *options).exit_code == 0
+    return open_page(Path("page.html").resolve(), viewport={"width": width, "height": 900})
+
+
+def beyond_the_edge(page, selector):
+    """The text of whatever reaches out of the window, or is cut off inside its own box."""
+    return page.eval_on_selector_all(
+        selector,
+        """all => all.filter(e => e.checkVisibility() && (
+            e.getBoundingClientRect().right > innerWidth + 1 || e.scrollWidth > e.clientWidth + 1
+        )).map(e => e.textContent)""",
+    )
+
+
+def test_a_derivation_fits_on_paper(run, open_page):
+    page = page_of(run, open_page, 1200, EXAMPLES / "gokhale-continuous.toml", "--worked")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 718, "height": 900})  # A4 within margins of 1 cm
+    assert beyond_the_edge(page, "pre, td, th, svg") == []
+    assert "= 0.97519" in page.inner_text("main")
+
+
+@pytest.mark.parametrize(
+    "arguments", [("gokhale-terminating.toml", "--sweep", "m1=0.9:1"), ("ntds.toml",)]
+)
+def test_a_plot_and_its_values_can_be_read_on_a_phone(run, open_page, arguments):
+    page = page_of(run, open_page, 375, EXAMPLES / arguments[0], *arguments[1:])
+    sizes = page.eval_on_selector_all(
+        ".plot text",
+        "all => all.filter(e => e.checkVisibility()).map(e => 13 * e.getScreenCTM().a)",
+    )
+    assert min(sizes) >= 11
+    assert beyond_the_edge(page, "td.number, .figures dd") == []
+
+
+def test_a_transition_just_below_one_is_not_drawn_as_one(run, open_page):
+    model = {"kind": "chain", "start": "a", "components": {"a": 1, "b": 1}}
+    rows = {"transitions": {"a": {"b": 0.9996, "END": 0.0004}}}
+    Path("model.json").write_text(json.dumps(model | rows))
+    page = page_of(run, open_page, 1200, "model.json")
+    assert sorted(page.locator(".arrow text").all_text_contents()) == ["0.0004", "0.9996"]
+    assert page.inner_text(".bars").split() == ["a", "1", "b", "0.9996"]
