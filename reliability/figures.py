@@ -16,14 +16,6 @@ def format_reliability(value: float) -> str:
     return repr(value) if decimals > 15 else f"{value:.{decimals}f}".rstrip("0")
 
 
-def format_short(value: float) -> str:
-    """Three significant digits, unless that would make 1 of something else."""
-    if 999.5 <= abs(value) < 1e15:
-        return f"{value:,.0f}"
-    text = f"{value:.3g}"
-    return format_number(value) if text == "1" and value != 1 else text
-
-
 def format_number(value: float) -> str:
     """Six significant digits, unless that would make 1 of something less."""
     text = f"{value + 0.0:.6g}"

@@ -4,10 +4,11 @@ from collections import defaultdict
 
 from reliability.chain.model import END, Chain
 from reliability.chain.states import by_reliability
-from reliability.figures import format_reliability, format_short
+from reliability.figures import format_reliability
 from reliability.grammar.model import Grammar
 from reliability.models import Model
 from reliability.result import Result
+from reports.figures import number_text
 from reports.html.diagram import Arrow, Box, Drawing, draw
 from reports.html.page import heat
 
@@ -28,7 +29,7 @@ def model_diagram(model: Model, result: Result) -> Drawing | None:
         Arrow(
             a,
             b,
-            format_short(p) * (p != 1),
+            number_text(p) * (p != 1),
             "",
             min(p, 1) / 2,
             f"{boxes[a].title} to {boxes[b].title}",

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from reliability.figures import format_number, format_short
+from reliability.figures import format_number
 from reliability.growth.incidents import LoggedTrend
 from reliability.growth.result import CONFIDENCE, NAMES, Fit, Mills, Present, Trend
 from reliability.result import Result
-from reports.figures import counted
+from reports.figures import counted, number_text
 from reports.solution.section import Section, left_out
 
 INTERVAL = f"{CONFIDENCE:.0%} interval"
@@ -37,7 +37,7 @@ def trend_text(logged: LoggedTrend) -> str:
 
 
 def intensity_text(present: Present) -> str:
-    return f"{format_short(present.intensity)} per {present.unit or 'unit of time'}"
+    return f"{number_text(present.intensity)} per {present.unit or 'unit of time'}"
 
 
 def growth_facts(result: Result) -> list[tuple[str, str]]:
@@ -51,7 +51,7 @@ def growth_facts(result: Result) -> list[tuple[str, str]]:
         found.append(("Trend", verdict(present)))
         found += [("Test", _test(present.trend))] if present.trend else []
         if present.faults_left is not None and (ends := present.faults_left_interval):
-            found.append(("Faults left", f"{format_short(present.faults_left)} ({_span(ends)})"))
+            found.append(("Faults left", f"{number_text(present.faults_left)} ({_span(ends)})"))
         found.append(("Observed", f"{counted(present.failures, 'failure')} in {time}"))
     elif result.seeding:
         found.append((INTERVAL, _span(result.seeding.interval)))
@@ -73,9 +73,9 @@ def _fits(fits: Sequence[Fit]) -> Section:
     rows = [
         (
             fit.name,
-            format_short(fit.intensity),
+            number_text(fit.intensity),
             _span(fit.interval),
-            "-" if fit.faults_left is None else format_short(fit.faults_left),
+            "-" if fit.faults_left is None else number_text(fit.faults_left),
             f"{fit.log_likelihood:.2f}",
             f"{fit.aic:.2f}",
         )
@@ -97,7 +97,7 @@ def _components(components: dict[str, Present], most_rows: int) -> Section:
             part.trend.verdict if part.trend else "too few",
             _BASES[part.basis],
             f"{part.failures:,}",
-            format_short(part.intensity),
+            number_text(part.intensity),
             _span(part.interval),
         )
         for name, part in list(components.items())[:most_rows]
@@ -111,8 +111,8 @@ def _seeding(mills: Mills) -> Section:
     text = (
         f"The test found {mills.seeded_found:,} of {counted(mills.seeded, 'seeded fault')}, and "
         f"{counted(mills.found, 'real one')}. By Mills' estimate there were "
-        f"{format_short(mills.faults)} real faults, which leaves "
-        f"{format_short(mills.faults_left)} ({INTERVAL} {_span(mills.interval)})."
+        f"{number_text(mills.faults)} real faults, which leaves "
+        f"{number_text(mills.faults_left)} ({INTERVAL} {_span(mills.interval)})."
     )
     return Section("seeding", "Seeding", (text,))
 
@@ -125,7 +125,7 @@ def _test(trend: Trend) -> str:
 def _span(ends: tuple[float, float | None]) -> str:
     low, high = ends
     return (
-        f"{format_short(low)} or more"
+        f"{number_text(low)} or more"
         if high is None
-        else f"{format_short(low)} to {format_short(high)}"
+        else f"{number_text(low)} to {number_text(high)}"
     )

@@ -2,7 +2,6 @@
 
 from markupsafe import Markup
 
-from reliability.figures import format_short
 from reliability.models import Model
 from reliability.result import Result
 from reports.figures import odds_text
@@ -35,7 +34,6 @@ def to_html(model: Model, result: Result, title: str) -> str:
             for s in found
             if s.curves
         },
-        short=format_short,
         drawing=model_diagram(model, result),
         bars=[component for component in ranked[:_MOST_BARS] if (component.sensitivity or 0) > 0],
     )
