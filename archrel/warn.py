@@ -6,4 +6,8 @@ from reports.text import printable
 
 
 def warn(message: str) -> None:
-    print(f"archrel: warning: {printable(message)}", file=sys.stderr)
+    print(warning_text(message), file=sys.stderr)
+
+
+def warning_text(message: str) -> str:
+    return f"archrel: warning: {printable(message)}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from archextract.progress import Progress
 from archrel.files import check_outputs, takes_standard_output, write_output
-from archrel.warn import warn
+from archrel.warn import warn, warning_text
 from reports.analysis.markdown import analysis_as_markdown
 from reports.analysis.study import Study
 from reports.json_document import as_json
@@ -59,14 +59,15 @@ class Outputs:
         if takes_standard_output(documents):
             warnings += [f"Skipped {file.path}: {file.reason}" for file in study.analysis.skipped]
         else:
-            self._print_summary(study, list(documents))
+            self._print_summary(study, list(documents), warnings)
         for warning in warnings:
             warn(warning)
 
-    def _print_summary(self, study: Study, written: list[str]) -> None:
+    def _print_summary(self, study: Study, written: list[str], warnings: list[str]) -> None:
         from rich.console import Console
 
         from reports.analysis.terminal import print_analysis
 
-        print_analysis(study.analysis, study.program.project.name, Console())
-        print(f"Wrote {printable(', '.join(written))}")
+        wrote = f"Wrote {printable(', '.join(written))}"
+        print_analysis(study, Console(), following=[wrote, *map(warning_text, warnings)])
+        print(wrote)

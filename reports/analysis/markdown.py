@@ -12,11 +12,11 @@ _ROWS_SHOWN = 10
 
 def analysis_as_markdown(analysis: Analysis, title: str) -> str:
     system = analysis.system
+    interval = "" if wording.is_range(system) else f"interval {wording.interval_text(system)}; "
     sections = [
         f"# Reliability of {markdown_text(title)}",
-        f"**{reliability_text(system.reliability)}** (interval {wording.interval_text(system)}; "
-        f"{system.basis}, {system.model} model). {wording.headline(system)}. "
-        f"{wording.basis_text(system)}",
+        f"**{wording.figure_text(system)}** ({interval}{system.basis}, {system.model} model). "
+        f"{wording.headline(system)}. {wording.basis_text(system)}",
         _functions(analysis),
         _components(analysis),
         _entries(analysis),

@@ -98,6 +98,8 @@ class RiskResult(Struct, frozen=True):
     origin: ValueOrigin = "unknown"
     share: float = 0.0
     """Its part of the system's failure."""
+    because: str = ""
+    """The reason for its grade, which a reader can check in the source."""
 
 
 class HandlerResult(Struct, frozen=True):

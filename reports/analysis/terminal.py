@@ -1,123 +1,196 @@
-"""An analysis on one screen."""
+"""An analysis on one screen of 80 by 40."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.text import Text
 
 from reports.analysis import wording
+from reports.analysis.leads import Lead, Quote, leads_of
 from reports.analysis.result import Analysis
+from reports.analysis.study import Study
+from reports.analysis.wrapping import line_of, rows_taken, wrapped
 from reports.figures import counted, percent_text, reliability_text
 from reports.text import printable
 
-_COMPONENTS_SHOWN = 8
-_STEPS_SHOWN = 3
+_SCREEN_ROWS = 40
 _MOST_STEPS = 20
-_SKIPPED_SHOWN = 5
+_LONGEST_NAME = 36
+_INDENT = 5
 
 
-def print_analysis(analysis: Analysis, title: str, console: Console) -> None:
-    sections = (
-        _figure(analysis, title),
-        _components(analysis),
-        _functions(analysis, console.width),
-        _plan(analysis),
-        _notes(analysis),
+class _Counts(NamedTuple):
+    """How many of each are shown."""
+
+    leads: int
+    components: int
+    functions: int
+    skipped: int
+
+
+_FULLEST_FIRST = [
+    _Counts(*counts)
+    for counts in (
+        *((5, 8, 5, 5), (4, 8, 4, 5), (3, 8, 3, 5), (3, 6, 3, 3), (3, 5, 2, 2), (3, 4, 2, 1)),
+        *((3, 4, 1, 1), (3, 3, 1, 1), (2, 3, 1, 1), (2, 3, 0, 1), (1, 3, 0, 1)),
     )
-    for number, lines in enumerate(section for section in sections if section):
-        for line in [Text()] * bool(number) + lines:
-            console.print(line, soft_wrap=True)
+]
 
 
-def _line(*parts: str | tuple[str, str]) -> Text:
-    styled = (part if isinstance(part, tuple) else (part, "") for part in parts)
-    return Text.assemble(*((printable(text), style) for text, style in styled))
+def print_analysis(study: Study, console: Console, following: Sequence[str]) -> None:
+    """Leaves room for the `following` lines and a prompt. Steps to a target come on top."""
+    analysis, width = study.analysis, console.width
+    leads = leads_of(study, _FULLEST_FIRST[0].leads)
+    room = _SCREEN_ROWS - 1 - rows_taken(map(line_of, following), width)
+    for counts in _FULLEST_FIRST:
+        sections = [
+            _heading(analysis, study.program.project.name, width),
+            _leads(leads[: counts.leads], width),
+            _components(analysis, counts.components, width),
+            _functions(analysis, counts.functions, width),
+            _notes(analysis, counts.skipped, width),
+        ]
+        shown = [lines for lines in map(list, sections) if lines]
+        if sum(rows_taken(lines, width) + 1 for lines in shown) - 1 <= room:
+            break
+    if steps := list(_steps_to_target(analysis, width)):
+        shown.insert(-1, steps)
+    console.print(Text("\n\n").join(Text("\n").join(lines) for lines in shown), soft_wrap=True)
 
 
-def _figure(analysis: Analysis, title: str) -> list[Text]:
+def _heading(analysis: Analysis, title: str, width: int) -> Iterator[Text]:
     system = analysis.system
     lines = sum(module.lines for module in analysis.modules)
-    model = ", classic model" if system.model == "classic" else ""
-    return [
-        _line(
-            (title, "bold"),
-            f": {counted(len(analysis.modules), 'module')}, {counted(lines, 'line')}",
-        ),
-        _line(
-            ("Reliability ", "bold"),
-            (reliability_text(system.reliability), "bold cyan"),
-            f" (interval {wording.interval_text(system)}; {system.basis}{model})",
-        ),
-        _line(f"{wording.headline(system)}. ", (wording.basis_text(system), "dim")),
-    ]
+    size = f": {counted(len(analysis.modules), 'module')}, {counted(lines, 'line')}"
+    yield from wrapped(line_of((title, "bold"), size), width)
+    interval = "" if wording.is_range(system) else f"interval {wording.interval_text(system)}; "
+    figure = line_of(
+        "Reliability ",
+        (wording.figure_text(system), "bold cyan"),
+        f" ({interval}{wording.basis_name(system)}). {wording.headline(system)}. ",
+        (wording.basis_text(system), "dim"),
+    )
+    yield from wrapped(figure, width)
 
 
-def _components(analysis: Analysis) -> list[Text]:
+def _leads(leads: Sequence[Lead], width: int) -> Iterator[Text]:
+    if leads:
+        yield line_of((wording.leads_heading(leads[0].is_crash), "bold"))
+    for number, lead in enumerate(leads, 1):
+        step = lead.step
+        place = line_of(
+            f"  {number}. ",
+            (f"{step.path}:{step.line}", "cyan"),
+            " ",
+            (wording.lead_title(lead.function, lead.risk), "bold"),
+        )
+        yield from wrapped(place, width, _INDENT)
+        margin = " " * _INDENT
+        if lead.quote:
+            yield line_of(margin, ("| ", "dim")) + _code(lead.quote, width - _INDENT - 2)
+        reason = _reason(lead, width - _INDENT)
+        yield from wrapped(line_of(margin, reason), width, _INDENT)
+        yield from wrapped(
+            line_of(margin, (_entries(lead, width - _INDENT), "dim")), width, _INDENT
+        )
+
+
+def _reason(lead: Lead, width: int) -> str:
+    reason = wording.lead_reason(lead.step, lead.function, lead.risk, quoting=True)
+    if len(reason) > width and lead.quote and lead.risk and not lead.risk.because:
+        reason = wording.lead_reason(lead.step, lead.function, lead.risk, quoting=False)
+    return f"{reason} {wording.lines_alike_text(lead.lines_alike)}" if lead.lines_alike else reason
+
+
+def _code(quote: Quote, width: int) -> Text:
+    """On one row, which keeps the operation in view."""
+    before, operation, after = map(printable, quote)
+    room = max(width - len(operation) - bool(after), 12)
+    if operation and len(before) > room:
+        before = f"…{before[1 - room :]}"
+    code = line_of(before, (operation, "yellow underline"), after)
+    code.truncate(width, overflow="ellipsis")
+    return code
+
+
+def _entries(lead: Lead, width: int) -> str:
+    if not lead.entries:
+        return wording.no_entries_text(lead.function)
+    verb = wording.entries_verb(lead.is_crash)
+    names = [entry.name for entry in lead.entries]
+    return f"{verb} {_as_many_as_fit(names, width - len(verb) - 2, 'more entry point')}."
+
+
+def _as_many_as_fit(names: Sequence[str], width: int, noun: str = "") -> str:
+    """At least the first."""
+    for count in range(min(len(names), width), 0, -1):
+        text, rest = ", ".join(names[:count]), len(names) - count
+        if rest:
+            text += f" and {counted(rest, noun)}" if noun else f" +{rest}"
+        if len(printable(text)) <= width or count == 1:
+            return text
+    return ""
+
+
+def _components(analysis: Analysis, count: int, width: int) -> Iterator[Text]:
     ranked = sorted(analysis.components, key=lambda component: -component.failure_share)
     # One more row costs no more room than saying that there is one more.
-    shown = ranked if len(ranked) <= _COMPONENTS_SHOWN + 1 else ranked[:_COMPONENTS_SHOWN]
+    shown = ranked if len(ranked) <= count + 1 else ranked[:count]
     heading = f"Components ({len(ranked)})"
-    width = max(len(heading) - 2, *(len(printable(component.name)) for component in shown))
-    lines = [
-        _line(
-            (heading.ljust(width + 2), "bold"), ("  modules  failure    visits  per visit", "dim")
-        )
-    ]
+    longest = max(len(heading) - 2, *(line_of(c.name).cell_len for c in shown))
+    column = min(longest, _LONGEST_NAME) + 2
+    yield line_of((heading.ljust(column), "bold"), ("  modules  failure  calls into", "dim"))
+    dependencies = sorted(analysis.architecture.dependencies, key=lambda d: -d.calls)
+    package = wording.shared_package([c.name for c in shown])
     for component in shown:
-        visits = (
-            f"{component.visits:.2f}" if component.visits >= 0.01 else f"{component.visits:.0e}"
-        )
-        lines.append(
-            _line(
-                f"  {printable(component.name):{width}}  {len(component.members):7}"
-                f"  {percent_text(component.failure_share):>7}  {visits:>8}"
-                f"  {reliability_text(component.reliability)}"
-            )
-        )
+        row = line_of(f"  {component.name}")
+        row.pad_right(max(0, column - row.cell_len))
+        row.append(f"  {len(component.members):7}  {percent_text(component.failure_share):>7}")
+        used = [d.target.removeprefix(package) for d in dependencies if d.source == component.name]
+        if used:
+            row += line_of("  ", (_as_many_as_fit(used, width - row.cell_len - 2), "dim"))
+            row.truncate(max(width, column + 18), overflow="ellipsis")
+        yield row
     if rest := ranked[len(shown) :]:
         share = percent_text(sum(component.failure_share for component in rest))
-        lines.append(_line((f"  and {len(rest)} more, with {share} of the failure", "dim")))
-    return lines
+        yield line_of((f"  and {len(rest)} more, with {share} of the failure", "dim"))
 
 
-def _functions(analysis: Analysis, width: int) -> list[Text]:
-    rows = [
-        (
-            _line(
-                f"  {percent_text(function.failure_share):>6}  ",
-                (f"{function.path}:{function.line}", "cyan"),
-                f" {function.qualname}",
-            ),
-            _line((wording.reason(function), "dim")),
+def _functions(analysis: Analysis, count: int, width: int) -> Iterator[Text]:
+    functions = wording.first_to_look_at(analysis, count)
+    if functions:
+        yield line_of(("Riskiest functions", "bold"), (" (share of failure)", "dim"))
+    for function in functions:
+        row = line_of(
+            f"  {percent_text(function.failure_share):>6}  ",
+            (f"{function.path}:{function.line}", "cyan"),
+            f" {function.qualname}: ",
+            (wording.reason(function), "dim"),
         )
-        for function in wording.first_to_look_at(analysis)
-    ]
-    fits = all(len(place) + 2 + len(reason) <= width for place, reason in rows)
-    gap = Text(": " if fits else "\n" + " " * 10)
-    heading = _line(("Look at these first", "bold"), (" (share of failure)", "dim"))
-    return [heading, *(place + gap + reason for place, reason in rows)] if rows else []
+        yield from wrapped(row, width, 10)
 
 
-def _plan(analysis: Analysis) -> list[Text]:
+def _steps_to_target(analysis: Analysis, width: int) -> Iterator[Text]:
     plan = analysis.plan
-    steps = plan.steps[: min(_MOST_STEPS, plan.steps_to_target or _STEPS_SHOWN)]
-    lines = [_line(("Do next", "bold"), (" (reliability after each step)", "dim"))] if steps else []
-    for step in steps:
-        place = f"{step.path}:{step.line}"
-        lines.append(
-            _line(f"  {reliability_text(step.reliability)}  ", (place, "cyan"), f" {step.advice}")
-        )
-    if target := wording.target_text(plan):
-        rest = " --json lists them all." if (plan.steps_to_target or 0) > _MOST_STEPS else ""
-        lines.append(_line(f"  {target}{rest}"))
-    return lines
+    if not (target := wording.target_text(plan)):
+        return
+    yield line_of(("Do next", "bold"), (" (reliability after each step)", "dim"))
+    for step in plan.steps[: min(_MOST_STEPS, plan.steps_to_target or 3)]:
+        after = f"  {reliability_text(step.reliability)}  "
+        row = line_of(after, (f"{step.path}:{step.line}", "cyan"), f" {step.advice}")
+        yield from wrapped(row, width, len(after))
+    rest = " --json lists them all." if (plan.steps_to_target or 0) > _MOST_STEPS else ""
+    yield from wrapped(line_of(f"  {target}{rest}"), width, 2)
 
 
-def _notes(analysis: Analysis) -> list[Text]:
-    lines = [_line(f"{note}.") for note in wording.structure_notes(analysis)]
-    for skipped in analysis.skipped[:_SKIPPED_SHOWN]:
-        lines.append(_line((f"Skipped {skipped.path}: {skipped.reason}", "yellow")))
-    if (more := len(analysis.skipped) - _SKIPPED_SHOWN) > 0:
-        lines.append(_line((f"Skipped {more:,} more: the report lists them.", "yellow")))
-    lines.append(_line((f"{wording.reach_text(analysis)}.", "dim")))
+def _notes(analysis: Analysis, count: int, width: int) -> Iterator[Text]:
+    notes = [(f"{note}.", "") for note in wording.structure_notes(analysis)]
+    notes += [(f"Skipped {s.path}: {s.reason}", "yellow") for s in analysis.skipped[:count]]
+    if (more := len(analysis.skipped) - count) > 0:
+        notes.append((f"Skipped {more:,} more: the report lists them.", "yellow"))
+    notes.append((f"{wording.reach_text(analysis)}.", "dim"))
     if analysis.system.sharpen:
-        lines.append(_line((f"To sharpen the figure, add {analysis.system.sharpen[0]}.", "dim")))
-    return lines
+        notes.append((f"To sharpen the figure, add {analysis.system.sharpen[0]}.", "dim"))
+    for note in notes:
+        yield from wrapped(line_of(note), width, 2)

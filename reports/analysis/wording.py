@@ -1,9 +1,19 @@
 """An analysis in plain words, the same in every report."""
 
 import math
+from collections.abc import Sequence
 
 from archextract.facts import RiskKind
-from reports.analysis.result import Analysis, Basis, CycleResult, FunctionResult, Plan, SystemResult
+from reports.analysis.result import (
+    Analysis,
+    Basis,
+    CycleResult,
+    FunctionResult,
+    Plan,
+    RiskResult,
+    Step,
+    SystemResult,
+)
 from reports.figures import counted, odds_text, percent_text, reliability_text
 
 RISK_NAMES: dict[RiskKind, str] = {
@@ -43,9 +53,28 @@ def basis_text(system: SystemResult) -> str:
     return f"{known} of the failure rests on reliabilities that you measured or gave. {rest}"
 
 
+def basis_name(system: SystemResult) -> str:
+    return system.basis + (", classic model" if system.model == "classic" else "")
+
+
+def is_range(system: SystemResult) -> bool:
+    """A figure that rests on assumptions is given as its interval, unless that is a point."""
+    return system.basis == "assumed" and len({odds_text(1 - end) for end in system.interval}) > 1
+
+
+def figure_text(system: SystemResult) -> str:
+    return interval_text(system) if is_range(system) else reliability_text(system.reliability)
+
+
+def odds_range_text(system: SystemResult) -> str:
+    return " to ".join(odds_text(1 - end) for end in reversed(system.interval))
+
+
 def headline(system: SystemResult) -> str:
     if system.failure <= 0:
         return "No run is expected to fail"
+    if is_range(system):
+        return f"Expect {odds_range_text(system)} runs to fail"
     return f"Expect about {odds_text(system.failure)} runs to fail"
 
 
@@ -56,6 +85,72 @@ def interval_text(system: SystemResult) -> str:
 def first_to_look_at(analysis: Analysis, count: int = 10) -> list[FunctionResult]:
     ranked = sorted(analysis.functions, key=lambda function: -function.failure_share)
     return [function for function in ranked[:count] if function.failure_share > 0]
+
+
+def shared_package(names: Sequence[str]) -> str:
+    """With its dot, where all the names start with the same."""
+    packages = {name.partition(".")[0] for name in names}
+    return f"{packages.pop()}." if len(packages) == 1 else ""
+
+
+def risk_of(step: Step, function: FunctionResult) -> RiskResult | None:
+    """The operation that the step's advice names."""
+    if step.action not in ("guard", "retry"):
+        return None
+    on_line = [risk for risk in function.risks if risk.line == step.line]
+    named = [r for r in on_line if step.advice.startswith(RISK_ADVICE[r.kind].format(r.text))]
+    return max(named or on_line, key=lambda risk: risk.failure, default=None)
+
+
+def leads_heading(are_crashes: bool) -> str:
+    return "Most likely to crash" if are_crashes else "Where to look first"
+
+
+def lead_title(function: FunctionResult, risk: RiskResult | None) -> str:
+    name = "top-level code" if function.kind == "module" else function.qualname
+    return f"{risk.raises} in {name}" if risk else name
+
+
+def advice_parts(step: Step, risk: RiskResult | None, quoting: bool) -> tuple[str, str, str]:
+    """The advice before, in and after the operation. Unless `quoting`, it names only its kind."""
+    if risk:
+        before = RISK_ADVICE[risk.kind].partition("{}")[0]
+        after = step.advice.removeprefix(before + risk.text)
+        if after != step.advice:
+            unquoted = f"{before}the {RISK_NAMES[risk.kind]}{after}"
+            return (before, risk.text, after) if quoting else (unquoted, "", "")
+    if step.action in ("guard", "retry") and not quoting:
+        return f"{step.action.capitalize()} the operation on this line", "", ""
+    return step.advice, "", ""
+
+
+def lead_reason(
+    step: Step, function: FunctionResult, risk: RiskResult | None, quoting: bool
+) -> str:
+    if risk and risk.because and quoting:
+        return f"{risk.grade.capitalize()}: {risk.because.removesuffix('.')}."
+    advice = "".join(advice_parts(step, risk, quoting))
+    return f"{advice}." if risk else f"{advice}. {sentence(reason(function))}"
+
+
+def sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def lines_alike_text(lines: Sequence[int]) -> str:
+    if len(lines) > 3:
+        return f"The same on {len(lines)} more lines."
+    return f"The same on line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}."
+
+
+def entries_verb(is_crash: bool) -> str:
+    return "Takes down" if is_crash else "A fault here would take down"
+
+
+def no_entries_text(function: FunctionResult) -> str:
+    if function.reached in ("unreached", "untested"):
+        return "No entry point is seen to reach it."
+    return "No entry point is likely to fail with it: it is caught, or far from them."
 
 
 def reason(function: FunctionResult) -> str:
@@ -157,5 +252,5 @@ def reach_text(analysis: Analysis) -> str:
     return (
         f"{counted(len(analysis.entries), 'entry point')}; runs reach {reached:,} of "
         f"{counted(len(functions), 'function')}; "
-        f"{percent_text(analysis.call_sites.unresolved_share)} of call sites unresolved"
+        f"{percent_text(analysis.call_sites.unresolved_share)} of calls unresolved"
     )

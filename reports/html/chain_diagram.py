@@ -11,10 +11,11 @@ _END = "END"
 _ALL_LINKS_UP_TO = 9
 _LINKS_PER_BOX = 1.15
 _LIKELY_START = 0.2
-_PAGE = 1190, 1000
+PAGE = 1190, 1000
 """The room for a diagram on a desktop screen, in pixels."""
 
 Pair = tuple[int, int]
+Room = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,10 @@ class ChainDiagram:
 
 
 def chain_diagram(
-    chain: Mapping[str, Any], boxes: Mapping[str, Box], visits: Mapping[str, float]
+    chain: Mapping[str, Any],
+    boxes: Mapping[str, Box],
+    visits: Mapping[str, float],
+    room: Room = PAGE,
 ) -> ChainDiagram:
     """`boxes` holds the components to draw. One more box stands for a run's start and end."""
     names = ["Start and end", *boxes]
@@ -47,23 +51,23 @@ def chain_diagram(
     most = max(traffic.values(), default=0.0) or 1.0
     arrows = [_arrow(pair, chances, names, traffic[min(pair), max(pair)] / most) for pair in drawn]
     return ChainDiagram(
-        _most_legible([Box(names[0], style="terminal"), *boxes.values()], arrows),
+        _most_legible([Box(names[0], style="terminal"), *boxes.values()], arrows, room),
         len(drawn),
         len(traffic),
         sum(traffic[min(pair), max(pair)] for pair in drawn) / (1 + sum(visits.values())),
     )
 
 
-def _most_legible(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> Drawing:
-    """Downwards if that fits a page, or else in the direction that has to shrink least."""
+def shrinkage(drawing: Drawing, room: Room) -> float:
+    return max(drawing.view[2] / room[0], drawing.view[3] / room[1])
 
-    def shrinkage(drawing: Drawing) -> float:
-        return max(drawing.view[2] / _PAGE[0], drawing.view[3] / _PAGE[1])
 
+def _most_legible(boxes: Sequence[Box], arrows: Sequence[Arrow], room: Room) -> Drawing:
+    """Downwards if that fits the room, or else in the direction that has to shrink least."""
     down = draw(boxes, arrows)
-    if shrinkage(down) <= 1:
+    if shrinkage(down, room) <= 1:
         return down
-    return min(down, draw(boxes, arrows, across=True), key=shrinkage)
+    return min(down, draw(boxes, arrows, across=True), key=lambda d: shrinkage(d, room))
 
 
 def _busiest(traffic: Mapping[Pair, float], starts: Sequence[Pair], size: int) -> list[Pair]:

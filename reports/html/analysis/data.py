@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 from reliability.prediction.paths import NEGLIGIBLE
 from reliability.prediction.with_callees import CallReliability
 from reports.analysis import wording
+from reports.analysis.catching import Catching, hides
 from reports.analysis.result import Analysis
 from reports.analysis.study import Study
 from reports.html.analysis.assumptions import assumption_rows
@@ -22,6 +23,7 @@ _COPIED = (
     *("reached", "usage", "escape", "exposure", "expected_faults"),
     *("operational", "logical", "failure_share"),
 )
+_COPIED_OF_RISKS = ("kind", "line", "raises", "grade", "failure")
 
 Places = Mapping[str, int]
 
@@ -50,9 +52,10 @@ def report_data(study: Study) -> dict[str, object]:
             for m in analysis.modules
         ],
         "functions": _functions(study, functions),
-        "calls": _calls(analysis, functions),
+        "risks": _risks(study),
+        "calls": _calls(study, functions),
         "entries": [
-            (functions[entry.function], entry.weight, printable(entry.reason))
+            (functions[entry.function], entry.weight, printable(entry.reason), list(entry.passes))
             for entry in analysis.entries
         ],
         "swallowed": [(functions[s.function], s.line) for s in analysis.swallowed],
@@ -86,10 +89,22 @@ def _functions(study: Study, places: Places) -> dict[str, list[object]]:
         "module": [f.module for f in study.program.functions],
         "reached_from": [places.get(f.reached_from or "") for f in functions],
         "reason": [wording.reason(f) for f in functions],
-        "risk_count": [len(f.risks) for f in functions],
         "with_callees": [solved[i].value for i in range(len(functions))],
         "exact": [solved[i].exact for i in range(len(functions))],
     }
+
+
+def _risks(study: Study) -> dict[str, list[object]]:
+    """Their text is with their module's details."""
+    functions = study.analysis.functions
+    risks = [(i, risk) for i, function in enumerate(functions) for risk in function.risks]
+    copied = {name: [getattr(risk, name) for _, risk in risks] for name in _COPIED_OF_RISKS}
+    hidden: list[object] = [
+        hides(function.facts, risk.block)
+        for function in study.program.functions
+        for risk in function.facts.risks
+    ]
+    return copied | {"fn": [i for i, _ in risks], "hidden": hidden}
 
 
 def _with_callees(study: Study, places: Places) -> dict[int, CallReliability]:
@@ -108,9 +123,9 @@ def _with_callees(study: Study, places: Places) -> dict[int, CallReliability]:
     return known | dict(zip(wanted, study.prediction.with_callees.solve(wanted), strict=True))
 
 
-def _calls(analysis: Analysis, places: Places) -> dict[str, list[object]]:
+def _calls(study: Study, places: Places) -> dict[str, list[object]]:
     """`sites` is what the model in use counts for a call."""
-    calls, is_classic = analysis.calls, analysis.system.model == "classic"
+    calls, is_classic = study.analysis.calls, study.analysis.system.model == "classic"
     return {
         "caller": [places[call.caller] for call in calls],
         "callee": [places[call.callee] for call in calls],
@@ -118,7 +133,7 @@ def _calls(analysis: Analysis, places: Places) -> dict[str, list[object]]:
         "chance": [call.chance for call in calls],
         "sites": [call.sites if is_classic else call.weight for call in calls],
         "resolution": [call.resolution for call in calls],
-        "guarded": [bool(call.passes) for call in calls],
+        "caught": list(map(Catching(study.program).by, calls)),
     }
 
 

@@ -1,18 +1,16 @@
 """Each module's source, risks and control flow, packed apart so that a view opens only its own."""
 
-import hashlib
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
 
 from markupsafe import Markup
 from msgspec.structs import asdict
 
 from archextract.facts import FunctionFacts
 from archextract.history.read import Changes
-from archextract.project import Module
-from archextract.sources.decoding import decode_source
 from reliability.faults import fault_model
 from reports.analysis.result import FunctionResult
+from reports.analysis.source import SourceUnavailableError, source_of
 from reports.analysis.study import Study
 from reports.html.analysis.packing import packed
 from reports.text import printable
@@ -20,37 +18,63 @@ from reports.text import printable
 _LEFT_OUT = "The source was left out of this report."
 
 
-def module_details(study: Study, include_source: bool, room: int) -> dict[int, Markup]:
-    """By module, for as many as fit into `room` bytes. The riskiest come first."""
-    modules, details = study.analysis.modules, {}
+class Details(NamedTuple):
+    packed: dict[int, Markup]
+    """By module."""
+    whole: int
+    """The number of modules that are kept whole."""
+
+
+def module_details(study: Study, include_source: bool, room: int, named: Iterable[str]) -> Details:
+    """The `named` functions always, and whole modules, the riskiest first, within `room` bytes."""
+    modules, whole = study.analysis.modules, {}
     for index in sorted(range(len(modules)), key=lambda i: -modules[i].failure_share):
-        if room <= 0:
-            break
         detail = packed(_module(study, index, include_source))
-        if len(detail) <= room:
-            details[index] = detail
-            room -= len(detail)
-    return details
+        if len(detail) > room:
+            break
+        whole[index] = detail
+        room -= len(detail)
+    wanted = set(named)
+    by_module: dict[int, list[FunctionFacts]] = {}
+    for function in study.program.functions:
+        if function.id in wanted and function.module not in whole:
+            by_module.setdefault(function.module, []).append(function.facts)
+    excerpts = {i: packed(_module(study, i, include_source, only)) for i, only in by_module.items()}
+    tops = sum(any(facts.kind == "module" for facts in only) for only in by_module.values())
+    return Details(whole | excerpts, len(whole) + tops)
 
 
-def _module(study: Study, index: int, include_source: bool) -> dict[str, object]:
+def _module(
+    study: Study, index: int, include_source: bool, only: Collection[FunctionFacts] = ()
+) -> dict[str, object]:
+    """An excerpt has `only` these functions and those within them. Other lines are left empty."""
     project, first = study.program.project, study.program.top_level[index]
     module = project.modules[index]
-    count = len(module.facts.functions)
-    return {
-        **(_source(project.folder, module) if include_source else {"missing": _LEFT_OUT}),
-        "functions": [_function(study, f, include_source) for f in range(first, first + count)],
+    is_excerpt = bool(only) and all(facts.kind != "module" for facts in only)
+    kept = {line for facts in only for line in range(facts.first_line, facts.end_line + 1)}
+
+    def is_kept(facts: FunctionFacts) -> bool:
+        return not is_excerpt or (
+            facts.kind != "module"
+            and any(f.first_line <= facts.first_line <= facts.end_line <= f.end_line for f in only)
+        )
+
+    detail: dict[str, object] = {
+        "is_excerpt": is_excerpt,
+        "functions": [
+            _function(study, first + i, include_source) if is_kept(facts) else None
+            for i, facts in enumerate(module.facts.functions)
+        ],
     }
-
-
-def _source(folder: Path, module: Module) -> dict[str, str]:
+    if not include_source:
+        return detail | {"missing": _LEFT_OUT}
     try:
-        content = (folder / module.path).read_bytes()
-    except OSError as error:
-        return {"missing": f"The source could not be read again: {error.strerror}."}
-    if hashlib.sha256(content).hexdigest() != module.facts.digest:
-        return {"missing": "The file changed during the analysis, so its source is not shown."}
-    return {"source": decode_source(content).encode(errors="replace").decode()}
+        source = source_of(project, module)
+    except SourceUnavailableError as error:
+        return detail | {"missing": str(error)}
+    if is_excerpt:
+        source = "\n".join(t if n in kept else "" for n, t in enumerate(source.split("\n"), 1))
+    return detail | {"source": source}
 
 
 def _function(study: Study, index: int, with_text: bool) -> dict[str, object]:
@@ -86,6 +110,9 @@ def _risks(facts: FunctionFacts, result: FunctionResult, with_text: bool) -> Ite
             "block": place.block,
             "text": printable(risk.text) if with_text else "",
             "raises": risk.raises,
+            "grade": risk.grade,
+            "because": printable(risk.because) if with_text else "",
             "chance": risk.chance,
+            "prior": risk.prior,
             "failure": risk.failure,
         }

@@ -5,16 +5,26 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from reports.analysis import wording
+from reports.analysis.leads import Lead, leads_of
 from reports.analysis.result import Analysis, ComponentResult, FunctionResult, Step
+from reports.analysis.study import Study
 from reports.figures import percent_text
 from reports.html.analysis.links import link
-from reports.html.chain_diagram import ChainDiagram, chain_diagram
+from reports.html.chain_diagram import PAGE, ChainDiagram, Room, chain_diagram, shrinkage
 from reports.html.diagram import Box
 from reports.html.page import heat
 
+ENTRIES_NAMED = 3
+
+_STEPS_LISTED = 100
+_FUNCTIONS_LISTED = 10
+_LEADS = 4
 _MOST_BOXES = 40
+_MOST_BOXES_SKETCHED = 12
+_HALF_SCREEN = 680, 680
+"""In pixels, before the diagram shrinks to four fifths."""
 _MODULES_NAMED = 4
-_SHORT_NAMES_FROM = 9
+_SHORT_NAMES_FROM = 7
 """From so many components on, the diagram drops the package that they share."""
 
 
@@ -23,12 +33,13 @@ class PlanRow(NamedTuple):
 
     step: Step
     before: str
-    operation: str = ""
-    after: str = ""
+    operation: str
+    after: str
 
 
 @dataclass(frozen=True)
 class Overview:
+    leads: list[Lead]
     components: list[ComponentResult]
     """The riskiest first."""
     contents: dict[str, str]
@@ -38,20 +49,43 @@ class Overview:
     """The fewest functions that hold half of the failure."""
     steps: list[PlanRow]
     chain: ChainDiagram
+    sketch: ChainDiagram
+    """As much of the chain as fits beside the leads."""
 
 
-def overview_of(analysis: Analysis, include_source: bool) -> Overview:
+def overview_of(study: Study, include_source: bool) -> Overview:
+    analysis = study.analysis
     components = sorted(analysis.components, key=lambda component: -component.failure_share)
+    functions = {function.id: function for function in analysis.functions}
+
+    def row(step: Step) -> PlanRow:
+        risk = wording.risk_of(step, functions[step.function])
+        return PlanRow(step, *wording.advice_parts(step, risk, include_source))
+
     return Overview(
+        leads_of(study, _LEADS),
         components,
         dict(_contents(analysis)),
-        wording.first_to_look_at(analysis),
+        wording.first_to_look_at(analysis, _FUNCTIONS_LISTED),
         _holding_half(analysis),
-        list(_plan_rows(analysis, include_source)),
-        chain_diagram(
-            analysis.chain, _boxes(components[:_MOST_BOXES]), {c.name: c.visits for c in components}
-        ),
+        list(map(row, analysis.plan.steps[:_STEPS_LISTED])),
+        _diagram(analysis, components[:_MOST_BOXES], PAGE),
+        _sketch(analysis, components),
     )
+
+
+def _diagram(analysis: Analysis, shown: Sequence[ComponentResult], room: Room) -> ChainDiagram:
+    visits = {component.name: component.visits for component in analysis.components}
+    return chain_diagram(analysis.chain, _boxes(shown), visits, room)
+
+
+def _sketch(analysis: Analysis, ranked: Sequence[ComponentResult]) -> ChainDiagram:
+    """Drops the least risky components until the rest are legible in half a screen."""
+    for count in range(min(len(ranked), _MOST_BOXES_SKETCHED), 0, -1):
+        sketch = _diagram(analysis, ranked[:count], _HALF_SCREEN)
+        if shrinkage(sketch.drawing, _HALF_SCREEN) <= 1:
+            break
+    return sketch
 
 
 def _contents(analysis: Analysis) -> Iterator[tuple[str, str]]:
@@ -84,9 +118,8 @@ def _holding_half(analysis: Analysis) -> int:
 
 
 def _boxes(components: Sequence[ComponentResult]) -> dict[str, Box]:
-    packages = {component.name.partition(".")[0] for component in components}
-    is_crowded = len(packages) == 1 and len(components) >= _SHORT_NAMES_FROM
-    shared = f"{packages.pop()}." if is_crowded else ""
+    is_crowded = len(components) >= _SHORT_NAMES_FROM
+    shared = wording.shared_package([c.name for c in components]) if is_crowded else ""
     return {
         c.name: Box(
             c.name.removeprefix(shared),
@@ -96,24 +129,3 @@ def _boxes(components: Sequence[ComponentResult]) -> dict[str, Box]:
         )
         for c in sorted(components, key=lambda component: component.name)
     }
-
-
-def _plan_rows(analysis: Analysis, include_source: bool) -> Iterator[PlanRow]:
-    """The advice to guard or retry an operation quotes it. Without source it names its kind."""
-    risks = {function.id: function.risks for function in analysis.functions}
-
-    def row(step: Step) -> PlanRow:
-        if step.action not in ("guard", "retry"):
-            return PlanRow(step, step.advice)
-        for risk in risks[step.function]:
-            sentence = wording.RISK_ADVICE[risk.kind]
-            if step.advice.startswith(sentence.format(risk.text)):
-                before = sentence.partition("{}")[0]
-                after = step.advice.removeprefix(before + risk.text)
-                if include_source:
-                    return PlanRow(step, before, risk.text, after)
-                return PlanRow(step, f"{before}the {wording.RISK_NAMES[risk.kind]}{after}")
-        unquoted = f"{step.action.capitalize()} the operation on this line"
-        return PlanRow(step, step.advice if include_source else unquoted)
-
-    return map(row, analysis.plan.steps)

@@ -83,20 +83,26 @@ def test_source_that_changed_since_the_analysis_is_not_shown(tmp_path):
     assert "could not be read again" in text
 
 
-def test_large_report_keeps_the_riskiest_and_names_the_command(open_page, tmp_path, monkeypatch):
+def test_large_report_keeps_the_functions_that_it_names(open_page, tmp_path, monkeypatch):
     study = study_of(tmp_path)
     modules = study.analysis.modules
     riskiest = max(range(len(modules)), key=lambda i: modules[i].failure_share)
-    room = len(module_details(study, True, 10**6)[riskiest])
-    assert list(module_details(study, True, room)) == [riskiest]
+    room = len(module_details(study, True, 10**6, ()).packed[riskiest])
+    assert list(module_details(study, True, room, ()).packed) == [riskiest]
 
     monkeypatch.setattr("reports.html.analysis.page.DATA_BYTES", 0)
-    monkeypatch.setattr("reports.html.analysis.page.DETAIL_BYTES_AT_LEAST", room)
-    page = drawn(open_page(write_report(study)))
-    expect(page.locator("#limits")).to_contain_text(f"of {len(modules) - 1} modules")
-    visit(page, "#function/orders/tax.py:added")
-    expect(page.locator("main")).to_contain_text("archrel explain orders/tax.py:added")
-    expect(visit(page, "#module/orders.tax").locator("main")).to_contain_text("archrel explain")
+    monkeypatch.setattr("reports.html.analysis.page.DETAIL_BYTES_AT_LEAST", 0)
+    monkeypatch.setattr("reports.html.analysis.page.ROWS_WITH_SOURCE", 0)
+    monkeypatch.setattr("reports.html.analysis.overview._FUNCTIONS_LISTED", 1)
+    report = write_report(study)
+    assert "def forgotten" not in all_text(report.read_text())
+    page = drawn(open_page(report))
+    expect(page.locator("#limits")).to_contain_text("leaves out the source")
+    expect(visit(page, f"{UNIT_PRICE}?line=7").locator(".target")).to_contain_text("secret_total")
+    expect(page.locator(".flow")).to_be_visible()
+    visit(page, "#function/orders/pricing.py:forgotten")
+    expect(page.locator("main")).to_contain_text("archrel explain orders/pricing.py:forgotten")
+    expect(visit(page, "#module/orders.pricing").locator("main")).to_contain_text("archrel explain")
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def test_no_view_is_wider_than_paper(open_page, report):
         assert visit(page, address).evaluate("document.documentElement.scrollWidth") <= 720, address
 
 
-def test_clicks_lead_from_component_to_line_and_back(page):
+def test_clicks_lead_from_component_to_line_and_back(page, study):
     page.locator(".diagram a[href='#component/orders']").click()
     expect(page.locator("h1")).to_have_text("orders")
     page.locator(".diagram a[href='#module/orders.pricing']").click()
@@ -67,7 +67,7 @@ def test_clicks_lead_from_component_to_line_and_back(page):
     page.get_by_role("link", name="unit_price").click()
     card(page, "risky operation").get_by_role("link", name="7").first.click()
     expect(page.locator(".target")).to_contain_text('order["secret_total"]')
-    for heading in ("unit_price", "orders.pricing", "orders", re.compile("^Expect about")):
+    for heading in ("unit_price", "orders.pricing", "orders", study.program.project.name):
         page.go_back()
         expect(page.locator("h1")).to_have_text(heading)
     page.go_forward()
@@ -106,7 +106,7 @@ def test_search_works_by_keyboard(page):
     page.go_back()
     expect(page.get_by_role("searchbox")).to_have_value("shelf rest")
     page.go_back()
-    expect(page.locator("h1")).to_contain_text("Expect about")
+    expect(page.locator("#leads")).to_be_visible()
 
 
 def test_search_finds_a_line_and_says_when_nothing_matches(page):
@@ -127,7 +127,7 @@ def test_function_view_tells_its_story(page, study):
     index, function = next(
         (i, f) for i, f in enumerate(study.analysis.functions) if f.qualname == "unit_price"
     )
-    whole_call = study.with_callees.solve([index])[0].value
+    whole_call = study.prediction.with_callees.solve([index])[0].value
     figures = page.locator(".figures").inner_text()
     assert reliability_text(function.reliability) in figures
     assert reliability_text(whole_call) in figures

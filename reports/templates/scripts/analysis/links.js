@@ -40,7 +40,7 @@ export function functionLink(fn) {
 }
 
 /** A narrow column breaks the name after a dot or slash, rather than inside a word or number. */
-function breakable(name) {
+export function breakable(name) {
   return name.split(/(?<=[./])(?!py\b)/).map((part, i) => [i > 0 && html("wbr", {}), part]);
 }
 

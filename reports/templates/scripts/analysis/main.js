@@ -9,9 +9,10 @@ import { architectureView } from "./views/architecture.js";
 import { componentView } from "./views/component.js";
 import { crossingView } from "./views/crossing.js";
 import { dependenciesView } from "./views/dependencies.js";
+import { entriesView, entryView } from "./views/entries.js";
 import { findingsView } from "./views/findings.js";
 import { functionView } from "./views/function.js";
-import { entriesView, functionsView, modulesView, unreachedView } from "./views/lists.js";
+import { functionsView, modulesView, unreachedView } from "./views/lists.js";
 import { modelView } from "./views/model.js";
 import { moduleView } from "./views/module.js";
 import { searchView } from "./views/search.js";
@@ -19,17 +20,18 @@ import { treemapView } from "./views/treemap.js";
 import { whatIfView } from "./views/what-if.js";
 
 const overviewPage = document.getElementById("overview-view");
-const chainPart = overviewPage.querySelector("[data-part=chain]").cloneNode(true);
+const wholeChain = document.getElementById("whole-chain").content;
 
 const VIEWS = new Map(
   Object.entries({
-    architecture: () => architectureView(chainPart.cloneNode(true)),
+    architecture: () => architectureView(document.importNode(wholeChain, true)),
     dependencies: dependenciesView,
     treemap: treemapView,
     findings: findingsView,
     functions: functionsView,
     modules: modulesView,
     entries: entriesView,
+    entry: named("entries", "id", entryView),
     unreached: unreachedView,
     component: named("components", "name", componentView),
     calls: named("components", "name", (from, { query }) => {

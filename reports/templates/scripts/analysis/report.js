@@ -9,11 +9,15 @@ export async function loadReport() {
     row.map((count) => count / report.chain.leaving[i]),
   );
   linkParts(report);
+  linkRisks(rowsOf(data.risks), report);
   linkCalls(report);
   linkFindings(report);
 }
 
-/** A module's source and its functions' details, or null if the report had no room for them. */
+/**
+ * A module's source and its functions' details, or null if the report had no room for them.
+ * One that `is_excerpt` has them for some functions only.
+ */
 export function detailsOf(module) {
   const element = document.getElementById(`packed-module-${module.index}`);
   module.details ??= element && unpack(element);
@@ -68,7 +72,7 @@ function linkParts({ components, modules, functions }) {
     module.component.lines += module.lines;
   });
   for (const fn of functions) {
-    Object.assign(fn, { module: modules[fn.module], callers: [], callees: [] });
+    Object.assign(fn, { module: modules[fn.module], callers: [], callees: [], risks: [] });
     fn.reliability = fn.operational * fn.logical;
     fn.reached_from = functions[fn.reached_from];
     fn.place = fn.module.functions.push(fn) - 1;
@@ -76,6 +80,13 @@ function linkParts({ components, modules, functions }) {
   riskiestFirst(functions).forEach((fn, rank) => {
     fn.rank = rank + 1;
   });
+}
+
+function linkRisks(risks, { functions }) {
+  for (const risk of risks) {
+    risk.fn = functions[risk.fn];
+    risk.place = risk.fn.risks.push(risk) - 1;
+  }
 }
 
 function linkCalls({ functions, calls }) {
@@ -88,8 +99,8 @@ function linkCalls({ functions, calls }) {
 }
 
 function linkFindings({ components, modules, functions, architecture, entries, swallowed }) {
-  report.entries = entries.map(([i, weight, reason]) => {
-    functions[i].entry = { weight, reason };
+  report.entries = entries.map(([i, weight, reason, caught]) => {
+    functions[i].entry = { weight, reason, caught };
     return functions[i];
   });
   report.swallowed = swallowed.map(([i, line]) => ({ fn: functions[i], line }));

@@ -2,9 +2,9 @@
 import { dataTable, numberColumn, textColumn } from "../shared/data-table.js";
 import { html } from "../shared/dom.js";
 import { percentText, reliabilityText } from "../shared/figures.js";
-import { joined, shareBar } from "../shared/parts.js";
+import { badge, code, joined, shareBar } from "../shared/parts.js";
 import { componentLink, functionLabel, moduleLink } from "./links.js";
-import { countFunctions, riskiestFirst } from "./report.js";
+import { countFunctions, report, riskiestFirst } from "./report.js";
 
 const SECTIONS = {
   architecture: {
@@ -16,7 +16,6 @@ const SECTIONS = {
   code: {
     functions: "Functions",
     modules: "Modules",
-    entries: "Entry points",
     unreached: "Unreached",
   },
 };
@@ -61,6 +60,21 @@ export function functionColumn(remarkOf) {
   );
 }
 
+/** A risky operation, with its grade and the reason for it. */
+export function operationLabel({ kind, text, grade, because }) {
+  const name = report.risk_names[kind];
+  return [
+    text ? code(text) : name,
+    " ",
+    gradeBadge(grade),
+    html("small", {}, because || (text && name)),
+  ];
+}
+
+function gradeBadge(grade) {
+  return badge(grade, grade === "possible" ? "" : "bad");
+}
+
 export function withCalleesText(fn) {
   return `${fn.exact ? "" : "at least "}${reliabilityText(fn.with_callees)}`;
 }
@@ -80,7 +94,7 @@ export function functionTable(functions, firstRows) {
     numberColumn("Usage", (fn) => fn.usage, percentText),
     numberColumn("Alone", (fn) => fn.reliability, reliabilityText),
     withCalleesColumn(),
-    numberColumn("Risky operations", (fn) => fn.risk_count),
+    numberColumn("Risky operations", (fn) => fn.risks.length),
     numberColumn("Complexity", (fn) => fn.complexity),
   ];
   return dataTable(fields, riskiestFirst(functions), firstRows);

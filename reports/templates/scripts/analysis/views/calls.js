@@ -55,7 +55,7 @@ function callCard(side, calls, none) {
     const facts = [
       call[side].module.name,
       RESOLUTION_WORDS[call.resolution],
-      call.guarded && "under a handler",
+      call.caught.length > 0 && "under a handler",
     ];
     return [functionLink(call[side]), html("small", {}, joined(facts.filter(Boolean), " · "))];
   };

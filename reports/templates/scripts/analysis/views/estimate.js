@@ -1,10 +1,11 @@
 import { dataTable, numberColumn, textColumn } from "../../shared/data-table.js";
 import { html } from "../../shared/dom.js";
 import { counted, numberText, percentText, reliabilityText } from "../../shared/figures.js";
-import { card, code, note } from "../../shared/parts.js";
+import { card, note } from "../../shared/parts.js";
 import { explainCommand } from "../commands.js";
 import { lineLink } from "../links.js";
 import { report } from "../report.js";
+import { operationLabel } from "../tables.js";
 
 const FEATURE_WORDS = {
   attributes: "attribute names",
@@ -71,8 +72,8 @@ function discountWords(fn) {
 
 function operationalWords(fn, own) {
   if (fn.source !== "estimated") return `From what was ${fn.source}.`;
-  if (!fn.risk_count) return "No operation is seen to be risky.";
-  const operations = counted(fn.risk_count, "risky operation");
+  if (!fn.risks.length) return "No operation is seen to be risky.";
+  const operations = counted(fn.risks.length, "risky operation");
   if (!own) return `From ${operations}.`;
   return `exp(−${numberText(hazardOf(own.risks))}${discounts(fn)}), from ${operations}`;
 }
@@ -135,25 +136,23 @@ function hazardOf(risks) {
 
 export function risksCard(fn, { risks }) {
   if (!risks.length) return null;
-  const name = (risk) => report.risk_names[risk.kind];
   const fields = [
-    textColumn("Operation", name, (risk) => [
-      risk.text ? code(risk.text) : name(risk),
-      html("small", {}, risk.text && `${name(risk)}, `, `raises ${risk.raises}`),
-    ]),
+    textColumn("Operation", (risk) => risk.kind, operationLabel),
+    textColumn("Raises", (risk) => risk.raises),
     numberColumn(
       "Line",
       (risk) => risk.line,
       (line) => lineLink(fn, line, `${line}`),
     ),
     numberColumn("Runs", (risk) => risk.chance),
-    numberColumn("Prior", (risk) => report.assumptions.priors[risk.kind]),
+    numberColumn("Prior", (risk) => risk.prior),
     numberColumn("Fails", (risk) => risk.failure),
   ];
   return card(
     counted(risks.length, "risky operation"),
     fn.source === "estimated"
-      ? "Each fails with the chance that it runs, times its prior, less what a retry around it saves."
+      ? "Each fails with the chance that it runs, times its prior, less what a retry around it saves. " +
+          "The prior is that of its kind, times the factors of its grade and of its value's origin."
       : `What was ${fn.source} takes the place of these estimates.`,
     dataTable(fields, risks, 10),
   );

@@ -2,7 +2,7 @@ import { html } from "../../shared/dom.js";
 import { numberText, percentText, reliabilityText } from "../../shared/figures.js";
 import { badge, figureCard, note } from "../../shared/parts.js";
 import { explainCommand } from "../commands.js";
-import { componentLink, fileLink, placeText } from "../links.js";
+import { addressOf, componentLink, fileLink, placeText } from "../links.js";
 import { detailsOf } from "../report.js";
 import { breadcrumbs, withCalleesText } from "../tables.js";
 import { callCards, pathCard } from "./calls.js";
@@ -18,10 +18,10 @@ export async function functionView(fn, { query }) {
   const details = await detailsOf(fn.module);
   const own = details?.functions[fn.place];
   const terms = usageTerms(fn);
-  const source = details
+  const source = own
     ? [functionSourceCard(fn, details, Number(query.get("line"))), risksCard(fn, own)]
     : absentDetails(fn.id);
-  const flow = details && controlFlowCard(fn, details);
+  const flow = own && controlFlowCard(fn, details);
   const isWide = flow?.querySelector("svg")?.getAttribute("width") > WIDEST_FLOW_BESIDE;
   const estimate = estimateCard(fn, own, usageWords(fn, terms));
   return {
@@ -48,11 +48,7 @@ function functionFigures(fn) {
     ["Reliability alone", reliabilityText(fn.reliability), "its own code"],
     ["With its callees", withCalleesText(fn), "one whole call"],
   ];
-  const tags = [
-    fn.elementary ? "elementary" : "composite",
-    fn.entry && "entry point",
-    fn.source !== "estimated" && fn.source,
-  ];
+  const tags = [fn.elementary ? "elementary" : "composite", fn.source !== "estimated" && fn.source];
   return figureCard(
     fn.kind === "module" ? `Top-level code of ${fn.module.name}` : fn.qualname,
     figures,
@@ -63,6 +59,11 @@ function functionFigures(fn) {
       tags.map((tag) => tag && [" ", badge(tag)]),
     ),
     html("p", { class: "reason" }, `${fn.reason[0].toUpperCase()}${fn.reason.slice(1)}.`),
+    fn.entry &&
+      note(
+        "It is an entry point. ",
+        html("a", { href: addressOf("entry", fn.id) }, "What can it raise?"),
+      ),
     !fn.exact &&
       note(
         "“At least” gives no credit to the handlers below the call. ",

@@ -1,15 +1,7 @@
-import { dataTable, numberColumn } from "../../shared/data-table.js";
-import { counted, percentText } from "../../shared/figures.js";
+import { counted } from "../../shared/figures.js";
 import { card } from "../../shared/parts.js";
 import { countFunctions, isMissed, report } from "../report.js";
-import {
-  componentColumn,
-  functionColumn,
-  functionTable,
-  moduleTable,
-  sectionView,
-  withCalleesColumn,
-} from "../tables.js";
+import { componentColumn, functionTable, moduleTable, sectionView } from "../tables.js";
 
 const LIST_ROWS = 50;
 
@@ -31,18 +23,6 @@ export function modulesView() {
     "modules",
     card(counted(report.modules.length, "module"), null, table),
   );
-}
-
-export function entriesView() {
-  const fields = [
-    functionColumn((fn) => fn.entry.reason),
-    numberColumn("Share of runs", (fn) => fn.entry.weight, percentText),
-    withCalleesColumn(),
-  ];
-  const remark = "Where runs start. Name your own, with their weights, with --entry.";
-  const table = dataTable(fields, report.entries, LIST_ROWS);
-  const heading = counted(report.entries.length, "entry point");
-  return sectionView("code", "entries", card(heading, remark, table));
 }
 
 export function unreachedView() {

@@ -27,7 +27,7 @@ export async function moduleView(module, { query }) {
         neighbours("Called by", module, (fn) => fn.callers.map((call) => call.caller.module)),
       ),
       card("Functions", null, functionTable(module.functions, 8)),
-      details
+      details && !details.is_excerpt
         ? moduleSourceCard(module, details, Number(query.get("line")))
         : absentDetails(module.name),
     ],

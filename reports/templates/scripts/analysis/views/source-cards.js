@@ -19,7 +19,7 @@ const HANDLER_WORDS = {
 
 export function absentDetails(name) {
   return card("Source and control flow", [
-    "This report leaves them out for this module, to stay small. ",
+    "This report leaves them out here, to stay small. ",
     explainCommand(name),
     " shows the detail.",
   ]);
@@ -37,7 +37,7 @@ export function functionSourceCard(fn, details, target) {
   const folds = new Map();
   fn.module.functions.forEach((inner, i) => {
     const lines = inner.end_line - inner.line;
-    if (details.functions[i].parent !== fn.place || inner.kind !== "function" || lines < 3) return;
+    if (details.functions[i]?.parent !== fn.place || inner.kind !== "function" || lines < 3) return;
     const label = [`${counted(lines, "more line")} of `, functionLink(inner)];
     folds.set(inner.line + 1, { last: inner.end_line, label });
   });
@@ -109,7 +109,8 @@ function remarksOn(functions) {
   const warning = (words) => html("span", { class: "warning" }, words);
   for (const { risks, handlers } of functions) {
     const alike = new Map();
-    for (const risk of risks) addTo(alike, `${risk.line} ${risk.kind} ${risk.raises}`, risk);
+    for (const risk of risks)
+      addTo(alike, `${risk.line} ${risk.kind} ${risk.raises} ${risk.because}`, risk);
     for (const same of alike.values()) addTo(remarks, same[0].line, warning(riskWords(same)));
     for (const { line, catches, action, attempts } of handlers) {
       const deed = attempts > 1 ? `tries up to ${attempts} times` : HANDLER_WORDS[action];
@@ -121,10 +122,11 @@ function remarksOn(functions) {
 }
 
 function riskWords(risks) {
-  const [{ kind, raises }] = risks;
+  const [{ kind, raises, grade, because }] = risks;
   const failure = risks.reduce((sum, risk) => sum + risk.failure, 0);
   const times = risks.length > 1 ? ` (${risks.length} times)` : "";
   const scaled = -Math.expm1(report.system.scale * Math.log1p(-Math.min(1, failure)));
   const odds = failure > 0 ? `, expected in ${oddsText(scaled)} calls` : "";
-  return `Unguarded ${report.risk_names[kind]}${times}: ${raises}${odds}`;
+  const why = because && `. ${grade[0].toUpperCase()}${grade.slice(1)}: ${because}`;
+  return `Unguarded ${report.risk_names[kind]}${times}: ${raises}${odds}${why}`;
 }

@@ -1,0 +1,122 @@
+"""What a report opens with: the plan's first steps against a crash, with their evidence."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from archextract.facts import Risk
+from reliability.prediction.system import ANY_EXCEPTION
+from reports.analysis import wording
+from reports.analysis.affected import AffectedEntries
+from reports.analysis.catching import hides
+from reports.analysis.result import FunctionResult, RiskResult, Step
+from reports.analysis.source import SourceUnavailableError, source_of
+from reports.analysis.study import Study
+
+_AGAINST_UNKNOWN_FAULTS = ("test", "split")
+_CONTEXT = 70
+"""Characters kept on each side of the operation, for a line can be a whole minified file."""
+
+
+class Quote(NamedTuple):
+    """A line of code, split around its risky operation."""
+
+    before: str
+    operation: str = ""
+    after: str = ""
+
+
+class NamedEntry(NamedTuple):
+    id: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Lead:
+    step: Step
+    function: FunctionResult
+    risk: RiskResult | None
+    quote: Quote | None
+    """None where the source cannot be read again."""
+    entries: list[NamedEntry]
+    """Those that it takes down, the likeliest first."""
+    lines_alike: list[int]
+    """Of the later steps against the same trouble in this function."""
+
+    @property
+    def is_crash(self) -> bool:
+        return self.step.action not in _AGAINST_UNKNOWN_FAULTS
+
+
+def leads_of(study: Study, count: int) -> list[Lead]:
+    """A plan that knows of no crash leads with its other steps."""
+    analysis = study.analysis
+    steps = [step for step in analysis.plan.steps if step.action not in _AGAINST_UNKNOWN_FAULTS]
+    places = {function.id: i for i, function in enumerate(analysis.functions)}
+    alike: dict[tuple[int, str], list[Step]] = {}
+    for step in steps or analysis.plan.steps:
+        risk = wording.risk_of(step, analysis.functions[places[step.function]])
+        trouble = f"{risk.kind} {risk.raises}" if risk else step.advice
+        alike.setdefault((places[step.function], trouble), []).append(step)
+    affected = AffectedEntries(study)
+    names = _entry_names([analysis.functions[places[e.function]] for e in analysis.entries])
+
+    def lead(index: int, step: Step, *others: Step) -> Lead:
+        function, facts = analysis.functions[index], study.program.functions[index].facts
+        risk = wording.risk_of(step, function)
+        place = facts.risks[function.risks.index(risk)] if risk else None
+        on_import = function.reached == "import" or function.kind == "module"
+        if place and facts.control.blocks[place.block].main_only:
+            on_import = False
+        entries = affected.by(function, risk.raises if risk else ANY_EXCEPTION, on_import)
+        if place and hides(facts, place.block):
+            entries = []
+        return Lead(
+            step,
+            function,
+            risk,
+            _quote(study, index, step.line, place),
+            [NamedEntry(entry, names[entry]) for entry in entries],
+            sorted(other.line for other in others),
+        )
+
+    return [lead(index, *same) for (index, _), same in islice(alike.items(), count)]
+
+
+def _entry_names(entries: list[FunctionResult]) -> dict[str, str]:
+    """With the module's last name where the function's alone says too little."""
+    uses = Counter(entry.qualname for entry in entries)
+
+    def name(entry: FunctionResult) -> str:
+        if entry.kind == "module":
+            return entry.path
+        if uses[entry.qualname] == 1 and "." in entry.qualname:
+            return entry.qualname
+        return f"{entry.module.rpartition('.')[2]}.{entry.qualname}"
+
+    return {entry.id: name(entry) for entry in entries}
+
+
+def _quote(study: Study, function: int, line: int, risk: Risk | None) -> Quote | None:
+    project = study.program.project
+    try:
+        source = source_of(project, project.modules[study.program.functions[function].module])
+    except SourceUnavailableError:
+        return None
+    text = "".join(source.split("\n")[line - 1 : line]).encode()  # columns count bytes
+    start = risk.column if risk else len(text)
+    end = risk.end_column if risk and risk.end_line == line else len(text)
+    before, operation, after = (
+        part.decode(errors="ignore").replace("\t", " ")
+        for part in (text[:start].lstrip(), text[start:end].rstrip(), text[end:].rstrip())
+    )
+    if not risk:
+        return Quote(_first(before.rstrip(), 2 * _CONTEXT))
+    if len(before) > _CONTEXT:
+        before = f"…{before[-_CONTEXT:]}"
+    return Quote(before, _first(operation, 2 * _CONTEXT), _first(after, _CONTEXT))
+
+
+def _first(text: str, characters: int) -> str:
+    return text if len(text) <= characters else f"{text[:characters]}…"

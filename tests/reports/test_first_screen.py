@@ -1,0 +1,118 @@
+"""What the terminal and the page open with, and the entry points' views."""
+
+import io
+
+import pytest
+from playwright.sync_api import expect
+from rich.cells import cell_len
+from rich.console import Console
+
+from reports.analysis.leads import leads_of
+from reports.analysis.terminal import print_analysis
+from reports.figures import odds_text, reliability_text
+from tests.reports.html.shop import drawn, study_of, visit, write_report
+
+pytest_plugins = ["tests.browser"]
+
+DESK = {
+    "desk.py": """
+        import sys
+
+
+        def parse(text):
+            first = len("größe") + int(text)
+            return first + int(text.strip())
+
+
+        def bare():
+            return parse(sys.argv[1])
+
+
+        def repaired():
+            try:
+                return parse(sys.stdin.read())
+            except ValueError:
+                return 0
+
+
+        def hidden():
+            try:
+                parse(sys.stdin.read())
+            except Exception:
+                pass
+
+
+        def both():
+            return repaired(), parse(sys.stdin.read())
+
+
+        def apart():
+            return 0
+    """
+}
+ENTRIES = tuple(f"desk.py:{name}" for name in ("bare", "repaired", "hidden", "both", "apart"))
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    return study_of(tmp_path_factory.mktemp("desk"), DESK, entry=ENTRIES)
+
+
+def summary(study, following=()):
+    console = Console(file=io.StringIO(), width=80)
+    print_analysis(study, console, following)
+    return console.file.getvalue()
+
+
+def test_a_lead_has_its_line_and_the_entry_points_with_no_handler_on_the_way(study):
+    (lead,) = [lead for lead in leads_of(study, 5) if lead.function.qualname == "parse"]
+    assert lead.quote == ('first = len("größe") + ', "int(text)", "")
+    assert {entry.name for entry in lead.entries} == {"desk.bare", "desk.both"}
+    assert lead.lines_alike == [6]
+
+
+def test_what_fails_on_import_takes_down_all_that_imports_it(tmp_path):
+    files = {
+        "config.py": "import os\nPORT = int(os.environ['PORT'])\n",
+        "web.py": "import config\ndef serve(): pass\n",
+        "tool.py": "def run(): pass\n",
+    }
+    lead = leads_of(study_of(tmp_path, files, entry=("web.py:serve", "tool.py:run")), 1)[0]
+    assert (lead.step.path, [entry.name for entry in lead.entries]) == ("config.py", ["web.serve"])
+
+
+def test_terminal_opens_with_the_crashes_and_gives_an_assumed_figure_as_a_range(study):
+    text, system = summary(study), study.analysis.system
+    low, high = map(reliability_text, system.interval)
+    assert f"Reliability {low} to {high} (assumed)" in text
+    assert odds_text(system.failure) not in text
+    assert 'desk.py:5 ValueError in parse\n     | first = len("größe") + int(text)\n' in text
+    assert text.index("Takes down desk.b") < text.index("Components")
+
+
+def test_terminal_keeps_within_80_by_40(tmp_path):
+    code = f"def a_function_with_a_long_name(x):\n    return [{'1234567, ' * 30}1 / int(x)]\n"
+    files = {f"a_rather_long_package_name_{i}/部品の名前.py": code for i in range(14)}
+    files |= {f"broken_{i}.py": "def (" for i in range(9)}
+    following = ["Wrote a.html", "a warning " * 20]
+    lines = summary(study_of(tmp_path, files), following).splitlines()
+    assert len(lines) + 1 + 3 < 40
+    assert max(map(cell_len, lines)) <= 80
+    assert sum("int(x)" in line for line in lines if line.startswith("     | ")) >= 2
+
+
+def test_page_opens_with_the_leads_and_the_diagram_and_entry_points_agree(open_page, study):
+    page = drawn(open_page(write_report(study), viewport={"width": 1280, "height": 800}))
+    lead = page.locator(".leads li", has_text="ValueError in parse")
+    for part in (lead, page.locator("#sketch svg"), page.locator(".figures")):
+        expect(part).to_be_in_viewport(ratio=1)
+    expect(lead.locator("mark")).to_have_text("int(text)")
+    assert odds_text(study.analysis.system.failure) not in page.inner_text(".figures")
+    lead.get_by_role("link", name="desk.both").click()
+    expect(page.locator(".card", has_text="can take it down")).to_contain_text("int(text)")
+    rows = visit(page, "#entries").locator("tbody tr")
+    assert rows.count() == len(ENTRIES)
+    raising = rows.filter(has_text="ValueError").locator("td:first-child > a")
+    assert sorted(raising.all_text_contents()) == ["bare", "both"]
+    visit(page, "#entry/desk.py:hidden")
+    expect(page.locator(".card", has_text="caught on the way")).to_contain_text("ValueError")
