@@ -8,6 +8,7 @@ from archextract.program import Program
 from archrel.analysis.findings import Findings
 from archrel.analysis.function_rows import call_rows, entry_rows, function_rows
 from archrel.analysis.plan import Planner
+from archrel.analysis.reading import reading_warnings
 from archrel.analysis.structure_rows import architecture_result, component_rows, module_rows
 from reports.analysis.result import (
     Analysis,
@@ -17,6 +18,7 @@ from reports.analysis.result import (
     Swallowed,
     SystemResult,
 )
+from reports.places import notebooks_of
 
 
 def build_analysis(found: Findings) -> Analysis:
@@ -33,6 +35,8 @@ def build_analysis(found: Findings) -> Analysis:
         swallowed=tuple(_swallowed(program)),
         skipped=program.project.skipped,
         left_out=program.project.left_out,
+        unresolved_imports=program.unresolved_imports,
+        notebooks=notebooks_of(program.project.modules),
         warnings=tuple(_warnings(found)),
         call_sites=CallSites(
             program.call_sites,
@@ -108,7 +112,7 @@ def _swallowed(program: Program) -> Iterator[Swallowed]:
 
 def _warnings(found: Findings) -> Iterator[str]:
     settings = found.settings
-    yield from found.program.project.warnings
+    yield from reading_warnings(found.program)
     yield from found.evidence.warnings
     if settings.trace and settings.entry:
         yield "The trace says where runs start, so the entry points that you named are not used."

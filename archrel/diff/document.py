@@ -46,6 +46,7 @@ def build_diff(comparison: Comparison, places: Places) -> Diff:
         skipped=tuple(Skipped(*file) for file in sides.head.skipped.items()),
         notes=(*sides.notes, *_notes(comparison), *judgement.notes),
         prefix=places.prefix,
+        notebooks=sides.base.notebooks | sides.head.notebooks,
     )
 
 

@@ -34,4 +34,5 @@ def explain(
             assumptions=analysis.assumptions,
             skipped=analysis.skipped,
             warnings=analysis.warnings,
+            notebooks=analysis.notebooks,
         )

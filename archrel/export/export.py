@@ -8,6 +8,7 @@ from archextract.components.fixed import unmatched_patterns
 from archextract.program import Program
 from archextract.progress import Progress, silent
 from archrel.analysis.names import FunctionNames
+from archrel.analysis.reading import reading_warnings
 from archrel.analysis.study import components_of, read_program, study_program
 from archrel.errors import ArchrelError
 from archrel.export.control_flow import control_flow_diagram
@@ -58,6 +59,7 @@ def export_graph(
 def _warnings(program: Program, settings: Settings) -> tuple[str, ...]:
     unmatched = unmatched_patterns(program.project.modules, settings.fixed_components)
     return (
+        *reading_warnings(program),
         *(f"Skipped {file.path}: {file.reason}" for file in program.project.skipped),
         *(f"The pattern {pattern!r} of {name} matches no module." for name, pattern in unmatched),
     )

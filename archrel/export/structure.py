@@ -7,6 +7,7 @@ from archextract.components.describe import ComponentProfile, describe_architect
 from archextract.components.recover import Component
 from archextract.program import Call, Program
 from reports.graphs.diagram import Diagram, Link, Node
+from reports.places import notebooks_of, place_text
 
 
 def calls_diagram(program: Program, around: int | None = None, depth: int = 1) -> Diagram:
@@ -43,7 +44,7 @@ def _function(program: Program, index: int) -> Node:
     module, facts = program.project.modules[function.module], function.facts
     return Node(
         function.id,
-        label=f"{facts.qualname}\n{module.path}:{facts.line}",
+        label=f"{facts.qualname}\n{place_text(notebooks_of([module]), module.path, facts.line)}",
         data={"module": module.name, "path": module.path, "line": facts.line, "kind": facts.kind},
     )
 

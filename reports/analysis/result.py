@@ -7,8 +7,9 @@ from msgspec import Struct
 from archextract.entries.entry import EntryKind
 from archextract.facts import FunctionKind, HandlerAction, RiskKind
 from archextract.program import Resolution
-from archextract.project import Skipped
+from archextract.project import Skipped, UnresolvedImport
 from reliability.prediction.assumptions import Assumptions, Grade, ValueOrigin
+from reports.places import Notebooks, place_text
 
 FORMAT_VERSION = 1
 
@@ -289,12 +290,17 @@ class Analysis(Struct, frozen=True, kw_only=True):
     swallowed: tuple[Swallowed, ...]
     skipped: tuple[Skipped, ...]
     left_out: tuple[Skipped, ...]
+    unresolved_imports: tuple[UnresolvedImport, ...] = ()
+    notebooks: Notebooks = {}
     warnings: tuple[str, ...]
     call_sites: CallSites
     assumptions: Assumptions
     modules: tuple[ModuleResult, ...]
     functions: tuple[FunctionResult, ...]
     calls: tuple[CallResult, ...]
+
+    def place(self, path: str, line: int) -> str:
+        return place_text(self.notebooks, path, line)
 
     def __repr__(self) -> str:
         return f"<Analysis of {len(self.modules)} modules: reliability {self.system.reliability}>"

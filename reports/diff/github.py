@@ -20,10 +20,9 @@ def annotations(diff: Diff) -> Iterator[str]:
         for finding, others in groups[:MOST_OF_A_LEVEL]:
             file = _property(diff.repository_path(finding.path))
             title = _property(f"archrel: {finding.rule}")
-            text = printable(wording.shortened(finding.message, 1_000)) + wording.others_text(
-                others
-            )
-            yield f"::{command} file={file},line={finding.line},title={title}::{_data(text)}"
+            line, message = diff.in_file(finding)
+            text = printable(wording.shortened(message, 1_000)) + wording.others_text(others)
+            yield f"::{command} file={file},line={line},title={title}::{_data(text)}"
         if left := sum(others + 1 for _, others in groups[MOST_OF_A_LEVEL:]):
             yield f"::notice title=archrel::{left:,} more of level {command} have no annotation."
 

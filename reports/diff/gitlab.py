@@ -12,15 +12,15 @@ def diff_as_code_quality(diff: Diff) -> bytes:
     return as_json(
         [
             {
-                "description": printable(shortened(finding.message, 1_000)),
+                "description": printable(shortened(message, 1_000)),
                 "check_name": f"archrel/{finding.rule}",
                 "fingerprint": finding.fingerprint,
                 "severity": _SEVERITIES[finding.severity],
                 "location": {
                     "path": diff.repository_path(finding.path),
-                    "lines": {"begin": finding.line},
+                    "lines": {"begin": line},
                 },
             }
-            for finding in diff.findings
+            for finding, (line, message) in ((f, diff.in_file(f)) for f in diff.findings)
         ]
     )

@@ -34,11 +34,11 @@ def _code(text: str) -> str:
 def _blocks(diff: Diff, shown: int) -> Iterator[str]:
     yield f"{MARKER}\n### archrel: {diff.verdict} ({wording.tally_text(diff)})"
     yield f"**{wording.headline(diff)}.** {wording.figures_text(diff)}"
-    yield "\n".join(_findings(diff.findings, shown))
+    yield "\n".join(_findings(diff, diff.findings, shown))
     if diff.accepted:
         yield "**Accepted by a comment**"
-        yield "\n".join(_findings(diff.accepted, shown))
-    yield "\n".join(_improvements(diff.improvements, min(shown, 3)))
+        yield "\n".join(_findings(diff, diff.accepted, shown))
+    yield "\n".join(_improvements(diff, diff.improvements, min(shown, 3)))
     yield "\n".join(f"> {_code(note)}  " for note in diff.notes[:shown])
     yield "\n".join(_diagram(diff))
     yield "\n".join(_causes(diff, shown))
@@ -47,26 +47,27 @@ def _blocks(diff: Diff, shown: int) -> Iterator[str]:
     yield f"<sub>{sides}. {wording.basis_text(diff)}{accept}</sub>"
 
 
-def _findings(findings: Sequence[Finding], shown: int) -> Iterator[str]:
+def _findings(diff: Diff, findings: Sequence[Finding], shown: int) -> Iterator[str]:
     groups = wording.grouped(findings)
     for finding, others in groups[:shown]:
         label = f"**{finding.severity}** " if finding.reason is None else ""
         reason = f" Reason: {_code(finding.reason)}" if finding.reason else ""
-        yield f"- {label}{_item(finding)}{wording.others_text(others)} _{finding.rule}_{reason}"
+        item = _item(diff, finding) + wording.others_text(others)
+        yield f"- {label}{item} _{finding.rule}_{reason}"
     if left := sum(others + 1 for _, others in groups[shown:]):
         yield f"- and {counted(left, 'more finding')}"
 
 
-def _improvements(improvements: Sequence[Improvement], shown: int) -> Iterator[str]:
-    yield from (f"- **better** {_item(each)}" for each in improvements[:shown])
+def _improvements(diff: Diff, improvements: Sequence[Improvement], shown: int) -> Iterator[str]:
+    yield from (f"- **better** {_item(diff, each)}" for each in improvements[:shown])
     if left := len(improvements[shown:]):
         yield f"- and {counted(left, 'more improvement')}"
 
 
-def _item(item: Finding | Improvement) -> str:
+def _item(diff: Diff, item: Finding | Improvement) -> str:
     """Names stand in code spans, where no mention, reference or address becomes a link."""
     pieces = (_code(t) if is_name else markdown_text(t) for t, is_name in wording.segments(item))
-    return f"{_code(f'{item.path}:{item.line}')} {''.join(pieces)}"
+    return f"{_code(diff.place(item.path, item.line))} {''.join(pieces)}"
 
 
 def _causes(diff: Diff, shown: int) -> Iterator[str]:
@@ -75,7 +76,7 @@ def _causes(diff: Diff, shown: int) -> Iterator[str]:
     yield "<details><summary>What caused the change</summary>\n"
     yield "| Change | Function | Where | It was |\n|--:|---|---|---|"
     for cause in causes:
-        texts = cause.name, f"{cause.path}:{cause.line}"
+        texts = cause.name, diff.place(cause.path, cause.line)
         name, place = (markdown_code(wording.shortened(text)) for text in texts)
         yield f"| {wording.part_text(diff, cause.change)} | {name} | {place} | {cause.status} |"
     if left := len(diff.causes) - len(causes):

@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from archextract.project import Skipped
+from reports.places import Notebooks, line_text, place_text
 
 FORMAT_VERSION = 1
 
@@ -97,6 +98,16 @@ class Diff(Struct, frozen=True, kw_only=True):
     notes: tuple[str, ...]
     prefix: str
     """The project's folder in its repository, with a final `/` unless it is the top."""
+    notebooks: Notebooks = {}
+
+    def place(self, path: str, line: int) -> str:
+        return place_text(self.notebooks, path, line)
+
+    def in_file(self, finding: Finding) -> tuple[int, str]:
+        """The line and message for a tool that knows no cells, and shows a notebook as JSON."""
+        if finding.path not in self.notebooks:
+            return finding.line, finding.message
+        return 1, f"In {line_text(self.notebooks, finding.path, finding.line)}: {finding.message}"
 
     def repository_path(self, path: str) -> str:
         return posixpath.normpath(self.prefix + path)

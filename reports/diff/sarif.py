@@ -23,7 +23,8 @@ def diff_as_sarif(diff: Diff) -> bytes:
     findings, notes = diff.findings, list(diff.notes)
     # GitHub opens an alert for a suppressed result too, so accepted findings are no results.
     notes += [
-        f"Accepted {each.rule} at {diff.repository_path(each.path)}:{each.line}: {each.reason}"
+        f"Accepted {each.rule} at {diff.repository_path(diff.place(each.path, each.line))}: "
+        f"{each.reason}"
         for each in diff.accepted[:MOST_RESULTS]
     ]
     if len(findings) > MOST_RESULTS:
@@ -49,18 +50,19 @@ def diff_as_sarif(diff: Diff) -> bytes:
 
 
 def _result(diff: Diff, finding: Finding) -> dict[str, Any]:
+    line, message = diff.in_file(finding)
     place = {
         "artifactLocation": {
             "uri": quote(diff.repository_path(finding.path), errors="backslashreplace"),
             "uriBaseId": "%SRCROOT%",
         },
-        "region": {"startLine": finding.line},
+        "region": {"startLine": line},
     }
     return {
         "ruleId": finding.rule,
         "ruleIndex": list(wording.RULES).index(finding.rule),
         "level": _LEVELS[finding.severity],
-        "message": _message(finding.message),
+        "message": _message(message),
         "locations": [{"physicalLocation": place}],
         "partialFingerprints": {"archrel/v1": finding.fingerprint},
     }

@@ -32,10 +32,10 @@ def _lines(diff: Diff) -> Iterator[Text]:
         f" {diff.head.label} against {diff.base.label}: {wording.tally_text(diff)}",
     )
     yield _line((f"{wording.headline(diff)}. ", "bold"), (wording.figures_text(diff), "dim"))
-    yield from _findings(diff.findings, "finding")
-    yield from _findings(diff.accepted, "accepted finding")
+    yield from _findings(diff, diff.findings, "finding")
+    yield from _findings(diff, diff.accepted, "accepted finding")
     for improvement in diff.improvements[:_OTHERS_SHOWN]:
-        yield _item("good", improvement)
+        yield _item(diff, "good", improvement)
     if left := len(diff.improvements[_OTHERS_SHOWN:]):
         yield _line((f"  and {counted(left, 'more improvement')}", "dim"))
     if causes := wording.main_causes(diff, _OTHERS_SHOWN):
@@ -46,19 +46,19 @@ def _lines(diff: Diff) -> Iterator[Text]:
         yield _line((f"To accept a finding, comment its line: {wording.HOW_TO_ACCEPT}", "dim"))
 
 
-def _findings(findings: Sequence[Finding], noun: str) -> Iterator[Text]:
+def _findings(diff: Diff, findings: Sequence[Finding], noun: str) -> Iterator[Text]:
     groups = wording.grouped(findings)
     for finding, others in groups[:_FINDINGS_SHOWN]:
-        line = _item("okay" if finding.reason else finding.severity, finding)
+        line = _item(diff, "okay" if finding.reason else finding.severity, finding)
         reason = f" Accepted: {finding.reason}" if finding.reason else ""
         yield line + _line(wording.others_text(others), (f" [{finding.rule}]", "dim"), reason)
     if left := sum(others + 1 for _, others in groups[_FINDINGS_SHOWN:]):
         yield _line((f"  and {counted(left, f'more {noun}')}: --html and --json list all", "dim"))
 
 
-def _item(label: str, item: Finding | Improvement) -> Text:
+def _item(diff: Diff, label: str, item: Finding | Improvement) -> Text:
     return _line(
         (f"  {label} ", _STYLES.get(label, "")),
-        (f"{item.path}:{item.line} ", "cyan"),
+        (f"{diff.place(item.path, item.line)} ", "cyan"),
         *((text, "bold" if is_name else "") for text, is_name in wording.segments(item)),
     )

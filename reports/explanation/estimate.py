@@ -164,7 +164,7 @@ def _escape(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
         sums.setdefault(_uncaught(term), {})[term.exception] = None
     for working, exceptions in sums.items():
         sheet.say(f"{', '.join(exceptions)}: {working}")
-    rows = [(number(g.passes), f"{g.path}:{g.line}", _guard(told, g)) for g in story.guards]
+    rows = [(number(g.passes), told.place(g.path, g.line), _guard(told, g)) for g in story.guards]
     sheet.table((">passes", "handler", ""), rows)
 
 

@@ -28,7 +28,7 @@ _MOST_PATHS = 6
 
 
 def tell_function(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
-    _head(sheet, story)
+    _head(sheet, told, story)
     tell_estimate(sheet, told, story)
     _source(sheet, story)
     _paths(sheet, story)
@@ -36,9 +36,11 @@ def tell_function(sheet: Sheet, told: Explanation, story: FunctionStory) -> None
     _calls(sheet, "callee", story.callees, "It calls nothing in the project.")
 
 
-def _head(sheet: Sheet, story: FunctionStory) -> None:
+def _head(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     function, (place, count) = story.result, story.rank
-    sheet.heading(f"Function {function.qualname}", f"{function.path}:{function.line}")
+    sheet.heading(f"Function {function.qualname}", told.place(function.path, function.line))
+    if function.path in told.notebooks:
+        sheet.say(f"The lines below count through all code cells; this is line {function.line}.")
     sheet.say(story.summary, "italic")
     sheet.say(f"In the module {function.module}, of the component {story.component.name}.")
     sheet.say(

@@ -18,7 +18,7 @@ def tell_part(sheet: Sheet, told: Explanation, part: PartStory) -> None:
     _gateways(sheet, part)
     _neighbours(sheet, "Called by", part.callers, told.kind)
     _neighbours(sheet, "Calls", part.callees, told.kind)
-    _structure(sheet, part)
+    _structure(sheet, told, part)
 
 
 def _head(sheet: Sheet, told: Explanation, part: PartStory) -> None:
@@ -77,7 +77,7 @@ def _functions(sheet: Sheet, told: Explanation, part: PartStory) -> None:
             percent_text(f.failure_share),
             *map(number, (f.usage, f.escape, 1 - f.reliability)),
             number(f.failure_share * told.system.mass),
-            f"{f.path}:{f.line} {f.qualname}",
+            f"{told.place(f.path, f.line)} {f.qualname}",
         )
         for f in part.functions
     ]
@@ -114,7 +114,7 @@ def _neighbours(sheet: Sheet, title: str, neighbours: Sequence[Neighbour], kind:
     sheet.table((kind, "calls, by how they were resolved"), rows)
 
 
-def _structure(sheet: Sheet, part: PartStory) -> None:
+def _structure(sheet: Sheet, told: Explanation, part: PartStory) -> None:
     rows = [
         (
             m.module,
@@ -122,9 +122,11 @@ def _structure(sheet: Sheet, part: PartStory) -> None:
         )
         for m in part.misplaced
     ]
-    rows += [(f"{h.path}:{h.line}", "hides every error and repairs none") for h in part.swallowed]
     rows += [
-        (f"{cut.path}:{cut.line}", f"closes a cycle, from {cut.source} to {cut.target}")
+        (told.place(h.path, h.line), "hides every error and repairs none") for h in part.swallowed
+    ]
+    rows += [
+        (told.place(cut.path, cut.line), f"closes a cycle, from {cut.source} to {cut.target}")
         for cut in part.cuts
     ]
     if rows:

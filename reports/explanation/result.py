@@ -18,6 +18,7 @@ from reports.analysis.result import (
     Swallowed,
     SystemResult,
 )
+from reports.places import Notebooks, place_text
 
 FORMAT_VERSION = 1
 
@@ -203,3 +204,7 @@ class Explanation(Struct, frozen=True, kw_only=True):
     assumptions: Assumptions
     skipped: tuple[Skipped, ...]
     warnings: tuple[str, ...]
+    notebooks: Notebooks = {}
+
+    def place(self, path: str, line: int) -> str:
+        return place_text(self.notebooks, path, line)

@@ -38,7 +38,7 @@ def _advice(sheet: Sheet, told: Explanation) -> None:
         (
             f"+{step.gain:.2g}",
             reliability_text(step.reliability),
-            f"{step.path}:{step.line} {step.advice}",
+            f"{told.place(step.path, step.line)} {step.advice}",
         )
         for step in told.steps
     ]

@@ -32,6 +32,7 @@ _OLD_TEST_FILE = re.compile(r"(?i)test.+\.py")
 _TEST_FUNCTION = re.compile(r"(?m)^[ \t]*(async +)?def +test\w*\(")
 _CHECK = re.compile(r"(?m)^[ \t]*assert\b|\.assert[A-Z_]|\.fail(If|Unless)|\bpytest\.")
 _TEST_TOOL = re.compile(r"TestCase\b|\b(pytest|unittest|doctest|nose)\b")
+_TEST_BASE = re.compile(r"(?m)^class \w+\(.*TestCase\b")
 _BUILD_TOOL = re.compile(r"(?m)^[ \t]*(from|import) .*\b(setuptools|distutils|skbuild)\b|^setup\(")
 _SPHINX_SETTING = re.compile(r"(?m)^(master_doc|root_doc|html_theme|source_suffix|extensions) *=")
 _MOST_FILES_SEARCHED = 2000
@@ -144,7 +145,7 @@ def _test_omission(name: str, text: str, in_package: bool) -> Omission | None:
     if (
         name.startswith("test_")
         or not in_package
-        or (name != "test.py" and _TEST_TOOL.search(text))
+        or (_TEST_BASE if name == "test.py" else _TEST_TOOL).search(text)
     ):
         return Omission(TESTS, unless_imported=True)
     return None

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from msgspec.structs import replace
 
 from archextract.progress import Progress
+from archextract.sources.discovery.patterns import idle_patterns
 from archextract.sources.discovery.walk import EXCLUDED
 from archrel.diff.sides.locate import Place, Places
 from archrel.diff.sides.saved import read_saved, version_of
@@ -45,13 +47,26 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
             f"{head.label} was made with other assumptions than those of {base.label}. "
             "Save it again with the base's settings."
         )
+    idle = _idle_patterns(places, settings)
     settings = replace(settings, exclude=(*settings.exclude, *map(pattern_for, left_out)))
     before = _saved(saved_base, base) or base_from_source(base, settings, progress)
     after = _saved(saved_head, head) or head_from_source(head, before, settings, progress)
     if not before.functions and not after.functions:
         raise ArchrelError(f"Neither {base.label} nor {head.label} has Python source to compare.")
     notes = [*places.notes, *_notes(places, settings)]
+    notes += [
+        f"The exclude pattern {pattern!r} matches nothing on either side." for pattern in idle
+    ]
     return Sides(before, after, settings, changed_settings(base, head), notes)
+
+
+def _idle_patterns(places: Places, settings: Settings) -> list[str]:
+    folders = [side.path for side in (places.base, places.head) if side.path.is_dir()]
+    patterns = list(settings.exclude) if folders else []
+    # The copy of a revision has only the files that matter, so the checkout is searched too.
+    for folder in filter(Path.is_dir, (*folders, places.project)):
+        patterns = idle_patterns(folder, patterns)
+    return patterns
 
 
 def _holder_of_settings(places: Places) -> Place:

@@ -64,6 +64,7 @@ def version_of(analysis: Analysis, path: Path) -> Version:
             components={f.path: homes[f.path] for f in analysis.functions},
             skipped={file.path: file.reason for file in analysis.skipped},
             comments=None,
+            notebooks=analysis.notebooks,
         )
     except KeyError as error:
         raise ArchrelError(f"{path} is damaged: it names {error}, but does not list it.") from None

@@ -29,6 +29,7 @@ from archrel.diff.sides.locate import Place
 from archrel.diff.sides.version import Call, Version
 from archrel.errors import ArchrelError
 from archrel.settings.schema import Settings
+from reports.places import notebooks_of
 
 EVERYTHING = "./"
 """Stands among the skipped paths when no file can be read."""
@@ -110,6 +111,7 @@ def _version(program: Program, settings: Settings) -> Version:
         entries=entries_of(program, graph.system, settings),
         entry_passes=graph.system.entry_passes,
         skipped=skipped,
+        notebooks=notebooks_of(project.modules),
         folder=project.folder,
         imports=imports_of(project),
         comments=accepting_comments(project.folder, [*(m.path for m in project.modules), *skipped]),

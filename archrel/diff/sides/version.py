@@ -13,6 +13,7 @@ from archextract.sources.limits import UnreadableSource, read_limited
 from archrel.diff.sides.comments import Comment
 from reliability.prediction.system import Escapes, Link
 from reports.analysis.result import Code
+from reports.places import Notebooks
 
 
 class Call(Struct, frozen=True, gc=False):
@@ -35,6 +36,7 @@ class Version:
     """The reason, by path."""
     comments: Sequence[Comment] | None = ()
     """None for a saved result, which has no source."""
+    notebooks: Notebooks = field(default_factory=dict)
     folder: Path | None = None
     imports: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The names that each file imports, by its path."""

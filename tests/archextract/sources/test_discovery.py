@@ -38,6 +38,7 @@ def git(folder, *arguments):
         ({"p/a_test.py": CASE}, "p/a_test.py", "tests"),
         ({"p/testParser.py": CASE}, "p/testParser.py", "tests"),
         ({"p/tests.py": "from django.test import TestCase"}, "p/tests.py", "tests"),
+        ({"p/test.py": "class Base(TestCase): ..."}, "p/test.py", "tests"),
         ({"test_m.py": ""}, "test_m.py", "tests"),
         ({"conftest.py": ""}, "conftest.py", "tests"),
         ({"any/pyvenv.cfg": "", "any/a.py": ""}, "any/", "virtual environment"),
