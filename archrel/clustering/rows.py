@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 _COMMENT = ("#", "//")
+_FENCE = "```"  # left from pasting Markdown
 _TRAILING_COMMENT = re.compile(r'\s(#|//)[^"]*$')
 _WORD = re.compile(r'"((?:[^"]|"")+)"(?!\S)|(\S+)')
 _ENCLOSED = re.compile(r'"[^"]*"|<.*>|\(.*\)|\[.*\]')
@@ -39,7 +40,7 @@ def edge_rows(text: str) -> tuple[list[Row], list[str]]:
         number: line
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip(" \t\f\xa0,;")
-        and not line.lstrip().startswith(_COMMENT)
+        and not line.lstrip().startswith((*_COMMENT, _FENCE))
         and not _SEPARATOR_HINT.fullmatch(line.strip())
     }
     for number, line in lines.items():
@@ -116,7 +117,7 @@ def _below_header(rows: list[Row]) -> tuple[list[Row], list[str]]:
         return rows, []
     header = rows[at]
     body = [row for row in rows[at + 1 :] if row.fields != header.fields]
-    if not set(header.fields[:2]).isdisjoint(name for row in body for name in row.fields[:2]):
+    if any(name and name in header.fields[:2] for row in body for name in row.fields[:2]):
         return rows, []  # modules of these names
     source, target, weight = (
         next((i for i, title in enumerate(header.fields) if known.fullmatch(title.lower())), None)
@@ -124,6 +125,8 @@ def _below_header(rows: list[Row]) -> tuple[list[Row], list[str]]:
     )
     notes = [f"line {row.line} stands above the header, and is not read." for row in rows[:at]]
     if source is None or target is None:
+        if weight == 1 and all(_NUMBER.fullmatch(row.fields[-1]) for row in body):
+            raise BadLine(header.line, "this header lacks a column for the source or the target.")
         has_weights = any(len(row.fields) == 3 for row in body)
         if len(header.fields) != 3 or (weight != 2 and not has_weights):
             return rows, []

@@ -76,6 +76,10 @@ def test_a_bad_line_gets_its_number_and_cause(cluster, line, cause):
     assert cause in result.stderr
 
 
+def test_a_header_without_both_names_is_refused(cluster):
+    assert "line 1: this header lacks a column" in cluster("target,weight\na,1\n").stderr
+
+
 def test_an_empty_or_missing_file_is_refused(cluster, run):
     assert "names no module" in cluster("\n# nothing\n").stderr
     assert "Cannot read the dependency file" in run("cluster", "absent.mdg").stderr
@@ -104,6 +108,7 @@ def test_omnipresent_modules_can_be_set_aside(cluster):
         "a;b;1,5\nc;d;1 # one call\n",
         "from\tto\tcalls\na\tb\t1,5\nc\td\t1\n",
         "Dependencies;;\nvon;nach;Gewicht\na;b;1,5\nc;d;1\n",
+        "```\n,source,target,weight\n,a,b,1.5\n,c,d,1\n```",
         "Weight,Type,Target,Source\n1.5,Directed,b,a\n1,Directed,d,c\n",
     ],
 )
