@@ -7,6 +7,7 @@ from archextract.components.fixed import unmatched_patterns
 from archextract.program import Program
 from archrel.analysis.findings import Findings
 from archrel.analysis.function_rows import call_rows, entry_rows, function_rows
+from archrel.analysis.generation import generation
 from archrel.analysis.plan import Planner
 from archrel.analysis.reading import reading_warnings
 from archrel.analysis.structure_rows import architecture_result, component_rows, module_rows
@@ -25,6 +26,7 @@ def build_analysis(found: Findings) -> Analysis:
     program, prediction = found.program, found.prediction
     architecture = describe_architecture(program, found.components)
     return Analysis(
+        generation=generation(),
         system=_system(found),
         methods=tuple(MethodResult(m.id, m.name, m.value) for m in prediction.solution.methods),
         plan=Planner(found).plan(found.settings.target),

@@ -12,6 +12,8 @@ from reliability.prediction.assumptions import Assumptions, Grade, ValueOrigin
 from reports.places import Notebooks, place_text
 
 FORMAT_VERSION = 1
+FIRST_GENERATION = "first"
+"""That of the results which name none."""
 
 Basis = Literal["assumed", "traced", "calibrated"]
 Reached = Literal["run", "import", "unreached", "untested"]
@@ -279,6 +281,8 @@ class CallSites(Struct, frozen=True):
 
 class Analysis(Struct, frozen=True, kw_only=True):
     format_version: int = FORMAT_VERSION
+    generation: str = FIRST_GENERATION
+    """Of the analysis. Another generation may see the same code differently."""
     system: SystemResult
     methods: tuple[MethodResult, ...]
     plan: Plan

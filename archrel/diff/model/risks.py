@@ -4,24 +4,19 @@ Turning a branch into an early return changes the guess of how often its operati
 guarded operation into a helper hides its guard. Neither changes what the program does.
 """
 
-import ast
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace as with_fields
 
 from msgspec.structs import replace
 
-from archextract.control.risks.text import shortened
 from archrel.diff.model.alignment import Alignment, Side
 from reports.analysis.result import Code, RiskResult
 
 _SAME_CHANCE = 1.9
 """Guesses differ by less than this. Losing an even branch doubles a chance, and counts."""
 _VARIABLE_OR_TEXT = re.compile(r"""('[^']*'|"[^"]*")|(?<![\w.])[^\W\d][\w.]*(?![\w.(])""")
-_OPERATIONS = (ast.Subscript, ast.BinOp, ast.Call, ast.Attribute)
-_CHECKS = (ast.If, ast.IfExp, ast.While, ast.Assert, ast.BoolOp, ast.ExceptHandler, ast.With)
 
 
 def about_as_likely(old: float, new: float) -> bool:
@@ -42,7 +37,9 @@ def steady_risks(alignment: Alignment) -> Alignment:
 
 
 def _shape(text: str) -> str:
-    return _VARIABLE_OR_TEXT.sub(lambda found: found[1] or "_", text)
+    """Without variables' names, spaces and the choice of quotes."""
+    blanked = _VARIABLE_OR_TEXT.sub(lambda found: found[1] or "_", text)
+    return "".join(blanked.replace('"', "'").split())
 
 
 def _with_old_chances(old: Code, new: Code) -> Iterator[RiskResult]:
@@ -75,39 +72,30 @@ def _new_helpers(alignment: Alignment) -> dict[int, list[int]]:
 
 def _guarded_that_left(alignment: Alignment, caller: int, helpers: list[int]) -> Counter[str]:
     """The shapes of the safe operations that the caller lost, unless a check went with them."""
-    before, after = _nodes(alignment.base, caller), _nodes(alignment.head, caller)
-    moved = [node for helper in helpers for node in _nodes(alignment.head, helper)]
-    if not after or _checks(after + moved) < _checks(before):
+    base, head = alignment.base, alignment.head
+    if sum(_checks(head, function) for function in (caller, *helpers)) < _checks(base, caller):
         return Counter()
-    return _safe(before, alignment.base, caller) - _safe(after, alignment.head, caller)
+    shapes = {_shape(risk.text) for helper in helpers for risk in alignment.code(helper).risks}
+    return _safe(shapes, base, caller) - _safe(shapes, head, caller)
 
 
-def _nodes(side: Side, function: int) -> list[ast.AST]:
-    """Empty without source that this interpreter reads."""
-    if code := side.code[function]:
-        with suppress(SyntaxError, ValueError, RecursionError):
-            lines = side.version.lines(code.path)[code.line - 1 : code.end_line]
-            block = ["if 1:"] if lines and lines[0][:1].isspace() else []
-            return list(ast.walk(ast.parse("\n".join(block + lines))))
-    return []
-
-
-def _checks(nodes: Iterable[ast.AST]) -> int:
-    """Without the `if 1:` under which a method is parsed."""
-    checks = (node for node in nodes if isinstance(node, _CHECKS))
-    return sum(not isinstance(getattr(node, "test", None), ast.Constant) for node in checks)
-
-
-def _safe(nodes: Iterable[ast.AST], side: Side, function: int) -> Counter[str]:
+def _checks(side: Side, function: int) -> int:
+    """Handlers count apart, since `suppress` adds nothing to the complexity."""
     code = side.code[function]
     assert code
-    operations = (
-        node
-        for node in nodes
-        if isinstance(node, _OPERATIONS) and not isinstance(getattr(node, "ctx", None), ast.Store)
-    )
-    shapes = Counter(_shape(shortened(node)) for node in operations)
-    return shapes - Counter(_shape(risk.text) for risk in code.risks)
+    return code.complexity - 1 + len(code.handlers)
+
+
+def _safe(shapes: Iterable[str], side: Side, function: int) -> Counter[str]:
+    """How often each is written in the function without being listed as a risk."""
+    code = side.code[function]
+    assert code
+    lines = side.version.lines(code.path)[code.line - 1 : code.end_line]
+    text = "".join(_shape(line.partition("#")[0]) for line in lines)
+    # The middle of a long operation is left out.
+    patterns = {shape: ".*?".join(map(re.escape, shape.split("..."))) for shape in shapes}
+    written = Counter({shape: len(re.findall(p, text)) for shape, p in patterns.items()})
+    return written - Counter(_shape(risk.text) for risk in code.risks)
 
 
 def _without(guarded: Counter[str], risks: Iterable[RiskResult]) -> Iterator[RiskResult]:

@@ -9,7 +9,9 @@ from msgspec.structs import replace
 from archextract.progress import Progress
 from archextract.sources.discovery.patterns import idle_patterns
 from archextract.sources.discovery.walk import EXCLUDED
+from archrel.analysis.generation import generation
 from archrel.diff.sides.locate import Place, Places
+from archrel.diff.sides.restate import restated, with_unread_skipped
 from archrel.diff.sides.saved import read_saved, version_of
 from archrel.diff.sides.settings import (
     EVIDENCE,
@@ -57,6 +59,15 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
     notes += [
         f"The exclude pattern {pattern!r} matches nothing on either side." for pattern in idle
     ]
+    if before.generation != after.generation:
+        if before.generation == generation():
+            after, stale = restated(after, before), head
+        else:
+            before, stale = with_unread_skipped(restated(before, after), after), base
+        notes.append(
+            f"Another version of archrel saved {stale.label}. Unchanged functions count as they "
+            "were, and edited ones are compared less exactly. Save it again for a full comparison."
+        )
     return Sides(before, after, settings, changed_settings(base, head), notes)
 
 

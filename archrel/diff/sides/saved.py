@@ -65,6 +65,8 @@ def version_of(analysis: Analysis, path: Path) -> Version:
             skipped={file.path: file.reason for file in analysis.skipped},
             comments=None,
             notebooks=analysis.notebooks,
+            generation=analysis.generation,
+            left_out=[file.path for file in analysis.left_out],
         )
     except KeyError as error:
         raise ArchrelError(f"{path} is damaged: it names {error}, but does not list it.") from None

@@ -10,6 +10,7 @@ from archextract.entries.entry import Entry
 from archextract.program import Resolution
 from archextract.sources.decoding import decode_source
 from archextract.sources.limits import UnreadableSource, read_limited
+from archrel.analysis.generation import generation
 from archrel.diff.sides.comments import Comment
 from reliability.prediction.system import Escapes, Link
 from reports.analysis.result import Code
@@ -40,6 +41,9 @@ class Version:
     folder: Path | None = None
     imports: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The names that each file imports, by its path."""
+    generation: str = field(default_factory=generation)
+    left_out: Sequence[str] = ()
+    """Of a saved result, the files and folders that were no part of the system."""
     _texts: dict[str, list[str]] = field(default_factory=dict)
 
     def lines(self, path: str) -> list[str]:
