@@ -146,4 +146,5 @@ class Project(Struct, frozen=True):
     left_out: tuple[Skipped, ...]
     """Not part of the system: tests, environments, and what is ignored or excluded."""
     imports: ImportSetting = ImportSetting()
-    warnings: tuple[str, ...] = ()
+    idle_patterns: tuple[str, ...] = ()
+    """Those of `exclude` that match nothing."""

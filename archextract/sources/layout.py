@@ -221,7 +221,7 @@ class _Layout:
                 is_beside = (
                     each.folder[: len(folder)] == folder and each.folder[: len(part)] != part
                 )
-                if is_beside and each.second in self._children[part] and not is_package:
+                if is_inside and each.second in self._children[part] and not is_package:
                     return True
         return False
 

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -77,9 +77,9 @@ def read_project(
         raise _nothing_read(path, _listed([*inventory.skipped, *unreadable]), left_out)
     name = packaging.name or _main_name(modules)
     links = {link.rstrip("/"): real.rstrip("/") for link, real in inventory.links.items()}
-    warnings = tuple(_warnings(modules, idle_patterns(folder, exclude) if path.is_dir() else []))
+    idle = tuple(idle_patterns(folder, exclude) if path.is_dir() else ())
     entries, setting = tuple(packaging.entries), replace(setting, links=links)
-    return Project(name, folder, modules, entries, skipped, left_out, setting, warnings)
+    return Project(name, folder, modules, entries, skipped, left_out, setting, idle)
 
 
 def _find(path: Path, exclusions: Exclusions, all_tracked: bool) -> tuple[Path, Inventory]:
@@ -141,18 +141,6 @@ def _with_stub(folder: Path, path: str, facts: FileFacts) -> FileFacts:
     except UnreadableSource:
         return facts
     return replace(facts, loading=replace(facts.loading, lazy_names=names_in_stub(stub.tree)))
-
-
-def _warnings(modules: Sequence[Module], idle: Sequence[str]) -> Iterator[str]:
-    for pattern in idle:
-        yield f"The exclude pattern {pattern!r} matches nothing in the analysed folder."
-    for module in modules:
-        if broken := [cell for cell in module.facts.cells if cell.fault]:
-            others = ", ".join(str(cell.number) for cell in broken[1:])
-            yield (
-                f"Cell {broken[0].number} of {module.path} is not read: {broken[0].fault}."
-                + f" Nor are these cells: {others}." * bool(others)
-            )
 
 
 def _listed(items: Iterable[Skipped]) -> tuple[Skipped, ...]:

@@ -36,7 +36,7 @@ def _functions(analysis: Analysis) -> str:
     rows = (
         (
             percent_text(function.failure_share),
-            markdown_code(f"{function.path}:{function.line}"),
+            markdown_code(analysis.place(function.path, function.line)),
             markdown_code(function.qualname),
             markdown_text(wording.reason(function)),
         )
@@ -77,7 +77,7 @@ def _entries(analysis: Analysis) -> str:
 def _plan(analysis: Analysis) -> str:
     rows = (
         (
-            markdown_code(f"{step.path}:{step.line}"),
+            markdown_code(analysis.place(step.path, step.line)),
             markdown_text(step.advice),
             f"+{step.gain:.2g}",
             reliability_text(step.reliability),

@@ -3,7 +3,8 @@
 import hashlib
 
 from archextract.project import Module, Project
-from archextract.sources.decoding import decode_source
+from archextract.sources.decoding import decode_source, read_source
+from archextract.sources.limits import UnreadableSource
 
 
 class SourceUnavailableError(Exception):
@@ -12,11 +13,9 @@ class SourceUnavailableError(Exception):
 
 def source_of(project: Project, module: Module) -> str:
     try:
-        content = (project.folder / module.path).read_bytes()
-    except OSError as error:
-        raise SourceUnavailableError(
-            f"The source could not be read again: {error.strerror}."
-        ) from error
+        content = read_source(project.folder / module.path)
+    except UnreadableSource as error:
+        raise SourceUnavailableError(f"The source could not be read again ({error}).") from error
     if hashlib.sha256(content).hexdigest() != module.facts.digest:
         raise SourceUnavailableError(
             "The file changed during the analysis, so its source is not shown."

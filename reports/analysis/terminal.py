@@ -46,7 +46,7 @@ def print_analysis(study: Study, console: Console, following: Sequence[str]) -> 
     for counts in _FULLEST_FIRST:
         sections = [
             _heading(analysis, study.program.project.name, width),
-            _leads(leads[: counts.leads], width),
+            _leads(analysis, leads[: counts.leads], width),
             _components(analysis, counts.components, width),
             _functions(analysis, counts.functions, width),
             _notes(analysis, counts.skipped, width),
@@ -74,14 +74,14 @@ def _heading(analysis: Analysis, title: str, width: int) -> Iterator[Text]:
     yield from wrapped(figure, width)
 
 
-def _leads(leads: Sequence[Lead], width: int) -> Iterator[Text]:
+def _leads(analysis: Analysis, leads: Sequence[Lead], width: int) -> Iterator[Text]:
     if leads:
         yield line_of((wording.leads_heading(leads[0].is_crash), "bold"))
     for number, lead in enumerate(leads, 1):
         step = lead.step
         place = line_of(
             f"  {number}. ",
-            (f"{step.path}:{step.line}", "cyan"),
+            (analysis.place(step.path, step.line), "cyan"),
             " ",
             (wording.lead_title(lead.function, lead.risk), "bold"),
         )
@@ -100,7 +100,9 @@ def _reason(lead: Lead, width: int) -> str:
     reason = wording.lead_reason(lead.step, lead.function, lead.risk, quoting=True)
     if len(reason) > width and lead.quote and lead.risk and not lead.risk.because:
         reason = wording.lead_reason(lead.step, lead.function, lead.risk, quoting=False)
-    return f"{reason} {wording.lines_alike_text(lead.lines_alike)}" if lead.lines_alike else reason
+    if not lead.lines_alike:
+        return reason
+    return f"{reason} {wording.lines_alike_text(lead.step.path, lead.lines_alike)}"
 
 
 def _code(quote: Quote, width: int) -> Text:
@@ -164,7 +166,7 @@ def _functions(analysis: Analysis, count: int, width: int) -> Iterator[Text]:
     for function in functions:
         row = line_of(
             f"  {percent_text(function.failure_share):>6}  ",
-            (f"{function.path}:{function.line}", "cyan"),
+            (analysis.place(function.path, function.line), "cyan"),
             f" {function.qualname}: ",
             (wording.reason(function), "dim"),
         )
@@ -178,7 +180,7 @@ def _steps_to_target(analysis: Analysis, width: int) -> Iterator[Text]:
     yield line_of(("Do next", "bold"), (" (reliability after each step)", "dim"))
     for step in plan.steps[: min(_MOST_STEPS, plan.steps_to_target or 3)]:
         after = f"  {reliability_text(step.reliability)}  "
-        row = line_of(after, (f"{step.path}:{step.line}", "cyan"), f" {step.advice}")
+        row = line_of(after, (analysis.place(step.path, step.line), "cyan"), f" {step.advice}")
         yield from wrapped(row, width, len(after))
     rest = " --json lists them all." if (plan.steps_to_target or 0) > _MOST_STEPS else ""
     yield from wrapped(line_of(f"  {target}{rest}"), width, 2)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from archextract.facts import RiskKind
+from archextract.sources.limits import is_notebook
 from reports.analysis.result import (
     Analysis,
     Basis,
@@ -137,9 +138,9 @@ def sentence(words: str) -> str:
     return f"{words[0].upper()}{words[1:]}."
 
 
-def lines_alike_text(lines: Sequence[int]) -> str:
-    if len(lines) > 3:
-        return f"The same on {len(lines)} more lines."
+def lines_alike_text(path: str, lines: Sequence[int]) -> str:
+    if len(lines) > 3 or is_notebook(path):
+        return f"The same on {counted(len(lines), 'more line')}."
     return f"The same on line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}."
 
 
@@ -188,7 +189,8 @@ def _hazard_words(function: FunctionResult) -> list[str]:
 def _risk_words(function: FunctionResult) -> str:
     worst = max(function.risks, key=lambda risk: risk.failure)
     others = f" and {len(function.risks) - 1} more" if len(function.risks) > 1 else ""
-    return f"unguarded {RISK_NAMES[worst.kind]} at line {worst.line}{others}"
+    where = "" if is_notebook(function.path) else f" at line {worst.line}"  # not a cell's line
+    return f"unguarded {RISK_NAMES[worst.kind]}{where}{others}"
 
 
 def _size_words(function: FunctionResult) -> str:
@@ -230,7 +232,7 @@ def structure_notes(analysis: Analysis) -> list[str]:
         notes.append(
             f"{counted(len(architecture.cycles), 'dependency cycle')}: cutting "
             f"{cuts_text(cycle)} frees {len(cycle.components)} components, "
-            f"starting at {first.path}:{first.line}"
+            f"starting at {analysis.place(first.path, first.line)}"
         )
     for module in architecture.misplaced[:1]:
         notes.append(
@@ -240,7 +242,7 @@ def structure_notes(analysis: Analysis) -> list[str]:
     for handler in analysis.swallowed[:1]:
         notes.append(
             f"{counted(len(analysis.swallowed), 'handler hides', 'handlers hide')} every error "
-            f"instead of repairing it, as at {handler.path}:{handler.line}"
+            f"instead of repairing it, as at {analysis.place(handler.path, handler.line)}"
         )
     return notes
 

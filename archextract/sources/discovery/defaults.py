@@ -68,7 +68,7 @@ def _is_all_installed(folder: Path, names: set[str]) -> bool:
     if not any(name.endswith("-info") for name in names):
         return False
     installed = installed_names(folder, names)
-    others = names - installed - {"__pycache__", "__init__.py", "bin"}
+    others = names - installed - {"__pycache__", "__init__.py"}
     return bool(installed) and all(name.startswith(".") for name in others)
 
 

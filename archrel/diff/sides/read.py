@@ -56,6 +56,7 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
     if not before.functions and not after.functions:
         raise ArchrelError(f"Neither {base.label} nor {head.label} has Python source to compare.")
     notes = [*places.notes, *_notes(places, settings)]
+    notes += [note for note in after.unread_cells if note not in before.unread_cells]
     notes += [
         f"The exclude pattern {pattern!r} matches nothing on either side." for pattern in idle
     ]

@@ -21,6 +21,7 @@ from archrel.analysis.evidence import Evidence
 from archrel.analysis.handlers import HandlerRules
 from archrel.analysis.hazards import model_functions, raised_exceptions
 from archrel.analysis.links import call_graph
+from archrel.analysis.reading import unread_cells
 from archrel.analysis.runs import entries_of
 from archrel.analysis.study import components_of
 from archrel.diff.sides.comments import accepting_comments
@@ -112,6 +113,7 @@ def _version(program: Program, settings: Settings) -> Version:
         entry_passes=graph.system.entry_passes,
         skipped=skipped,
         notebooks=notebooks_of(project.modules),
+        unread_cells=list(unread_cells(project)),
         folder=project.folder,
         imports=imports_of(project),
         comments=accepting_comments(project.folder, [*(m.path for m in project.modules), *skipped]),

@@ -38,6 +38,8 @@ class Version:
     comments: Sequence[Comment] | None = ()
     """None for a saved result, which has no source."""
     notebooks: Notebooks = field(default_factory=dict)
+    unread_cells: Sequence[str] = ()
+    """A sentence for each notebook that has any."""
     folder: Path | None = None
     imports: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The names that each file imports, by its path."""

@@ -48,7 +48,7 @@ def report_data(study: Study) -> dict[str, object]:
         "modules": [
             asdict(m)
             | {"name": printable(m.name), "path": printable(m.path)}
-            | {"component": components[m.component]}
+            | {"component": components[m.component], "cells": analysis.notebooks.get(m.path)}
             for m in analysis.modules
         ],
         "functions": _functions(study, functions),

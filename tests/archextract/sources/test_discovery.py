@@ -281,5 +281,4 @@ def test_what_pip_installed_into_a_folder_is_left_out(write_project, target, lis
 def test_a_pattern_that_matches_nothing_is_told(write_project):
     folder = write_project({"m.py": "", "tests/data/a.json": "", "gen/a.py": ""})
     patterns = ["gen/", "gen/a.py", "*.json", "tests/data", "migration/", "m.py/", "!gone.py"]
-    warnings = read_project(folder, exclude=patterns).warnings
-    assert [warning.split("'")[1] for warning in warnings] == patterns[4:]
+    assert list(read_project(folder, exclude=patterns).idle_patterns) == patterns[4:]

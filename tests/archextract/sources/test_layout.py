@@ -40,6 +40,11 @@ LAYOUTS = {
         "shop/shop/__init__.py": ("import shop.shop", "shop", "shop"),
         "shop/manage.py": ("", "shop", "manage"),
     },
+    "a stray __init__ above a package that names itself": {
+        "backend/__init__.py": ("", "backend", "__init__"),
+        "backend/app/__init__.py": ("from app.db import query", "backend", "app"),
+        "backend/app/db.py": ("", "backend", "app.db"),
+    },
     "scripts": {
         "old scripts/01-load.py": ("", "old scripts", "01-load"),
         "tools/v1.2.py": ("", "tools", "v1_2"),

@@ -38,7 +38,7 @@ def test_cells_are_numbered_with_those_of_text_and_a_broken_one_costs_only_itsel
     facts = project.modules[0].facts
     assert [(cell.number, cell.line) for cell in facts.cells] == [(2, 2), (4, 5), (5, 8)]
     assert (facts.functions[1].qualname, facts.functions[1].line) == ("f", 9)
-    assert project.warnings[0].startswith("Cell 4 of n.ipynb is not read: syntax error at line 1")
+    assert [cell.fault[:22] for cell in facts.cells] == ["", "syntax error at line 1", ""]
     assert decode_source(notebook(cells).encode()).split("\n")[8] == "def f(): pass"
 
 

@@ -44,8 +44,24 @@ export function breakable(name) {
   return name.split(/(?<=[./])(?!py\b)/).map((part, i) => [i > 0 && html("wbr", {}), part]);
 }
 
+/** reports/places.py writes the same. */
 export function placeText(module, line) {
-  return `${module.path}:${line}`;
+  return module.cells ? `${module.path}, ${lineText(module, line)}` : `${module.path}:${line}`;
+}
+
+export function lineText(module, line) {
+  const cell = cellAt(module, line);
+  return cell ? `cell ${cell.number}, line ${Math.max(line - cell.line, 0) + 1}` : `line ${line}`;
+}
+
+/** For the margin of a listing, where the comment that opens a notebook's cell has none. */
+export function lineNumber(module, line) {
+  const cell = cellAt(module, line);
+  return `${(cell ? line - cell.line + 1 : line) || ""}`;
+}
+
+function cellAt(module, line) {
+  return module.cells?.findLast((cell) => cell.line - 1 <= line);
 }
 
 export function lineLink(fn, line, text = breakable(placeText(fn.module, line))) {

@@ -9,13 +9,14 @@ export function parseSource(source) {
 
 /**
  * Highlighted source, from line `first` to line `last`. The options:
- * - `hrefOf(line)` is the address of a line, and `target` the line to point at;
+ * - `hrefOf(line)` is the address of a line, and `numberOf(line)` the number to show for it;
+ * - `target` is the line to point at;
  * - `marks` are stretches to mark, with Python's `line`, `column`, `end_line` and `end_column`;
  * - `margins` and `remarks` hold, by line, what stands before it and below it;
  * - `folds` hold, by line, `{last, label}` for lines that a label stands in for.
  */
 export function listing(parsed, first, last, options) {
-  const { hrefOf, target, marks, margins, remarks, folds } = options;
+  const { hrefOf, numberOf, target, marks, margins, remarks, folds } = options;
   const marked = markedByLine(parsed.lines, marks);
   const rows = [];
   const row = (style, number, margin, text) =>
@@ -37,7 +38,8 @@ export function listing(parsed, first, last, options) {
       line = fold.last;
       continue;
     }
-    const number = html("a", { class: "line-number", href: hrefOf(line), tabindex: -1 }, `${line}`);
+    const attributes = { class: "line-number", href: hrefOf(line), tabindex: -1 };
+    const number = html("a", attributes, numberOf(line));
     const style = `${marked.has(line) ? "risky" : ""} ${line === target ? "target" : ""}`;
     const coloured = colouredLine(text, parsed.tokens[line - 1], marked.get(line) ?? []);
     rows.push(row(style, number, margins.get(line), coloured), remarks.get(line)?.map(aside));

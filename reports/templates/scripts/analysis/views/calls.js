@@ -2,7 +2,7 @@ import { dataTable, numberColumn, textColumn } from "../../shared/data-table.js"
 import { html } from "../../shared/dom.js";
 import { counted, percentText } from "../../shared/figures.js";
 import { card, joined } from "../../shared/parts.js";
-import { functionLabel, functionLink, lineLink } from "../links.js";
+import { functionLabel, functionLink, lineLink, lineText } from "../links.js";
 
 const RESOLUTION_WORDS = {
   import: "import",
@@ -37,7 +37,7 @@ function stepWords(caller, callee) {
   const call = caller.callees.find((candidate) => candidate.callee === callee);
   if (!call) return null;
   const verb = call.resolution === "import" ? "imported" : "called";
-  const line = lineLink(caller, call.line, `line ${call.line}`);
+  const line = lineLink(caller, call.line, lineText(caller.module, call.line));
   return [`${verb} at `, line, `, with a chance of ${percentText(call.chance)}`];
 }
 

@@ -3,7 +3,7 @@ import { html } from "../../shared/dom.js";
 import { counted, numberText, percentText, reliabilityText } from "../../shared/figures.js";
 import { card, note } from "../../shared/parts.js";
 import { explainCommand } from "../commands.js";
-import { lineLink } from "../links.js";
+import { lineLink, lineText } from "../links.js";
 import { report } from "../report.js";
 import { operationLabel } from "../tables.js";
 
@@ -142,7 +142,7 @@ export function risksCard(fn, { risks }) {
     numberColumn(
       "Line",
       (risk) => risk.line,
-      (line) => lineLink(fn, line, `${line}`),
+      (line) => lineLink(fn, line, fn.module.cells ? lineText(fn.module, line) : `${line}`),
     ),
     numberColumn("Runs", (risk) => risk.chance),
     numberColumn("Prior", (risk) => risk.prior),

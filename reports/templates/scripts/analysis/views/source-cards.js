@@ -3,7 +3,7 @@ import { counted, oddsText, percentText } from "../../shared/figures.js";
 import { card } from "../../shared/parts.js";
 import { addTo, listing, parseSource } from "../../source/listing.js";
 import { explainCommand } from "../commands.js";
-import { addressOf, functionLink } from "../links.js";
+import { addressOf, functionLink, lineNumber } from "../links.js";
 import { report } from "../report.js";
 
 const MARKS_REMARK = "Risky operations are marked; j and k step through them.";
@@ -51,6 +51,7 @@ export function functionSourceCard(fn, details, target) {
   const last = fn.kind === "module" ? Infinity : fn.end_line;
   const lines = listing(parsedSource(details), fn.kind === "module" ? 1 : own.first_line, last, {
     hrefOf: (line) => addressOf("function", fn.id, line),
+    numberOf: (line) => lineNumber(fn.module, line),
     target,
     marks: own.risks,
     margins: blockChances(own.blocks),
@@ -83,6 +84,7 @@ export function moduleSourceCard(module, details, target) {
   }
   const lines = listing(parsedSource(details), 1, Infinity, {
     hrefOf: (line) => addressOf("module", module.name, line),
+    numberOf: (line) => lineNumber(module, line),
     target,
     marks: details.functions.flatMap((own) => own.risks),
     margins,
