@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from archextract.linking.graph.shares import Shares
 from archextract.linking.graph.sites import Place, Sites
-from archextract.linking.graph.targets import Option, Target, resolved
+from archextract.linking.graph.targets import WITH_SPECIAL_METHODS, Option, Target, resolved
 from archextract.linking.model.cells import Cell, Value
 from archextract.linking.model.definitions import (
     Box,
@@ -59,7 +59,7 @@ class ImplicitCalls:
     def operator(self, place: Place, name: str, left: Cell, right: Cell) -> None:
         for values, reflected in ((left.values, False), (right.values, True)):
             if Instance in map(type, values):
-                key = (name, reflected, *values)
+                key = (name, reflected, values)
                 if key not in self._known:
                     options = self._options(values, tuple(operator_methods(name, reflected)))
                     self._known[key] = self._sites.shares(options)
@@ -114,24 +114,25 @@ class ImplicitCalls:
             self._sites.add(place, shares)
 
     def access(self, place: Place, owners: Cell, name: str, role: str) -> None:
-        key = (name, role, *owners.values)
-        shares = self._known.get(key)
+        members = [owner.members.get(name) for owner in owners.values]
+        accessors = tuple([m.accessors if type(m) is Member else () for m in members])
+        if not any(accessors):
+            return
+        shares = self._known.get((role, accessors))
         if shares is None:
             options: list[Option] = []
-            for owner in owners.values:
-                member = owner.members.get(name)
-                accessors = member.accessors if type(member) is Member else ()
-                found = [o for a in accessors if a.role == role for o in self._targets.of(a)]
-                options += found or [()]
-            shares = self._sites.shares(resolved(options, "implicit")) if any(options) else []
-            self._known[key] = shares
+            for own in accessors:
+                options += [o for a in own if a.role == role for o in self._targets.of(a)] or [()]
+            shares = self._known[role, accessors] = self._sites.shares(
+                resolved(options, "implicit")
+            )
         if shares:
             self._add_once(place, shares)
 
     def protocol(self, place: Place, cell: Cell, protocol: str) -> None:
-        if not cell.values:
+        if WITH_SPECIAL_METHODS.isdisjoint(map(type, cell.values)):
             return
-        key = (protocol, *cell.values)
+        key = (protocol, cell.values)
         shares = self._known.get(key)
         if shares is None:
             options = self._options(cell.values, _FALLBACKS.get(protocol) or (f"__{protocol}__",))

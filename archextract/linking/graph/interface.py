@@ -35,8 +35,9 @@ def _own_methods(cls: ClassInfo) -> dict[str, list[tuple[str, int]]]:
 
 def _functions(cell: Cell) -> list[int]:
     """Sorted, but for a property's setter and deleter, which come first."""
-    if len(cell.values) == 1 and type(only := next(iter(cell.values))) is Routine:
-        return [only.index]
+    if len(cell.values) < 2:
+        only = core(cell.values[0]) if cell.values else None
+        return [only.index] if type(only) is Routine else []
     found = {
         (type(value) is not Accessor or value.role == "getter", function.index)
         for value in cell.values

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from archextract.facts import NOWHERE
 from archextract.library import conventions
 from archextract.library.hooks import Hooks
@@ -89,7 +91,7 @@ class Handoffs:
 
 def _as_callbacks(options: list[Option]) -> list[Option]:
     return [
-        tuple(t if t.through else t._replace(resolution="callback") for t in option)
+        tuple(t if t.through else replace(t, resolution="callback") for t in option)
         for option in options
     ]
 

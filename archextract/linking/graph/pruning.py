@@ -93,6 +93,7 @@ def _bridges(calls: list[Call], dropped: set[int], functions: Sequence[Function]
     everything = range(len(functions))
     reached: set[int] = set()
     bridges: set[Pair] = set()
+    best: dict[int, tuple[int, float, int, tuple[int, int]]] = {}
     for roots in (top_level, set(everything) - called, set(everything) - doubted):
         # Ties go by the caller's size, which neither moving nor renaming anything changes.
         queue = [(0, -1.0, 0, (0, 0), root, root, False) for root in sorted(set(roots) - reached)]
@@ -106,9 +107,12 @@ def _bridges(calls: list[Call], dropped: set[int], functions: Sequence[Function]
             facts = functions[function].facts
             size = facts.metrics.nodes, len(leaving[function])
             for call in leaving[function]:
-                if call.callee not in reached:
+                callee = call.callee
+                if callee not in reached and (leaving[callee] or callee in doubted):
                     further = chance * call.share * facts.control.blocks[call.block].chance
                     is_drop = id(call) in dropped
                     cost = drops + is_drop, further, steps + 1, size
-                    heapq.heappush(queue, (*cost, call.callee, function, is_drop))
+                    if cost <= best.setdefault(callee, cost):
+                        best[callee] = cost
+                        heapq.heappush(queue, (*cost, callee, function, is_drop))
     return bridges

@@ -1,6 +1,6 @@
 """How a site's chance is shared among its targets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from archextract.linking.graph.targets import Option, Target
 from archextract.linking.model.definitions import Routine
@@ -12,8 +12,12 @@ _OWN_SHARE = 0.6
 """What a class's own method keeps when subclasses override it, however many they are."""
 
 
-def share_out(options: Iterable[Option], routines: Sequence[Routine]) -> Shares:
+def share_out(options: list[Option], routines: Sequence[Routine]) -> Shares:
     """Sorted by step, and within one step summing to at most 1."""
+    if len(options) == 1 and len(option := options[0]) == 1:
+        (target,) = option
+        if not routines[target.function].signature.abstract:
+            return [(target, GUESS_WEIGHT if target.resolution == "guess" else 1.0)]
     unique = {() if _is_stub(option, routines) else option for option in options}
     if len(unique) == 1:
         weight = GUESS_WEIGHT if _resolution(option := unique.pop()) == "guess" else 1.0
@@ -25,15 +29,13 @@ def share_out(options: Iterable[Option], routines: Sequence[Routine]) -> Shares:
     if len(kept) > 1:
         kept = _without(kept, [o for o in kept if _resolution(o) == "guess"])
         kept = _without(kept, [option for option in kept if _is_placeholder(option, routines)])
-    overrides = sum(_resolution(option) == "override" for option in kept)
+    resolutions = [option[0].resolution if option else "" for option in kept]
+    overrides = resolutions.count("override")
     own = 1.0 if not overrides else 0.0 if overrides == len(kept) else _OWN_SHARE
     shares: dict[tuple[int, int], tuple[Target, float]] = {}
-    for option in kept:
-        if _resolution(option) == "override":
-            share = (1 - own) / overrides
-        else:
-            share = own / (len(kept) - overrides)
-        share *= GUESS_WEIGHT if _resolution(option) == "guess" else 1
+    for option, resolution in zip(kept, resolutions, strict=True):
+        share = (1 - own) / overrides if resolution == "override" else own / (len(kept) - overrides)
+        share *= GUESS_WEIGHT if resolution == "guess" else 1
         for target in option:
             first, earlier = shares.get((target.step, target.function), (target, 0.0))
             shares[target.step, target.function] = first, min(earlier + share, 1.0)
@@ -60,11 +62,14 @@ def _is_placeholder(option: Option, routines: Sequence[Routine]) -> bool:
 
 
 def _firmness(option: Option) -> tuple[bool, bool, Option]:
-    return _resolution(option) == "guess", _resolution(option) == "override", option
+    resolution = _resolution(option)
+    return resolution == "guess", resolution == "override", option
 
 
 def _without(options: list[Option], weaker: list[Option]) -> list[Option]:
     """The options without the weaker ones, unless those are all that the project has."""
+    if not weaker:
+        return options
     unwanted = set(weaker)
     rest = [option for option in options if option not in unwanted]
     return rest if any(rest) else options

@@ -1,7 +1,8 @@
 """The calls found so far, numbered by site."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from archextract.linking.graph.shares import Shares, share_out
 from archextract.linking.graph.targets import Option, Targets
@@ -10,7 +11,7 @@ from archextract.linking.model.values import Wrapped
 from archextract.program import Call
 
 
-class Place(NamedTuple):
+class Place(Struct, frozen=True, gc=False):
     caller: Routine
     line: int
     block: int
@@ -22,7 +23,10 @@ class Sites:
         self.targets = Targets()
         self.routines = [routine for unit in units for routine in unit.routines]
         self._counts = [0] * len(self.routines)
-        self._wrapping = {pair for each in wrapped for pair in self._wrapped_pairs(each)}
+        self._wrapping: dict[int, set[int]] = {}
+        for each in wrapped:
+            for wrapper, function in self._wrapped_pairs(each):
+                self._wrapping.setdefault(wrapper, set()).add(function)
 
     def _wrapped_pairs(self, wrapped: Wrapped) -> list[tuple[int, int]]:
         """The wrapper, with the function that it calls on behalf of that function's callers."""
@@ -36,13 +40,13 @@ class Sites:
 
     def add(self, place: Place, shares: Shares) -> None:
         caller, line, block, step = place.caller.index, place.line, place.block, None
-        for (callee, resolution, indirect, through, own_step), share in shares:
-            if own_step != step:
-                step = own_step
-                self._counts[caller] += 1
-            if (caller, callee) in self._wrapping:
-                resolution = "wrapped"
-            number = self._counts[caller] - 1
+        number, wrapped = self._counts[caller] - 1, self._wrapping.get(caller, ())
+        for target, share in shares:
+            if target.step != step:
+                step, number = target.step, number + 1
+            callee, indirect, through = target.function, target.indirect, target.through
+            how = "wrapped" if callee in wrapped else target.resolution
             self.calls.append(
-                Call(caller, callee, number, line, block, share, resolution, indirect, through)
+                Call(caller, callee, number, line, block, share, how, indirect, through)
             )
+        self._counts[caller] = number + 1

@@ -1,23 +1,17 @@
 """The functions that run when a value is called, or one of its special methods."""
 
-from typing import NamedTuple
+from msgspec import Struct
+from msgspec.structs import replace
 
 from archextract.linking.model.cells import Cell, Value
-from archextract.linking.model.definitions import (
-    Box,
-    ClassInfo,
-    ClassValue,
-    Evidence,
-    Instance,
-    Routine,
-)
+from archextract.linking.model.definitions import ClassInfo, ClassValue, Evidence, Instance, Routine
 from archextract.linking.model.values import Accessor, Bound, Outside, Overrides, Partial, Wrapped
 from archextract.linking.solver.calls import call_method
 from archextract.linking.solver.wrapping import VARIANTS
 from archextract.program import Resolution
 
 
-class Target(NamedTuple):
+class Target(Struct, frozen=True, order=True, gc=False):
     function: int
     resolution: Resolution
     indirect: bool = False
@@ -28,6 +22,8 @@ class Target(NamedTuple):
 
 Option = tuple[Target, ...]
 """What runs if the site has one particular value. It is empty for code outside the project."""
+
+WITH_SPECIAL_METHODS = frozenset((Instance, ClassValue, Wrapped))
 
 _DECORATED, _NEW, _METACLASS, _POST_INIT, _FACTORIES = 1, 2, 4, 6, 8
 _MOST_OVERRIDES = 100
@@ -49,6 +45,8 @@ class Targets:
     def _options(self, value: Value) -> list[Option]:
         if type(value) is Routine:
             return [(Target(value.index, "value"),)]
+        if type(value) is Bound and type(value.target) is Routine:
+            return [(Target(value.target.index, value.resolution),)]
         if type(value) is Bound:
             return resolved(self.of(value.target), value.resolution)
         if type(value) is Overrides:
@@ -116,16 +114,18 @@ class Targets:
     def _last(self, cell: Cell, step: int) -> Option:
         """What runs for the latest definition among a cell's values."""
         options = sorted(option for value in cell.values for option in self.of(value))
-        return tuple(t._replace(step=t.step + step) for t in options[-1]) if options else ()
+        return tuple(replace(t, step=t.step + step) for t in options[-1]) if options else ()
 
     def method(self, cls: ClassInfo, name: str, step: int = 0) -> Option:
         """What the class's own version of a method runs."""
         definer = cls.lookup.get(name)
+        if definer and (function := definer.methods.get(name)):
+            return (Target(function.index, "value", step=step),)
         return self._last(definer.own_member(name), step) if definer else ()
 
     def special(self, value: Value, names: tuple[str, ...]) -> list[Option]:
         """The first of the special methods that the value has, for each class that it may be of."""
-        if type(value) is Box:
+        if type(value) not in WITH_SPECIAL_METHODS:
             return []
         key = (value, names)
         if key not in self._special:
@@ -175,10 +175,10 @@ def resolved(options: list[Option], resolution: Resolution) -> list[Option]:
         return options
     plain = ("value", "annotation", "implicit")
     return [
-        tuple(t._replace(resolution=resolution) if t.resolution in plain else t for t in option)
+        tuple([replace(t, resolution=resolution) if t.resolution in plain else t for t in option])
         for option in options
     ]
 
 
 def indirectly(options: list[Option]) -> list[Option]:
-    return [tuple(target._replace(indirect=True) for target in option) for option in options]
+    return [tuple(replace(target, indirect=True) for target in option) for option in options]

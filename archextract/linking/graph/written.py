@@ -1,24 +1,18 @@
 """The targets of the calls and imports that are written in the source."""
 
-from typing import NamedTuple
-
 from archextract.linking.graph.outside import Callback, Handoffs
 from archextract.linking.graph.shares import Shares
 from archextract.linking.graph.sites import Place, Sites
 from archextract.linking.graph.targets import Option, Target, resolved
-from archextract.linking.model.cells import Cell
+from archextract.linking.model.cells import Cell, PointsTo
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Routine, Unit
 from archextract.linking.model.modules import Modules
 from archextract.linking.model.values import Outside, core
 from archextract.linking.solver.names import modules_named
 from archextract.linking.solver.wrapping import Wrappers
 
-
-class Callee(NamedTuple):
-    shares: Shares
-    outside: list[Outside]
-    inheriting: list[Callback]
-    """What an `__init__` that is inherited from outside calls back."""
+Callee = tuple[Shares, list[Outside], list[Callback]]
+"""Its targets, its values from outside, and what an inherited `__init__` calls back."""
 
 
 class Callees:
@@ -27,27 +21,32 @@ class Callees:
         self._sites = sites
         self._targets = sites.targets
         self._handoffs = handoffs
-        self._known: dict[tuple[object, ...], Callee] = {}
+        self._known: dict[tuple[str, PointsTo], Callee] = {}
 
     def of(self, callee: Cell, mode: str) -> Callee:
-        key = (mode, *callee.values)
+        key = mode, callee.values
         known = self._known.get(key)
         if known is None:
             known = self._known[key] = self._read(callee, mode)
         return known
 
     def _read(self, callee: Cell, mode: str) -> Callee:
-        values = list(callee.values)
-        if mode == "raise":
-            values = [value for value in values if type(value) is ClassValue]
-        elif mode == "decorator":
-            values = [value for value in values if not self._wrappers.is_other_form(value, callee)]
-        options = [option for value in values for option in self._targets.of(value)]
+        options: list[Option] = []
+        outside, classes = [], []
+        for value in callee.values:
+            if mode == "raise" and type(value) is not ClassValue:
+                continue
+            if mode == "decorator" and self._wrappers.is_other_form(value, callee):
+                continue
+            options += self._targets.of(value)
+            if type(value) is Outside:
+                outside.append(value)
+            elif type(value) is ClassValue and mode == "written":
+                classes.append(value)
         if mode == "callback":
             options = resolved(options, "callback")
-        outside = [value for value in values if type(value) is Outside]
-        inheriting = list(self._handoffs.constructed(values)) if mode == "written" else []
-        return Callee(self._sites.shares(options), outside, inheriting)
+        inheriting = list(self._handoffs.constructed(classes)) if classes else []
+        return self._sites.shares(options), outside, inheriting
 
     def on_self(self, method: Routine, callee: Cell, shares: Shares) -> Shares:
         """Narrows `self.other()`: `self` is of no subclass that replaces the calling method."""
@@ -66,7 +65,8 @@ class Imports:
     def __init__(self, sites: Sites, modules: Modules) -> None:
         self._sites = sites
         self._modules = modules
-        self._imported: set[tuple[Routine, int, Unit]] = set()
+        self._imported: dict[tuple[Routine, int], set[Unit]] = {}
+        """What each block has loaded already."""
 
     def by_name(self, place: Place, names: Cell) -> None:
         loaded = [module.unit for module in modules_named(self._modules, names.values)]
@@ -80,10 +80,10 @@ class Imports:
             return
         child = modules.child(chain[-1], name) if name.isidentifier() else None
         loaded = [module.unit for module in (*chain, child) if module and module.unit]
+        done = self._imported.setdefault((place.caller, place.block), {unit})
         for target in [*modules.packages_above(loaded[0]), *loaded] if loaded else ():
-            key = (place.caller, place.block, target)
-            if target is not unit and key not in self._imported:
-                self._imported.add(key)
+            if target not in done:
+                done.add(target)
                 self._sites.add(place, [(Target(target.first_function, "import"), 1.0)])
         source = chain[-1].unit
         if source and "__getattr__" in source.facts.names and name.isidentifier():

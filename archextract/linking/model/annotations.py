@@ -1,6 +1,6 @@
 """The values that an annotation promises."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from archextract.linking.model.cells import Value, fixed_cell
 from archextract.linking.model.definitions import Box, ClassValue, Instance, Unit
@@ -29,8 +29,7 @@ _VAGUE = _names("any object callable hashable sized self")
 _DEEPEST = 6
 
 
-@dataclass(frozen=True, slots=True)
-class Promise:
+class Promise(Struct, frozen=True):
     values: tuple[Value, ...] = ()
     closed: bool = False
     """The values say it all, so that what flows there need not be followed."""

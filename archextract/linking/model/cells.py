@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-PointsTo = dict["Value", None]
-"""A points-to set. It is a dict so that its order does not depend on addresses."""
+PointsTo = tuple["Value", ...]
+"""A points-to set. Most hold one value, and a tuple is then a fifth of the size of a set. It can
+also be shared and be a key, and its order does not depend on addresses."""
 Watcher = Callable[["Value"], None]
 """A complex constraint: it adds further constraints for each value of a cell."""
-_NO_VALUES: PointsTo = {}
+Rule = Callable[[Any, PointsTo], None]
+"""A watcher that takes its subject, and all the values that are new, at once."""
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -26,7 +29,7 @@ class Value:
         """The cell that holds this value alone."""
         if self._cell is None:
             cell = self._cell = Cell()
-            cell.values, cell.fixed = {self: None}, True
+            cell.values, cell.fixed = (self,), True
         return self._cell
 
 
@@ -36,9 +39,9 @@ class Cell:
     __slots__ = ("fixed", "is_boundary", "successors", "values", "watchers")
 
     def __init__(self) -> None:
-        self.values = _NO_VALUES
-        self.successors: list[Cell] | None = None
-        self.watchers: list[Watcher] | None = None
+        self.values: PointsTo = ()
+        self.successors: tuple[Cell, ...] | list[Cell] = ()
+        self.watchers: tuple[tuple[Rule, object], ...] | list[tuple[Rule, object]] = ()
         self.fixed = False
         """Its set is final: a constant, an annotation that says it all, or saturated."""
         self.is_boundary = False
@@ -60,14 +63,14 @@ class TextCell(Cell):
 
     __slots__ = ("text",)
 
-    def __init__(self, text: str, values: Iterable[Value]) -> None:
+    def __init__(self, text: str, values: PointsTo) -> None:
         super().__init__()
-        self.text, self.values, self.fixed = text, dict.fromkeys(values), True
+        self.text, self.values, self.fixed = text, values, True
 
 
 def fixed_cell(values: Iterable[Value]) -> Cell:
     cell = Cell()
-    cell.values = dict.fromkeys(values)
+    cell.values = tuple(dict.fromkeys(values))
     cell.fixed = True
     return cell
 

@@ -39,7 +39,8 @@ class Routine(Value):
     owner: ClassInfo | None
     is_nested: bool
     parameters: list[Cell] = field(default_factory=list)
-    by_name: dict[str, int] = field(default_factory=dict)
+    named: tuple[str, ...] = ()
+    """The names of its parameters, `*args` and `**kwargs` aside."""
     returns: Cell = EMPTY
     passes: tuple[int, ...] = ()
     """The positions of the arguments that it gives back."""
@@ -133,12 +134,11 @@ class ClassInfo:
 
     def definers(self, name: str, evidence: Evidence) -> list[ClassInfo]:
         """The classes whose `name` an instance may have."""
-        if evidence == "exact" or len(self.family) == 1:
-            own = self.lookup.get(name)
+        own = self.lookup.get(name)
+        if evidence == "exact" or len(self.family) == 1 or name not in self._overriders:
             return [own] if own else []
         if name not in self._definers:
-            own = self.lookup.get(name)
-            others = [cls for cls in self._overriders.get(name, ()) if cls is not own]
+            others = [cls for cls in self._overriders[name] if cls is not own]
             if others and not all(self in cls.ancestors for cls in others):
                 others = [cls.lookup[name] for cls in self.family if name in cls.lookup]
             self._definers[name] = list(dict.fromkeys([own, *others] if own else others))

@@ -1,7 +1,8 @@
 """Binds the arguments of a call to the callee's parameters."""
 
-from dataclasses import dataclass
 from functools import partial
+
+from msgspec import Struct
 
 from archextract.linking.model.cells import EMPTY, Cell, TextCell, Value
 from archextract.linking.model.definitions import Box, Routine
@@ -12,8 +13,7 @@ from archextract.linking.solver.worklist import Worklist
 DECORATING = ("decorator", "rewrap")
 
 
-@dataclass(slots=True, eq=False)
-class Arguments:
+class Arguments(Struct, eq=False):
     """One call, as the solver sees it."""
 
     positional: list[Cell]
@@ -40,7 +40,7 @@ class Binder:
 
     def bind(self, given: Arguments, function: Routine, shift: int) -> None:
         parameters, signature = function.parameters, function.signature
-        position = shift
+        position, named = shift, function.named
         for cell in given.positional:
             if type(cell) is TextCell and position in signature.name_parameters:
                 self._worklist.add(parameters[position], self._names.of(cell.text))
@@ -52,7 +52,7 @@ class Binder:
                 self._containers.put(function.args, position - signature.positional, cell)
             position += 1
         for name, cell in given.keywords:
-            index = function.by_name.get(name)
+            index = named.index(name) if name in named else None
             if type(cell) is TextCell:
                 if index is not None and index in signature.name_parameters:
                     self._worklist.add(parameters[index], self._names.of(cell.text))
@@ -84,7 +84,7 @@ class Binder:
     def _spread_keywords(self, function: Routine, first: int, box: Value) -> None:
         if type(box) is not Box or not box.mapping:
             return
-        for name, position in function.by_name.items():
+        for position, name in enumerate(function.named):
             if position >= first and not function.parameters[position].fixed:
                 self._worklist.connect(
                     self._containers.keyed(box, name), function.parameters[position]

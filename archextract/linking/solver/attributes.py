@@ -4,7 +4,7 @@ from functools import partial
 
 from archextract.library.conventions import BOX_METHODS, DISPATCHERS, MANAGERS
 from archextract.linking.model.annotations import Annotations
-from archextract.linking.model.cells import EMPTY, Cell, Value
+from archextract.linking.model.cells import EMPTY, Cell, PointsTo, Value
 from archextract.linking.model.definitions import Box, ClassInfo, ClassValue, Instance, Routine
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import (
@@ -26,7 +26,15 @@ from archextract.program import Resolution
 
 _MOST_OVERRIDES = 100
 _FEW_OVERRIDES = 4
+_WITH_CLASS = (Instance, ClassValue, SuperValue)
 _RESOLUTIONS: dict[str, Resolution] = {"annotation": "annotation", "guess": "guess"}
+
+
+class _Load(Cell):
+    """The result of reading an attribute."""
+
+    __slots__ = ("name",)
+    name: str
 
 
 class Attributes:
@@ -50,12 +58,18 @@ class Attributes:
     def load(self, source: Cell, name: str) -> Cell:
         """The cell of `source.name`."""
         if source.fixed and len(source.values) < 2:
-            (owner,) = source.values or (None,)
-            return self.member(owner, name) if owner else EMPTY
-        return self._worklist.derive(source, self._load_from, name)
+            return self.member(source.values[0], name) if source.values else EMPTY
+        result = _Load()
+        result.name = name
+        self._worklist.watch_all(source, self._load_from, result)
+        return result
 
-    def _load_from(self, result: Cell, name: str, owner: Value) -> None:
-        self._worklist.connect(owner.members.get(name) or self.member(owner, name), result)
+    def _load_from(self, result: _Load, owners: PointsTo) -> None:
+        name, connect = result.name, self._worklist.connect
+        for owner in owners:
+            if type(owner) is Box and name not in BOX_METHODS and not owner.is_namespace:
+                continue
+            connect(owner.members.get(name) or self.member(owner, name), result)
 
     def store(self, target: Cell, name: str, value: Cell) -> None:
         """`target.name = value`."""
@@ -89,9 +103,9 @@ class Attributes:
         return cell
 
     def _member(self, owner: Value, name: str) -> Cell:
-        if isinstance(owner, Instance | ClassValue | SuperValue):
+        if type(owner) in _WITH_CLASS:
             member = Member()
-            self._worklist.later(partial(self._look_up, member, name), owner)
+            self._worklist.later(self._look_up, (member, name), owner)
             return member
         if type(owner) is Box:
             if name in BOX_METHODS:
@@ -138,7 +152,8 @@ class Attributes:
         self._worklist.connect(self.member(owner.inner, name), cell)
         return cell
 
-    def _look_up(self, member: Member, name: str, owner: Value) -> None:
+    def _look_up(self, wanted: tuple[Member, str], owners: PointsTo) -> None:
+        (member, name), (owner,) = wanted, owners
         if type(owner) is SuperValue:
             definers = owner.cls.definers_after(name)
             for definer in definers:
@@ -147,7 +162,7 @@ class Attributes:
             if not definers:
                 self._inherit(member, name, owner.cls.instance("self"), owner.cls)
             return
-        assert isinstance(owner, Instance | ClassValue)
+        assert type(owner) is Instance or type(owner) is ClassValue
         cls, own = owner.cls, owner.cls.lookup.get(name)
         definers = cls.definers(name, owner.evidence)
         resolution = _RESOLUTIONS.get(owner.evidence, "value")
@@ -165,7 +180,7 @@ class Attributes:
             methods = [self._one(Overrides, tuple(methods))]
         for method in methods:
             self._worklist.add(member, method)
-        if not self._declared(member, name, owner):
+        if name not in self._symbols.declared_names or not self._declared(member, name, owner):
             self._fields.load(member, name, owner)
         if own or name in cls.attributes:
             return
@@ -198,8 +213,6 @@ class Attributes:
     def _declared(self, member: Member, name: str, owner: Instance | ClassValue) -> bool:
         """Adds what annotations say of the attribute, and tells whether that is all of it."""
         cls = owner.cls
-        if name not in self._symbols.declared_names:
-            return False
         if name not in cls.attributes and (owner.evidence == "exact" or name in cls.lookup):
             return False
         holders = [c for c in cls.mro if name in c.shape.declared][:1]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from archextract.library import conventions
-from archextract.linking.model.cells import EMPTY, Cell, Value, fixed_cell
+from archextract.linking.model.cells import EMPTY, Cell, PointsTo, Value, fixed_cell
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance, Routine
 from archextract.linking.model.values import (
     Bound,
@@ -49,50 +49,51 @@ class Calls:
         self._wrappers = wrappers
         self._outside = outside
         self._joint_calls: dict[tuple[object, ...], Arguments] = {}
-        self._tables: dict[tuple[Cell, int], bool] = {}
+        self._tables: dict[PointsTo, bool] = {}
 
     def add_site(self, given: Arguments) -> Cell:
         """Gives the cell of the call's result."""
         if given.mode in DECORATING:
             self._wrappers.note_decoration(given)
-        self._worklist.watch(given.callees, partial(self._call_at_site, given))
+        self._worklist.watch_all(given.callees, self._call_at_site, given)
         return given.result
 
-    def _call_at_site(self, given: Arguments, callee: Value) -> None:
-        if given.mode == "decorator" and self._wrappers.is_other_form(callee, given.callees):
-            return
-        if len(given.callees.values) <= _MOST_BOUND or not self._is_table(given.callees):
-            self.call(given, given.result, 0, callee)
-            return
-        # Each function of a table gets its own kind of data, so only what is constant is passed.
-        constants = [cell if cell.fixed else EMPTY for cell in given.positional]
-        result = given.result if type(callee) is ClassValue else EMPTY
-        self.call(Arguments(constants, result), result, 0, callee)
+    def _call_at_site(self, given: Arguments, callees: PointsTo) -> None:
+        is_table = len(given.callees.values) > _MOST_BOUND and self._is_table(given.callees.values)
+        for callee in callees:
+            if given.mode == "decorator" and self._wrappers.is_other_form(callee, given.callees):
+                continue
+            if not is_table:
+                self.call(given, given.result, 0, callee)
+                continue
+            # Each function of a table gets its own kind of data, so only constants are passed.
+            constants = [cell if cell.fixed else EMPTY for cell in given.positional]
+            result = given.result if type(callee) is ClassValue else EMPTY
+            self.call(Arguments(constants, result), result, 0, callee)
 
-    def _is_table(self, callees: Cell) -> bool:
+    def _is_table(self, callees: PointsTo) -> bool:
         """Whether a site picks among many functions, and not among the versions of one method."""
-        key = (callees, len(callees.values))
-        if key not in self._tables:
+        if callees not in self._tables:
             methods = sum(
                 type(v) is Overrides or (type(v) is Bound and v.resolution != "built-name")
-                for v in callees.values
+                for v in callees
             )
-            self._tables[key] = len(callees.values) - methods > _MOST_BOUND
-        return self._tables[key]
+            self._tables[callees] = len(callees) - methods > _MOST_BOUND
+        return self._tables[callees]
 
     def call(self, given: Arguments, result: Cell, shift: int, callee: Value) -> None:
         """`shift` counts the parameters that a receiver or a `partial` has filled."""
+        if type(callee) is Bound and not callee.receiver and type(callee.target) is Routine:
+            shift, callee = shift + callee.shift, callee.target
         if type(callee) is Routine:
             self._binder.bind(given, callee, shift)
-            self._give_result(given, result, shift, callee, callee)
+            if not result.fixed:
+                self._give_result(given, result, shift, callee, callee)
         elif type(callee) is Bound:
             shift += callee.shift
-            if type(callee.target) is Routine:
-                self._binder.bind(given, callee.target, shift)
-            else:
-                self.call(given, EMPTY if callee.receiver else result, shift, callee.target)
+            self.call(given, EMPTY if callee.receiver else result, shift, callee.target)
             function = core(callee)
-            if type(function) is Routine and (callee.receiver or callee.target is function):
+            if type(function) is Routine and callee.receiver and not result.fixed:
                 self._give_result(given, result, shift, function, callee)
         elif type(callee) is Outside:
             self._outside.call(given, result, callee, self.call)
@@ -160,8 +161,6 @@ class Calls:
     def _give_result(
         self, given: Arguments, result: Cell, shift: int, function: Routine, callee: Value
     ) -> None:
-        if result.fixed:
-            return
         if given.mode in DECORATING:
             self._worklist.watch(
                 function.returns, partial(self._wrappers.decorate, given, result, function, shift)

@@ -15,7 +15,7 @@ class Member(Cell):
 
     def __init__(self) -> None:
         super().__init__()
-        self.accessors: list[Accessor] = []
+        self.accessors: tuple[Accessor, ...] = ()
         """The code that reading, setting or deleting it runs."""
         self.assigned: Cell | None = None
 
@@ -79,7 +79,7 @@ class Descriptors:
         self._note(member, name, self._one(Accessor, "getter", function, indirect))
 
     def _note(self, member: Member, name: str, accessor: Accessor) -> None:
-        member.accessors.append(accessor)
+        member.accessors += (accessor,)
         self.accessor_names.add(name)
         method, function = accessor.function, core(accessor.function)
         if accessor.role == "getter":
@@ -94,9 +94,9 @@ class Descriptors:
             return (
                 target if resolution == "value" else self._one(Bound, target, None, resolution, 0)
             )
-        function, kept = core(target), None
-        for part in (function, target.wrapper if type(target) is Wrapped else None):
-            if type(part) is Routine and part.signature.positional:
+        function, kept = target if type(target) is Routine else core(target), None
+        for part in (function, target.wrapper) if type(target) is Wrapped else (function,):
+            if type(part) is Routine and part.signature.positional and not part.parameters[0].fixed:
                 self._worklist.add(part.parameters[0], receiver)
         if type(function) is Routine and (
             0 in function.passes or (function.is_generic and substitution(receiver))

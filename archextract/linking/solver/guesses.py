@@ -102,12 +102,11 @@ def _fitting(names: frozenset[str], offering: dict[str, list[ClassInfo]]) -> lis
     if not telling or not all(name in offering for name in telling):
         return []
     rarest = min(telling, key=lambda name: len(offering[name]))
-    needed = [name for name in names if name[:2] != "__"]
-    candidates = dict.fromkeys(member for cls in offering[rarest] for member in cls.family)
-    fitting = {
-        cls: None
-        for cls in candidates
-        if all(cls.offers(n) or (cls.outside_bases and n in DATA_ATTRIBUTES) for n in needed)
-    }
-    tops = [cls for cls in fitting if not any(base in fitting for base in cls.mro[1:])]
+    needed = {name for name in names if name[:2] != "__"}
+    fitting: dict[ClassInfo, None] = {}
+    for cls in dict.fromkeys([member for base in offering[rarest] for member in base.family]):
+        missing = needed.difference(cls.lookup) - cls.attributes
+        if not missing or (cls.outside_bases and missing <= DATA_ATTRIBUTES):
+            fitting[cls] = None
+    tops = [cls for cls in fitting if fitting.keys().isdisjoint(cls.mro[1:])]
     return tops if len(tops) <= _MOST_FAMILIES else []

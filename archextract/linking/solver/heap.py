@@ -1,5 +1,7 @@
 """The abstract heap: the slots of containers, and the fields of instances."""
 
+from collections import defaultdict
+
 from archextract.linking.model.cells import EMPTY, Cell
 from archextract.linking.model.definitions import Box, ClassInfo, ClassValue, Instance
 from archextract.linking.solver.worklist import Worklist
@@ -69,14 +71,14 @@ class Fields:
     def __init__(self, worklist: Worklist) -> None:
         self._worklist = worklist
         self._fields: dict[str, dict[ClassInfo, Cell]] = {}
-        self._readers: dict[str, list[tuple[frozenset[ClassInfo], Cell]]] = {}
+        self._readers: dict[str, list[tuple[frozenset[ClassInfo], Cell]]] = defaultdict(list)
 
     def load(self, member: Cell, name: str, owner: Instance | ClassValue) -> None:
         related = owner.cls.ancestors if owner.evidence == "exact" else owner.cls.relatives
-        self._readers.setdefault(name, []).append((related, member))
-        for cls, cell in self._fields.get(name, {}).items():
-            if cls in related:
-                self._worklist.connect(cell, member)
+        self._readers[name].append((related, member))
+        if fields := self._fields.get(name):
+            for cls in filter(related.__contains__, fields):
+                self._worklist.connect(fields[cls], member)
 
     def is_read(self, cls: ClassInfo, name: str) -> bool:
         return any(cls in related for related, _ in self._readers.get(name, ()))

@@ -25,7 +25,7 @@ class Names:
         is_name = unit.facts.builds_names and text in self._symbols.code_names
         cell = self._texts.get((text, is_name))
         if cell is None:
-            cell = self._texts[text, is_name] = TextCell(text, [self.of(text)] if is_name else [])
+            cell = self._texts[text, is_name] = TextCell(text, (self.of(text),) if is_name else ())
         return cell
 
     def pattern(self, unit: Unit, prefix: str, suffix: str) -> Cell:

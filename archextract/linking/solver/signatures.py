@@ -22,7 +22,7 @@ class Signatures:
         signature, unit = routine.signature, routine.unit
         hints = dict(signature.hints)
         plain = len(signature.names) - signature.has_args - signature.has_kwargs
-        routine.by_name = dict(zip(signature.names, range(plain), strict=False))
+        routine.named = signature.names[:plain]
         for position in range(len(signature.names)):
             promise = (
                 self._annotations.promise(unit, hints[position]) if position in hints else None

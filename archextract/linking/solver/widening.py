@@ -8,7 +8,7 @@ more. That gives up soundness for precision and about linear time.
 
 from collections.abc import Iterable
 
-from archextract.linking.model.cells import Cell, ResultCell, Value
+from archextract.linking.model.cells import Cell, PointsTo, ResultCell, Value
 from archextract.linking.model.definitions import Box, ClassInfo, ClassValue, Instance, Routine
 from archextract.linking.model.values import Name, Outside
 
@@ -24,12 +24,12 @@ _MOST_FUNCTIONS = 400
 Typed = Instance | ClassValue
 
 
-def admitted(cell: Cell, new: list[Value]) -> list[Value]:
-    """What a cell takes for the new values. With too many kinds it is saturated, and fixed."""
+def widen(cell: Cell, new: PointsTo) -> tuple[PointsTo, bool]:
+    """What a cell takes for the new values, and whether it is then saturated."""
     held, arriving = _by_kind(cell.values), _by_kind(new)
     kinds = held.keys() | arriving.keys()
-    if len(kinds) > _MOST_KINDS and not _is_table(cell, new, len(kinds)):
-        cell.fixed = True
+    is_saturated = len(kinds) > _MOST_KINDS and not _is_table(cell, new, len(kinds))
+    if is_saturated:
         arriving = {kind: values for kind, values in arriving.items() if kind in held}
     taken: list[Value] = []
     for kind, values in arriving.items():
@@ -42,7 +42,7 @@ def admitted(cell: Cell, new: list[Value]) -> list[Value]:
             taken += values if count <= (_MOST_IN_TABLE if is_first else _MOST_DATA[kind]) else ()
         elif count <= _MOST_FUNCTIONS:
             taken += _not_passed_in(cell, values) if type(cell) is ResultCell else values
-    return taken
+    return tuple(taken), is_saturated
 
 
 def _by_kind(values: Iterable[Value]) -> dict[object, list[Value]]:
@@ -64,7 +64,7 @@ def _kind_of(value: Value) -> object:
     return type(value) if type(value) in _MOST_DATA else Routine
 
 
-def _is_table(cell: Cell, new: list[Value], kinds: int) -> bool:
+def _is_table(cell: Cell, new: PointsTo, kinds: int) -> bool:
     """Whether the values, though unrelated, are alike as those in a registry of plugins are."""
     types = {*map(type, cell.values), *map(type, new)}
     return kinds <= _MOST_IN_TABLE and (
@@ -86,4 +86,5 @@ def _common_base(before: list[Typed], new: list[Typed]) -> list[Value]:
     shared = frozenset[ClassInfo].intersection(*(value.cls.ancestors for value in values))
     base = min(shared, key=lambda cls: (len(cls.family), -len(cls.mro), cls.shape.qualname))
     make = base.instance if type(new[0]) is Instance else base.value
-    return [make("guess" if all(value.evidence == "guess" for value in values) else "self")]
+    widened = make("guess" if all(value.evidence == "guess" for value in values) else "self")
+    return [] if widened in before else [widened]
