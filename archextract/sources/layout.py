@@ -218,9 +218,7 @@ class _Layout:
             for each in self._imports.get(child, ()):
                 if each.folder == folder and self._is_script(each.path, top):
                     return True
-                is_beside = (
-                    each.folder[: len(folder)] == folder and each.folder[: len(part)] != part
-                )
+                is_inside = each.folder[: len(folder)] == folder
                 if is_inside and each.second in self._children[part] and not is_package:
                     return True
         return False
