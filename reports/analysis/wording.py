@@ -109,7 +109,7 @@ def leads_heading(are_crashes: bool) -> str:
 
 def lead_title(function: FunctionResult, risk: RiskResult | None) -> str:
     name = "top-level code" if function.kind == "module" else function.qualname
-    return f"{risk.raises} in {name}" if risk else name
+    return f"{risk.raises.rpartition('.')[2]} in {name}" if risk else name
 
 
 def advice_parts(step: Step, risk: RiskResult | None, quoting: bool) -> tuple[str, str, str]:

@@ -1,6 +1,6 @@
 """What every view needs, for scripts/analysis/report.js. Things refer to one another by index."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from msgspec.structs import asdict
@@ -9,7 +9,7 @@ from reliability.prediction.paths import NEGLIGIBLE
 from reliability.prediction.with_callees import CallReliability
 from reports.analysis import wording
 from reports.analysis.catching import Catching, hides
-from reports.analysis.result import Analysis
+from reports.analysis.result import Analysis, PartResult
 from reports.analysis.study import Study
 from reports.html.analysis.assumptions import assumption_rows
 from reports.html.page import HEAT_STEPS
@@ -44,7 +44,7 @@ def report_data(study: Study) -> dict[str, object]:
         "traced_runs": study.traced_runs,
         "negligible_path": NEGLIGIBLE,
         "chain": _chain(study),
-        "components": _components(analysis, functions),
+        "components": _components(analysis, modules, functions),
         "modules": [
             asdict(m)
             | {"name": printable(m.name), "path": printable(m.path)}
@@ -72,12 +72,25 @@ def _chain(study: Study) -> dict[str, object]:
     }
 
 
-def _components(analysis: Analysis, functions: Places) -> list[object]:
+def _components(analysis: Analysis, modules: Places, functions: Places) -> list[object]:
     return [
         asdict(c)
-        | {"name": printable(c.name), "members": ()}
+        | {"name": printable(c.name), "members": (), "parts": _parts(c.parts, modules)}
         | {"interface": [functions[name] for name in c.interface]}
         for c in analysis.components
+    ]
+
+
+def _parts(parts: Sequence[PartResult], modules: Places) -> list[object]:
+    """Only the innermost list their members."""
+    return [
+        {
+            "name": printable(part.name),
+            "failure_share": part.failure_share,
+            "members": [] if part.parts else [modules[name] for name in part.members],
+            "parts": _parts(part.parts, modules),
+        }
+        for part in parts
     ]
 
 

@@ -1,4 +1,5 @@
 import { html } from "../shared/dom.js";
+import { isOneModule, trailTo } from "./report.js";
 
 /** reports/html/analysis/links.py writes the same. */
 export function addressOf(view, name, line) {
@@ -23,8 +24,22 @@ export function crossingAddress(from, to) {
   return `${addressOf("calls", from.name)}?${new URLSearchParams({ to: to.name })}`;
 }
 
+/** Of a component, or of a part within one. */
+export function componentAddress(component) {
+  if (isOneModule(component)) return addressOf("module", component.members[0].name);
+  const [top, ...parts] = trailTo(component);
+  const query = new URLSearchParams(parts.map(({ name }) => ["part", name]));
+  return addressOf("component", top.name) + (parts.length ? `?${query}` : "");
+}
+
 export function componentLink(component) {
-  return html("a", { href: addressOf("component", component.name) }, breakable(component.name));
+  return html("a", { href: componentAddress(component) }, breakable(component.name));
+}
+
+/** The component and the parts that hold a module, outermost first. */
+export function homeLinks(module) {
+  const trail = trailTo(module.part ?? module.component);
+  return trail.filter((part) => !isOneModule(part)).map(componentLink);
 }
 
 export function moduleLink(module) {

@@ -6,7 +6,7 @@ import { loadReport, report } from "./report.js";
 import { startRouter } from "./router.js";
 import { startSearchBox } from "./search-box.js";
 import { architectureView } from "./views/architecture.js";
-import { componentView } from "./views/component.js";
+import { componentView, partView } from "./views/component.js";
 import { crossingView } from "./views/crossing.js";
 import { dependenciesView } from "./views/dependencies.js";
 import { entriesView, entryView } from "./views/entries.js";
@@ -33,7 +33,15 @@ const VIEWS = new Map(
     entries: entriesView,
     entry: named("entries", "id", entryView),
     unreached: unreachedView,
-    component: named("components", "name", componentView),
+    component: named("components", "name", (component, { query }) => {
+      const names = query.getAll("part");
+      const part = names.reduce(
+        (outer, name) => outer?.parts.find((p) => p.name === name),
+        component,
+      );
+      if (!part) return notFoundView({ view: "component", name: names.at(-1) });
+      return part === component ? componentView(component) : partView(part);
+    }),
     calls: named("components", "name", (from, { query }) => {
       const name = query.get("to") ?? "";
       const to = report.components.find((other) => other !== from && other.name === name);

@@ -24,6 +24,16 @@ export function detailsOf(module) {
   return module.details;
 }
 
+/** From its component down to this part, or the component alone. */
+export function trailTo(part) {
+  return part.parent ? [...trailTo(part.parent), part] : [part];
+}
+
+/** A part of one module has no view of its own. */
+export function isOneModule(part) {
+  return part.parent !== undefined && part.members.length === 1;
+}
+
 export function riskiestFirst(things) {
   return [...things].sort((a, b) => b.failure_share - a.failure_share);
 }
@@ -71,6 +81,7 @@ function linkParts({ components, modules, functions }) {
     module.component.members.push(module);
     module.component.lines += module.lines;
   });
+  report.parts = components.flatMap((component) => linkInnerParts(component, modules));
   for (const fn of functions) {
     Object.assign(fn, { module: modules[fn.module], callers: [], callees: [], risks: [] });
     fn.reliability = fn.operational * fn.logical;
@@ -79,6 +90,19 @@ function linkParts({ components, modules, functions }) {
   }
   riskiestFirst(functions).forEach((fn, rank) => {
     fn.rank = rank + 1;
+  });
+}
+
+/** Gives the parts at every depth. A module's `part` is the innermost that holds it. */
+function linkInnerParts(parent, modules) {
+  return parent.parts.flatMap((part) => {
+    const inner = linkInnerParts(part, modules);
+    part.parent = parent;
+    part.members = inner.length
+      ? part.parts.flatMap(({ members }) => members)
+      : part.members.map((i) => Object.assign(modules[i], { part }));
+    part.lines = part.members.reduce((sum, module) => sum + module.lines, 0);
+    return [part, ...inner];
   });
 }
 

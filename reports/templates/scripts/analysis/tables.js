@@ -6,6 +6,9 @@ import { badge, code, joined, shareBar } from "../shared/parts.js";
 import { componentLink, functionLabel, moduleLink } from "./links.js";
 import { countFunctions, report, riskiestFirst } from "./report.js";
 
+/** A list of negligible shares must not look like one of large ones. */
+const LEAST_FULL_BAR = 0.01;
+
 const SECTIONS = {
   architecture: {
     architecture: "Components",
@@ -36,7 +39,10 @@ export function breadcrumbs(...links) {
 }
 
 export function shareColumn(things) {
-  const largest = things.reduce((most, thing) => Math.max(most, thing.failure_share), 0);
+  const largest = things.reduce(
+    (most, thing) => Math.max(most, thing.failure_share),
+    LEAST_FULL_BAR,
+  );
   return numberColumn(
     "Share of failure",
     (thing) => thing.failure_share,

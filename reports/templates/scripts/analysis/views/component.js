@@ -9,9 +9,15 @@ import {
 } from "../../shared/figures.js";
 import { card, columns, figureCard, screenOnly } from "../../shared/parts.js";
 import { componentLink, crossingAddress } from "../links.js";
-import { countFunctions, report } from "../report.js";
-import { breadcrumbs, functionTable, moduleTable } from "../tables.js";
-import { moduleGraphCard } from "./module-graph.js";
+import { countFunctions, report, riskiestFirst, trailTo } from "../report.js";
+import {
+  breadcrumbs,
+  componentColumn,
+  functionTable,
+  moduleTable,
+  shareColumn,
+} from "../tables.js";
+import { insideCard } from "./inside.js";
 
 export function componentView(component) {
   const { name, members } = component;
@@ -41,13 +47,47 @@ export function componentView(component) {
     body: [
       breadcrumbs(name),
       figureCard(name, figures, html("p", {}, size, " ", whatIf)),
-      moduleGraphCard(component),
-      columns(card("Modules", null, moduleTable(members, 10)), transitionsCard(component)),
+      insideCard(component),
+      columns(membersCard(component), transitionsCard(component)),
       card("Functions", null, functionTable(functions, 10)),
       component.interface.length > 0 &&
         card("Interface", "What other components call.", functionTable(component.interface, 5)),
     ],
   };
+}
+
+/** A component within a component. The chain has no state for it. */
+export function partView(part) {
+  const { name, members, parent } = part;
+  const functions = members.flatMap((module) => module.functions);
+  const figures = [
+    ["Share of failure", percentText(part.failure_share)],
+    ["Lines", numberText(part.lines)],
+    ["Functions", numberText(countFunctions(functions))],
+  ];
+  const words = [`${counted(members.length, "module")} of `, componentLink(parent), "."];
+  return {
+    title: name,
+    tab: "architecture",
+    body: [
+      breadcrumbs(...trailTo(parent).map(componentLink), name),
+      figureCard(name, figures, html("p", {}, words)),
+      insideCard(part),
+      membersCard(part),
+      card("Functions", null, functionTable(functions, 10)),
+    ],
+  };
+}
+
+function membersCard({ parts, members }) {
+  if (!parts.length) return card("Modules", null, moduleTable(members, 10));
+  const fields = [
+    componentColumn("Part"),
+    shareColumn(parts),
+    numberColumn("Modules", (part) => part.members.length),
+    numberColumn("Lines", (part) => part.lines),
+  ];
+  return card(counted(parts.length, "part"), null, dataTable(fields, riskiestFirst(parts), 30));
 }
 
 function reliabilityWorking({ given, reliability, visits, failure_share }) {

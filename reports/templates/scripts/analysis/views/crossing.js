@@ -1,7 +1,7 @@
 import { dataTable, numberColumn, textColumn } from "../../shared/data-table.js";
 import { counted, numberText } from "../../shared/figures.js";
 import { card, figureCard, note } from "../../shared/parts.js";
-import { componentLink, functionLabel, lineLink } from "../links.js";
+import { componentLink, functionLabel, lineLink, moduleLink } from "../links.js";
 import { report } from "../report.js";
 import { breadcrumbs } from "../tables.js";
 
@@ -52,7 +52,10 @@ function crossingCard(from, to, isClassic) {
     textColumn(
       "Callee",
       (call) => call.callee.qualname,
-      (call) => functionLabel(call.callee),
+      ({ callee }) =>
+        callee.kind === "module"
+          ? ["import of ", moduleLink(callee.module)]
+          : functionLabel(callee),
     ),
     !isClassic && numberColumn("Caller's usage", (call) => call.caller.usage),
     !isClassic && numberColumn("Sites", (call) => call.sites),

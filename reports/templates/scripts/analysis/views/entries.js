@@ -46,7 +46,7 @@ function entryName(fn) {
 function raisesCell(fn) {
   const open = risksReachedFrom(fn).filter(({ isCaught }) => !isCaught);
   if (!open.length) return html("span", { class: "muted" }, "No risky operation");
-  const names = [...new Set(open.map(({ risk }) => risk.raises))];
+  const names = [...new Set(open.map(({ risk }) => risk.raises.split(".").at(-1)))];
   const rest = names.length - EXCEPTIONS_NAMED;
   const { risk } = open[0];
   const where = open.length > 1 ? `${counted(open.length, "operation")}; likeliest at ` : "at ";
@@ -109,7 +109,11 @@ function reachedTable(reached, details, firstRows) {
     return operationLabel(own ?? risk);
   };
   const fields = [
-    textColumn("Raises", ({ risk }) => risk.raises),
+    textColumn(
+      "Raises",
+      ({ risk }) => risk.raises,
+      ({ risk }) => breakable(risk.raises),
+    ),
     textColumn("Operation", ({ risk }) => risk.kind, operation),
     textColumn(
       "In",

@@ -2,7 +2,7 @@ import { html } from "../../shared/dom.js";
 import { numberText, percentText, reliabilityText } from "../../shared/figures.js";
 import { badge, figureCard, note } from "../../shared/parts.js";
 import { explainCommand } from "../commands.js";
-import { addressOf, componentLink, fileLink, placeText } from "../links.js";
+import { addressOf, fileLink, homeLinks, placeText } from "../links.js";
 import { detailsOf } from "../report.js";
 import { breadcrumbs, withCalleesText } from "../tables.js";
 import { callCards, pathCard } from "./calls.js";
@@ -28,7 +28,7 @@ export async function functionView(fn, { query }) {
     title: fn.qualname,
     tab: "code",
     body: [
-      breadcrumbs(componentLink(fn.module.component), fileLink(fn.module), fn.qualname),
+      breadcrumbs(...homeLinks(fn.module), fileLink(fn.module), fn.qualname),
       functionFigures(fn),
       html(
         "div",
@@ -42,7 +42,7 @@ export async function functionView(fn, { query }) {
 }
 
 function functionFigures(fn) {
-  const rank = `rank ${numberText(fn.rank)} in the project`;
+  const rank = `rank ${numberText(fn.rank)}`;
   const figures = [
     ["Share of failure", percentText(fn.failure_share), rank],
     ["Reliability alone", reliabilityText(fn.reliability), "its own code"],

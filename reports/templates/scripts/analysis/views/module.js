@@ -1,7 +1,7 @@
 import { html } from "../../shared/dom.js";
 import { numberText, percentText } from "../../shared/figures.js";
 import { card, figureCard, joined } from "../../shared/parts.js";
-import { componentLink, moduleLink } from "../links.js";
+import { homeLinks, moduleLink } from "../links.js";
 import { countFunctions, detailsOf, riskiestFirst } from "../report.js";
 import { breadcrumbs, functionTable } from "../tables.js";
 import { absentDetails, moduleSourceCard } from "./source-cards.js";
@@ -19,7 +19,7 @@ export async function moduleView(module, { query }) {
     title: module.name,
     tab: "code",
     body: [
-      breadcrumbs(componentLink(module.component), module.path),
+      breadcrumbs(...homeLinks(module), module.path),
       figureCard(
         module.name,
         figures,

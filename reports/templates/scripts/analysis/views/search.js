@@ -1,9 +1,9 @@
 import { html } from "../../shared/dom.js";
 import { counted, percentText } from "../../shared/figures.js";
 import { badge, card } from "../../shared/parts.js";
-import { addressOf, placeText } from "../links.js";
+import { addressOf, componentAddress, placeText } from "../links.js";
 import { pastedName, pastedPlace } from "../pasted.js";
-import { report, riskiestFirst } from "../report.js";
+import { isOneModule, report, riskiestFirst } from "../report.js";
 
 const RESULTS_SHOWN = 50;
 
@@ -66,6 +66,9 @@ function byName(text) {
     ...report.components
       .filter((c) => holdsAll(c.name))
       .map((c) => namedResult("component", c, "")),
+    ...report.parts
+      .filter((part) => !isOneModule(part) && holdsAll(part.name))
+      .map((part) => ({ ...namedResult("part", part, ""), href: componentAddress(part) })),
     ...report.modules
       .filter((m) => holdsAll(m.name, m.path))
       .map((m) => namedResult("module", m, m.path)),
