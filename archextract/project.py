@@ -25,7 +25,7 @@ class PathChange(Fact, frozen=True):
 
     folder: str
     from_file: bool
-    """It is relative to the file's folder, and otherwise to the working folder."""
+    """It is relative to the file's folder. Otherwise it is absolute, or from the working one."""
     comes_first: bool
     imported_before: tuple[str, ...]
     """The top-level names that the file has imported by then."""
@@ -62,6 +62,8 @@ class LoadingFacts(Fact, frozen=True):
     extends_package: bool = False
     """It touches `__path__` or the finders, so that a package's modules may lie elsewhere."""
     has_main_guard: bool = False
+    uses_lazy_loader: bool = False
+    """So that its strings may name modules."""
 
 
 class FileFacts(Fact, frozen=True):

@@ -60,7 +60,7 @@ CALL_HOOKS = {"torch.": "forward", "keras.": "call", "tensorflow.keras.": "call"
 """The method that calling an instance runs, by the package of its base."""
 PARTIALS = _names("functools", "partial partialmethod")
 DISPATCHERS = _names("functools", "singledispatch singledispatchmethod")
-IMPORTERS = frozenset({"importlib.import_module", "builtins.__import__"})
+IMPORTERS = frozenset({"importlib.import_module", "builtins.__import__", "lazy_loader.load"})
 ACCESSORS: dict[str, Literal["getter", "static", "class"]] = {
     "builtins.property": "getter",
     "abc.abstractproperty": "getter",

@@ -5,6 +5,7 @@ files, the `__init__.py` files and, where those leave a choice, the project's ow
 """
 
 import os
+import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
@@ -21,16 +22,9 @@ from archextract.sources.resolution.outsiders import outside_names
 Folder = tuple[str, ...]
 
 _MOST_NAMESPACES_ABOVE = 2
-_PROGRAMS = (
-    "__main__",
-    "main",
-    "app",
-    "manage",
-    "run",
-    "server",
-    "wsgi",
-    "asgi",
-    "lambda_function",
+_PROGRAMS = frozenset(
+    {"__main__", "main", "app", "manage", "run", "server", "wsgi", "asgi"}
+    | {"handler", "lambda_function", "streamlit_app"}
 )
 
 
@@ -93,6 +87,8 @@ class _Layout:
         self._outside = outside_names(files, packaging)
         self._imports: dict[str, list[_Import]] = defaultdict(list)
         self._second_names: dict[str, Counter[str]] = defaultdict(Counter)
+        self._installed = {re.split("[.:]", entry.target)[0] for entry in packaging.entries}
+        """The packages that declared scripts are run from."""
         self._run_folders: set[Folder] = set()
         self._reached_relatively: set[Folder] = set()
         for path, facts in files.items():
@@ -228,6 +224,7 @@ class _Layout:
         facts = self._files.get(path)
         return (
             facts is not None
+            and package not in self._installed
             and (facts.loading.has_main_guard or _stem(path) in _PROGRAMS)
             and not any(name.partition(".")[0] in ("", package) for name in facts.imports)
         )

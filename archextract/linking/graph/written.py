@@ -79,13 +79,14 @@ class Imports:
         if not chain:
             return
         child = modules.child(chain[-1], name) if name.isidentifier() else None
-        loaded = [module.unit for module in (*chain, child) if module and module.unit]
+        source = chain[-1].unit
+        behind = [module for module, _ in modules.forwarded(source, name)] if source else []
+        loaded = [module.unit for module in (*chain, child, *behind) if module and module.unit]
         done = self._imported.setdefault((place.caller, place.block), {unit})
         for target in [*modules.packages_above(loaded[0]), *loaded] if loaded else ():
             if target not in done:
                 done.add(target)
                 self._sites.add(place, [(Target(target.first_function, "import"), 1.0)])
-        source = chain[-1].unit
         if source and "__getattr__" in source.facts.names and name.isidentifier():
             # Python asks a module for `__path__`, and for the name, before it tries a submodule.
             is_missing = name not in source.facts.names and source is not unit

@@ -129,14 +129,21 @@ class Attributes:
 
     def _module_member(self, module: ModuleValue, name: str) -> Cell:
         origin = self._symbols.in_module(module, name)
+        unit = module.unit
         if isinstance(origin, tuple):
-            unit, variable = origin
-            return unit.cells[variable]
-        if origin or not module.unit or "__getattr__" not in module.unit.facts.names:
-            return origin.cell if origin else EMPTY
-        member = Member()
-        hook = module.unit.cells[module.unit.facts.names["__getattr__"]]
-        self._worklist.watch(hook, partial(self._descriptors.run_on_read, member, name, False))
+            known = origin[0].cells[origin[1]]
+        else:
+            known = origin.cell if origin else EMPTY
+        if not unit or "__getattr__" not in unit.facts.names or name in unit.facts.names:
+            return known
+        if origin and not any(self._symbols.modules.forwarded(unit, name)):
+            return known
+        # A lazy table says what this name is, where the hook's result would be all of its names.
+        member, descriptors = Member(), self._descriptors
+        self._worklist.connect(known, member)
+        run = descriptors.run_for_effect if origin else descriptors.run_on_read
+        hook = unit.cells[unit.facts.names["__getattr__"]]
+        self._worklist.watch(hook, partial(run, member, name, False))
         return member
 
     def _wrapped_member(self, owner: Wrapped, name: str) -> Cell:

@@ -78,6 +78,11 @@ class Descriptors:
     def run_on_read(self, member: Member, name: str, indirect: bool, function: Value) -> None:
         self._note(member, name, self._one(Accessor, "getter", function, indirect))
 
+    def run_for_effect(self, member: Member, name: str, indirect: bool, function: Value) -> None:
+        """Like `run_on_read`, where the value that is read is known without the function."""
+        member.accessors += (self._one(Accessor, "getter", function, indirect),)
+        self.accessor_names.add(name)
+
     def _note(self, member: Member, name: str, accessor: Accessor) -> None:
         member.accessors += (accessor,)
         self.accessor_names.add(name)

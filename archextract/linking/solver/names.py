@@ -22,7 +22,8 @@ class Names:
         return name
 
     def constant(self, unit: Unit, text: str) -> Cell:
-        is_name = unit.facts.builds_names and text in self._symbols.code_names
+        builds_names = unit.facts.builds_names or unit.module.facts.loading.uses_lazy_loader
+        is_name = builds_names and text in self._symbols.code_names
         cell = self._texts.get((text, is_name))
         if cell is None:
             cell = self._texts[text, is_name] = TextCell(text, (self.of(text),) if is_name else ())

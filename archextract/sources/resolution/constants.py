@@ -174,7 +174,7 @@ def _above(path: str, levels: int = 1) -> str:
 
 
 def folder_of(text: str) -> tuple[str, bool] | None:
-    """A relative folder, and whether it starts at the file's own. None where it is not known.
+    """A folder, and whether it starts at the file's own. None where it is not known.
 
     An unknown start, such as an imported `BASE_DIR`, counts as the working folder.
     """
@@ -184,4 +184,5 @@ def folder_of(text: str) -> tuple[str, bool] | None:
     for start in (_OWN_FOLDER, _WORKING_FOLDER):
         if path.startswith(start[:2]) and UNKNOWN not in text:
             return posixpath.relpath(path, start), start == _OWN_FOLDER
-    return None
+    is_absolute = text.startswith("/") and not text.startswith("/usr/lib") and UNKNOWN not in text
+    return (path, False) if is_absolute and path.strip("/") else None

@@ -35,6 +35,7 @@ def loading_facts(tree: ast.Module, text: str) -> LoadingFacts:
         attaches_stub=reader.attaches_stub,
         has_open_names=bool(reader.is_lazy or writes_names or _RUNS_TEXT.search(text)),
         extends_package=any(sign in text for sign in _EXTENDS_PATH),
+        uses_lazy_loader="lazy_loader" in text,
         has_main_guard=bool(_MAIN_GUARD.search(text)),
     )
 

@@ -240,7 +240,8 @@ class Resolver:
             return first not in PRELOADED or not importer.is_loose
         if top.is_package and is_within(importer.path, stem_of(top)):
             return True
-        if first in PRELOADED or (top.is_loose and top.root != importer.root):
+        is_near = top.root == importer.root or importer.facts.loading.path_changes
+        if first in PRELOADED or (top.is_loose and not is_near):
             return False
         if len(chain) > 1 or member.isidentifier():
             return len(chain) > 1 or self._offers(chain[0], member)

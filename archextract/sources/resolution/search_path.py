@@ -11,6 +11,8 @@ _ASIDE = frozenset(
     {"example", "examples", "sample", "samples", "demo", "demos", "doc", "docs", "tutorials"}
     | {"bench", "benchmarks", "test", "tests", "fixtures", "notebooks"}
 )
+_LIBRARIES = ("src", "lib", "libs", "common", "shared", "modules", "python")
+"""Folders of loose modules that are there to be imported."""
 
 
 class _Added(NamedTuple):
@@ -36,6 +38,10 @@ class SearchPath:
 
     def _folder_for(self, module: Module, change: PathChange) -> str | None:
         """The working folder is taken to be the nearest from which the path leads to modules."""
+        if change.folder.startswith("/"):  # on another machine, so only its end can agree
+            parts = change.folder.split("/")
+            ends = ("/".join(parts[start:]) for start in range(1, len(parts)))
+            return next(filter(self._tree.has_folder, ends), None)
         starts = [folder_of(module)] if change.from_file else list(folders_above(module.path))
         if change.folder == "." and not (change.from_file or module.facts.cells):
             return ""  # a script's own folder is on the path already
@@ -112,9 +118,9 @@ class SearchPath:
         )
         if name in setting.outside_names:
             return not other.is_loose and (is_around or is_declared)
-        if not other.is_loose or importer.is_loose or is_around or name in setting.distributions:
+        if not other.is_loose or is_around or name in setting.distributions:
             return True
-        return is_declared and other.root.rpartition("/")[2] in ("src", "lib")
+        return (is_declared or importer.is_loose) and other.root.rpartition("/")[2] in _LIBRARIES
 
     def _is_in_add_on(self, module: Module) -> bool:
         return not self._tree.add_ons.isdisjoint(folders_above(module.path))

@@ -73,7 +73,7 @@ def _reason(resolver: Resolver, absence: Absence, failure: Failure) -> str | Non
         return None
     if parent.is_package and absence.has_file_for(folder_of(parent), part or member):
         return UNREAD
-    return MISSING if part and absence.lacks_child(last.module, part) else ELSEWHERE
+    return MISSING if absence.lacks_child(last.module, part or member) else ELSEWHERE
 
 
 def _line_of(failure: Failure, text: str) -> int:

@@ -34,6 +34,25 @@ CASES = {
         "from mq import run",
         "",
     ),
+    "nor where the package is installed": (
+        P | {"p/mq.py": RUN, "pyproject.toml": "[project.scripts]\np = 'p.app:main'"},
+        "p/app.py",
+        "from mq import run",
+        "",
+    ),
+    "not even for a script": ({"tools/mq.py": RUN}, "app.py", "from mq import run", ""),
+    "which may have a library": (
+        {"lib/mq.py": RUN},
+        "app.py",
+        "from mq import run",
+        "lib/mq.py:run",
+    ),
+    "lazy_loader's load": (
+        P | {"p/a.py": RUN},
+        "app.py",
+        "import lazy_loader\nrun = lazy_loader.load('p.a').run",
+        "p/a.py:run",
+    ),
     "no distant script": (P | {"tools/mq.py": RUN}, "p/a.py", "from mq import run", ""),
     "no example package": (
         P | {"examples/mq/__init__.py": RUN},
@@ -54,7 +73,12 @@ CASES = {
         "from mq import run",
         "",
     ),
-    "no guess between two": (VERSIONS, "s/app.py", "from model import run", ""),
+    "no guess between two": (
+        {"a/model/__init__.py": RUN, "b/model/__init__.py": RUN},
+        "s/app.py",
+        "from model import run",
+        "",
+    ),
     "a package that is run from inside": (
         P | {"p/db.py": RUN, "p/main.py": "import db", "p/web/__init__.py": ""},
         "p/web/a.py",
@@ -190,6 +214,7 @@ def test_the_import_finds_what_python_finds(write_project, files, path, text, ex
         "sys.path.insert(0, f'{Path(__file__).parent.parent}/v2')",
         "sys.path.insert(0, '..\\\\v1'); sys.path.insert(0, '../v2')",
         "sys.path.append('v2'); sys.path.append('v1')",
+        "sys.path.append('/srv/project/v2')",
         "sys.path[:0] = ['../v2', '../v1']",
         "sys.path = ['../v2'] + sys.path",
         "for v in ('v1', 'v2'): sys.path.insert(0, os.path.join(HERE, '..', v))",
@@ -224,6 +249,14 @@ def test_sys_path_chooses(write_project, change):
 def test_lazy_tables(write_project, text, expected):
     files = KIT | {"kit/__init__.py": text, "m.py": "from kit import run" + MAIN}
     assert callees(linked(write_project, files), "main") == f"kit/plot.py:{expected}"
+
+
+def test_a_lazy_name_still_runs_the_hook_and_loads_its_module(write_project):
+    text = "import kit\ndef main(): kit.run()\ndef load():\n from kit import run"
+    files = KIT | {"kit/__init__.py": "TABLE = {'run': '.plot'}" + GETATTR, "m.py": text}
+    program = linked(write_project, files)
+    assert callees(program, "main") == "kit/__init__.py:__getattr__ kit/plot.py:run"
+    assert "kit/plot.py:<module>" in callees(program, "load")
 
 
 @pytest.mark.parametrize(
