@@ -4,7 +4,7 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from archextract.library.annotations import SELF, VARIABLE, substitute, widened
+from archextract.library.annotations import SELF, VARIABLE, substitute, variables_in, widened
 from archextract.library.catalogue import Declaration
 from archextract.library.classes import OBJECT, Class, Classes
 from archextract.library.fitting import Fit, Fitting, Solution
@@ -28,8 +28,14 @@ _STRICT = (
 """They reject at run time what their stubs reject. Most code in Python is more lenient."""
 _LENIENT = (
     *("builtins.print", "builtins.slice", "builtins.property", "builtins.super", "builtins.type"),
+    *("builtins.str.format_map", "builtins.str.translate"),
     *("os.path.commonprefix", "re.Scanner", "os._Environ.get", "os._Environ.pop"),
 )
+_MISDECLARED = (
+    *("sqlite3.adapt", "enum.", "typing.", "collections.User", "configparser.ParsingError."),
+    *("weakref.WeakValueDictionary.setdefault", "builtins.memoryview.__new__"),
+)
+"""Their stubs ask for more than they do."""
 
 
 class Call(NamedTuple):
@@ -54,6 +60,10 @@ class Calls:
 
     def result(self, call: Call) -> Types:
         overloads = self._signatures.of(call.function)
+        returns = overloads[0].returns
+        is_plain = not any(variables_in(returns)) and not _is_generic(call)
+        if is_plain and all(each.returns == returns for each in overloads):
+            return widened(returns)
         if len(overloads) == 1:
             only = self._try(overloads[0], call, insist=True)
             return widened(only.result) if only else ANYTHING
@@ -75,9 +85,9 @@ class Calls:
         return min(nearest, key=lambda each: ancestry.index(owners[each]), default=None)
 
     def constructed(self, cls: Class, arguments: Arguments, keywords: Keywords) -> Types:
-        generic, method = cls.ancestry[cls.name], self.constructor(cls)
-        if not cls.declaration.module:
+        if not cls.declaration.module or not cls.parameters:
             return (Type(cls.name),)
+        generic, method = cls.ancestry[cls.name], self.constructor(cls)
         if method and method.owner is cls.declaration and method.sort == "function":
             made = self.result(Call(method, generic, arguments, keywords))
             if UNKNOWN not in made:
@@ -85,6 +95,8 @@ class Calls:
         return substitute((generic,), {})
 
     def mismatch(self, call: Call) -> str | None:
+        if call.function.name.startswith(_MISDECLARED):
+            return None
         reasons = []
         for overload in self._signatures.of(call.function):
             passed = overload.bind(call.arguments, call.keywords)
@@ -110,13 +122,13 @@ class Calls:
             return None
         for place, parameter, given in passed:
             words = [_WORDS.get(member.name, "") for member in given]
-            is_flag = any(member.name == "builtins.bool" for member in parameter.types)
             # An option is often only tested for truth, or has None as a default that stubs omit.
             is_option = not parameter.is_required and place != 0 and parameter.name[0] != "*"
-            if is_flag or is_option or not all(words):
+            if is_option or not words or not all(words):
                 continue
             wanted = widened(parameter.types)
-            if words and self._fitting.rejects(given, wanted):
+            is_flag = Type("builtins.bool") in wanted
+            if not is_flag and self._fitting.rejects(given, wanted):
                 return f"cannot take {' or '.join(dict.fromkeys(words))} as `{parameter.name}`"
         return None
 
@@ -139,8 +151,12 @@ class Calls:
             return None
         solution = self._known_before(call)
         given = {each.place: each.types for each in passed}
-        wanted = {each.place: each.parameter.types for each in passed}
-        is_new = call.function.name.endswith((".__init__", ".__new__")) and _is_generic(call)
+        # Unlike the other variables, `Self` is settled by the receiver alone.
+        wanted = {
+            place: solution.get(SELF.name, ANYTHING) if types == (SELF,) else types
+            for place, types in ((each.place, each.parameter.types) for each in passed)
+        }
+        is_new = _is_generic(call)
         if overload.receiver != ANYTHING and call.receiver and not is_new:
             given["self"], wanted["self"] = (call.receiver,), overload.receiver
         fits = {place: self._fitting.fit(given[place], wanted[place], solution) for place in given}
@@ -191,7 +207,7 @@ def _is_generic(call: Call) -> bool:
     receiver = call.receiver
     if receiver is None or not call.function.name.endswith((".__init__", ".__new__")):
         return False
-    return all(each and each[0].name.startswith(VARIABLE) for each in receiver.arguments)
+    return any(variables_in((receiver,)))
 
 
 def _combinations(call: Call) -> list[Call]:

@@ -37,8 +37,13 @@ class Declaration:
     """The class in whose body it stands."""
     annotations: tuple[str, ...] = ()
     """From the table: a class's bases, or the one type of a result or variable."""
-    scope: Scope | None = None
-    """A class's body, once it has been read."""
+    written_in: tuple[Scope, str] | None = None
+    """The scope of a stub that has it, and its name there."""
+
+    @property
+    def body(self) -> Scope:
+        """Of a class."""
+        return self.written_in[0].body_of(self.written_in[1]) if self.written_in else Scope(())
 
 
 class Catalogue:
@@ -80,12 +85,6 @@ class Catalogue:
             self._children[key] = self._child(parent, name)
         return self._children[key]
 
-    def body(self, cls: Declaration) -> Scope:
-        if cls.scope is None:
-            versions = (node for node in cls.nodes if isinstance(node, ast.ClassDef))
-            cls.scope = Scope(statement for node in versions for statement in node.body)
-        return cls.scope
-
     def _module(self, name: str) -> Declaration:
         if name not in self._modules:
             self._modules[name] = Declaration(name, "module", name if stub_file(name) else "")
@@ -98,14 +97,14 @@ class Catalogue:
         if parent.module and parent.sort == "module":
             return self._in_stub(parent.module, name) or self._in_table(full, None)
         if parent.module and parent.sort == "class":
-            bindings = self.body(parent).bindings.get(name)
-            return self._declared(parent.module, name, bindings, parent) if bindings else None
+            body = parent.body
+            return self._declared(parent.module, name, body, parent) if name in body.names else None
         return self._in_table(full, parent if parent.sort == "class" else None)
 
     def _in_module(self, module: str, name: str) -> Declaration | None:
         """Unlike a member, a name within a stub never means a submodule that is not imported."""
         scope = stub_scope(module)
-        if scope and (name in scope.bindings or self._star_with(scope, name)):
+        if scope and (name in scope.names or self._star_with(scope, name)):
             return self.child(self._module(module), name)
         return None
 
@@ -113,11 +112,10 @@ class Catalogue:
         if module == "typing" and name in _CAPITALISED:
             return self.find(_CAPITALISED[name])
         scope, submodule = stub_scope(module), f"{module}.{name}"
-        bindings = scope.bindings.get(name) if scope else None
-        if stub_file(submodule) and (not bindings or submodule == "os.path"):
+        if scope and name in scope.names and submodule != "os.path":
+            return self._declared(module, name, scope, None)
+        if stub_file(submodule):
             return self._module(submodule)
-        if bindings:
-            return self._declared(module, name, bindings, None)
         source = scope and self._star_with(scope, name)
         return self.child(self._module(source), name) if source else None
 
@@ -127,14 +125,15 @@ class Catalogue:
             if (
                 source
                 and source.exports(name)
-                and (name in source.bindings or self._star_with(source, name))
+                and (name in source.names or self._star_with(source, name))
             ):
                 return module
         return None
 
     def _declared(
-        self, module: str, name: str, bindings: list[Binding | Import], owner: Declaration | None
+        self, module: str, name: str, scope: Scope, owner: Declaration | None
     ) -> Declaration | None:
+        bindings = scope.bindings(name)
         first = bindings[0]
         if isinstance(first, Import):
             if not first.name or (first.module == module and stub_file(f"{module}.{first.name}")):
@@ -150,7 +149,7 @@ class Catalogue:
         full = f"{owner.name}.{name}" if owner else self._public_name(module, name)
         row = self._table.function(full)
         corrected = (row.returns or row.holds,) if row and (row.returns or row.holds) else ()
-        return Declaration(full, _sort_of(first), module, nodes, owner, corrected)
+        return Declaration(full, _sort_of(first), module, nodes, owner, corrected, (scope, name))
 
     def _public_name(self, module: str, name: str) -> str:
         """`struct.error` for `_struct.error`, and `json.JSONDecodeError` for `json.decoder`'s."""
@@ -164,8 +163,8 @@ class Catalogue:
         scope = stub_scope(module)
         if scope is None or not scope.exports(name):
             return False
-        if name in scope.bindings:
-            first = scope.bindings[name][0]
+        if name in scope.names:
+            first = scope.names[name][0]
             origin = first.module if isinstance(first, Import) and first.name == name else None
         else:
             origin = self._star_with(scope, name)

@@ -29,7 +29,7 @@ _CLOSED = frozenset(
         "io": "StringIO BytesIO",
         "os": "DirEntry",
         "pathlib": "Path PosixPath WindowsPath PurePosixPath PureWindowsPath",
-        "re": "Match Pattern",
+        "re": "Match",
         "subprocess": "CompletedProcess",
         "urllib.parse": "ParseResult SplitResult",
         "uuid": "UUID",
@@ -67,6 +67,7 @@ class Classes:
         self._annotations = annotations
         self._classes: dict[str, Class | None] = {}
         self._members: dict[tuple[Class, str], Declaration | None] = {}
+        self._required: dict[Class, list[str]] = {}
 
     def named(self, name: str) -> Class | None:
         if name not in self._classes:
@@ -140,21 +141,24 @@ class Classes:
         return union(bases), union(listed)
 
     def _fields(self, cls: Declaration) -> tuple[Types, ...]:
-        firsts = (nodes[0] for nodes in self._catalogue.body(cls).bindings.values())
+        firsts = (cls.body.bindings(name)[0] for name in cls.body.names)
         fields = (node for node in firsts if isinstance(node, ast.AnnAssign))
         return tuple(self._annotations.of(node.annotation, cls.module) for node in fields)
 
     def required_by(self, protocol: Class) -> list[str]:
         """The members that make a value fit the protocol."""
-        ancestors = filter(None, map(self.named, protocol.ancestry))
-        bodies = (self._catalogue.body(each.declaration) for each in ancestors if each.is_protocol)
-        return [
-            name
-            for body in bodies
-            for name, (node, *_) in body.bindings.items()
-            if name not in ("__slots__", "__class_getitem__")
-            and (protocol.declaration.module != "typing" or "abstractmethod" in decorators(node))
-        ]
+        if protocol not in self._required:
+            ancestors = filter(None, map(self.named, protocol.ancestry))
+            bodies = (each.declaration.body for each in ancestors if each.is_protocol)
+            has_mixins = protocol.declaration.module == "typing"
+            self._required[protocol] = [
+                name
+                for body in bodies
+                for name in body.names
+                if name not in ("__slots__", "__class_getitem__")
+                and (not has_mixins or "abstractmethod" in decorators(body.bindings(name)[0]))
+            ]
+        return self._required[protocol]
 
 
 def _bound(cls: Class, instance: Type) -> dict[str, Types]:

@@ -9,8 +9,9 @@ from archextract.library.annotations import (
     substitute,
     variables_in,
 )
+from archextract.library.catalogue import Declaration
 from archextract.library.classes import Class, Classes
-from archextract.library.signatures import Signatures
+from archextract.library.signatures import Signature, Signatures
 from archextract.library.types import (
     ANYTHING,
     CLASS,
@@ -149,14 +150,23 @@ class Fitting:
                 return Fit.MAYBE if cls.is_abstract else Fit.NO
             if wanted.arguments and own.sort == model.sort == "function":
                 theirs = self._signatures.of(model)[0]
-                call = [each.types for each in theirs.positional if each.is_required]
-                takers = (s for s in self._signatures.of(own) if isinstance(s.bind(call, {}), list))
-                returns = next((each.returns for each in takers), ANYTHING)
+                returns = self._answer(own, theirs, depth)
                 gives = substitute(returns, self._classes.bindings(given, own))
                 needs = substitute(theirs.returns, self._classes.bindings(wanted, model))
                 if not self.fit(gives, needs, solution, depth + 2):
                     return Fit.NO
         return Fit.YES
+
+    def _answer(self, method: Declaration, asked: Signature, depth: int) -> Types:
+        """The result of the first overload that takes what a protocol's method does."""
+        arguments = [substitute(each.types, {}) for each in asked.positional if each.is_required]
+        for overload in self._signatures.of(method):
+            passed = overload.bind(arguments, {})
+            if not isinstance(passed, str) and all(
+                self.fit(each.types, each.parameter.types, {}, depth + 2) for each in passed
+            ):
+                return overload.returns
+        return ANYTHING
 
 
 def _extend(solution: Solution, variable: str, types: Types) -> None:

@@ -73,16 +73,17 @@ class Members:
     def module_lacks(self, module: str, name: str) -> bool:
         """Stubs leave out private names, imports, and the constants of rare platforms."""
         scope = stub_scope(module)
-        if scope is None or "__getattr__" in scope.bindings or module in _OPEN_MODULES:
+        if scope is None or "__getattr__" in scope.names or module in _OPEN_MODULES:
             return False
         if name.startswith("_") or name.isupper() or stub_file(name):
             return False
         source = source_of("posixpath" if module == "os.path" else module)
         if source is None:
             return True
-        is_submodule = source_of(f"{module}.{name}") is not None
-        word = re.compile(rb"\b%s\b" % re.escape(name.encode()))
-        return not is_submodule and not word.search(source.read_bytes())
+        text = source.read_text("utf-8", "replace")
+        if source.name == "__init__.py" and ("import *" in text or source_of(f"{module}.{name}")):
+            return False
+        return not re.search(rf"\b{re.escape(name)}\b", text)
 
     def _resolve(self, dotted: str) -> Target | None:
         path, _, name = dotted.rpartition(".")

@@ -12,7 +12,7 @@ import msgspec
 from archextract.library.annotations import Annotations, widened
 from archextract.library.calls import Call, Calls
 from archextract.library.catalogue import Catalogue
-from archextract.library.classes import Class, Classes
+from archextract.library.classes import OBJECT, Class, Classes
 from archextract.library.conditions import parse_condition
 from archextract.library.fitting import Fitting
 from archextract.library.members import Members, Target
@@ -224,7 +224,7 @@ class Library:
         if target and target.declaration.sort == "class" and (cls := self._class(callee)):
             return self._calls.constructed(cls, arguments, dict(keywords))
         call = self._call(frozen)
-        if call is None:
+        if call is None or callee.endswith(".__new__"):
             return ANYTHING
         match call:
             case Call(function, Type() as record, [[Type(literal=int() as index)]]):
@@ -245,13 +245,13 @@ class Library:
         call = self._call(frozen)
         if call is None:
             return None
-        if call.function.owner and (owner := self._classes.named(call.function.owner.name)):
-            is_unbound = call.arguments is not arguments or call.receiver is None
-            if (
-                owner.is_abstract
-                or owner.name == "builtins.object"
-                or (is_unbound and not receiver)
-            ):
+        if owner := call.function.owner:
+            # An abstract class or `object` only stands in for the class that has the real method.
+            names = owner.name, (call.receiver or UNKNOWN).name
+            if any(cls and cls.is_abstract for cls in map(self._classes.named, names)):
+                return None
+            is_unbound = receiver is None and call.arguments is not arguments
+            if owner.name == OBJECT or callee.endswith(".__new__") or is_unbound:
                 return None
         return self._calls.mismatch(call)
 

@@ -17,7 +17,6 @@ When = Literal[
     "zero",  # the subject is a divisor
     "range",  # the subject is a number or other value outside the function's domain
     "missing",  # the subject is the path of a file that need not exist
-    "present",  # the subject is the path of a file that may exist already
     "unavailable",  # the world decides: a server is down, a permission is lacking
     "always",  # any call may, and no argument shows it
 ]
@@ -101,7 +100,7 @@ class Service(Struct, frozen=True, forbid_unknown_fields=True):
     """What a call talks to."""
 
     kind: str
-    """http, database, mail, queue, cache, storage, network, process or file."""
+    """http, database, mail, queue, cache, network, process or file."""
     name: str = ""
     """For a reader: "Redis". Empty where the kind says it all."""
     timeout: str = ""
@@ -144,7 +143,7 @@ class Row(Behaviour, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         _check_names(self.names)
         if self.returns and self.holds:
-            raise ValueError("a row cannot have both `returns` and `holds`")
+            raise ValueError("a row cannot have both 'returns' and 'holds'")
         if self.returns or self.holds:
             _check_type(self.returns or self.holds)
 

@@ -1,7 +1,9 @@
 """The parameters of an outside function, and which argument of a call goes to which."""
 
 import ast
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 from archextract.library.annotations import Annotations
@@ -15,10 +17,16 @@ Keywords = Mapping[str, Types]
 _STARS = ("*", "**")
 
 
-class Parameter(NamedTuple):
+@dataclass
+class Parameter:
     name: str
-    types: Types
     is_required: bool
+    read: Callable[[], Types]
+
+    @cached_property
+    def types(self) -> Types:
+        """Read late, since it may take further stubs and most results do not depend on it."""
+        return self.read()
 
 
 class Passed(NamedTuple):
@@ -84,7 +92,7 @@ class Signatures:
         if not function.annotations:
             return overloads
         returns = self._annotations.of_text(function.annotations[0])
-        rest = Parameter("*", ANYTHING, False)
+        rest = Parameter("*", False, lambda: ANYTHING)
         overloads = overloads or [Signature("nothing", ANYTHING, (), {}, rest, rest, returns)]
         return [overload._replace(returns=returns) for overload in overloads]
 
@@ -92,8 +100,8 @@ class Signatures:
         self, node: ast.FunctionDef | ast.AsyncFunctionDef, function: Declaration
     ) -> Signature:
         def parameter(argument: ast.arg, is_required: bool, stars: str = "") -> Parameter:
-            types = self._annotations.of(argument.annotation, function.module)
-            return Parameter(stars + argument.arg, types, is_required)
+            read = partial(self._annotations.of, argument.annotation, function.module)
+            return Parameter(stars + argument.arg, is_required, read)
 
         written, marks = node.args, decorators(node)
         ordered = written.posonlyargs + written.args

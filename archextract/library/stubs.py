@@ -1,15 +1,25 @@
 """Reads typeshed's stubs of the standard library, for all versions and platforms at once.
 
 typeshed_client supplies the files. Its own parser keeps one version's branches only, and so could
-not tell that a name is lacking everywhere.
+not tell that a name is lacking everywhere. A project asks about few of a stub's names, and parsing
+whole files would take most of the time. So a stub, whose layout typeshed keeps regular, is cut into
+statements by indentation, and a statement is parsed when its name is asked for.
 """
 
 import ast
+import re
 from collections.abc import Iterable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
+
+_LONG_STRING = re.compile(r'""".*?"""', re.DOTALL)
+_COMMENT = re.compile(r"#.*")
+_INDENTATION = re.compile(r"^( *)[^\s#]", re.MULTILINE)
+_NAMED = re.compile(r"(?:async def|def|class) (\w+)|(\w+) *(?::|\+?=)")
+_HEADER = re.compile(r".*?:(?: \.\.\.)? *(?:#[^\n]*)?(?:\n|\Z)", re.DOTALL)
+_RARE_BRANCH = re.compile(r'(?:el)?if sys.(?:platform == "win32"|version_info < [^a:]*):')
 
 
 class Import(NamedTuple):
@@ -21,16 +31,37 @@ class Import(NamedTuple):
 Binding = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef | ast.Assign | ast.AnnAssign
 
 
+class _Statement(NamedTuple):
+    text: str
+    body: str = ""
+    """Of a class, whose text is then its header alone."""
+
+
 class Scope:
     """The names of a module or class. Of several bindings, the newest POSIX one comes first."""
 
-    def __init__(self, statements: Iterable[ast.stmt], package: str = "") -> None:
-        self.bindings: dict[str, list[Binding | Import]] = {}
+    def __init__(self, blocks: Iterable[str], package: str = "") -> None:
+        self.names: dict[str, list[_Statement | Import]] = {}
         self.starred: list[str] = []
         self._package = package
         self._listed: set[str] = set()
         self._for_own_use: set[str] = set()
-        self._read(statements)
+        self._bodies: dict[str, Scope] = {}
+        for block in blocks:
+            self._read(block)
+
+    def bindings(self, name: str) -> list[Binding | Import]:
+        """A class comes without its body."""
+        return [
+            each if isinstance(each, Import) else cast(Binding, ast.parse(each.text).body[0])
+            for each in self.names.get(name, ())
+        ]
+
+    def body_of(self, cls: str) -> "Scope":
+        if cls not in self._bodies:
+            versions = (each for each in self.names[cls] if isinstance(each, _Statement))
+            self._bodies[cls] = Scope(each.body for each in versions)
+        return self._bodies[cls]
 
     def exports(self, name: str) -> bool:
         """Whether `import *` takes the name, if the scope has it."""
@@ -38,51 +69,62 @@ class Scope:
             return name in self._listed
         return not name.startswith("_") and name not in self._for_own_use
 
-    def _read(self, statements: Iterable[ast.stmt]) -> None:
-        for node in statements:
-            match node:
-                case ast.FunctionDef() | ast.AsyncFunctionDef() | ast.ClassDef():
-                    self._bind(node.name, node)
-                case ast.If():
-                    branches = node.body, node.orelse
-                    for branch in reversed(branches) if _is_exception(node.test) else branches:
-                        self._read(branch)
-                case ast.ImportFrom():
-                    self._import_from(node)
-                case ast.Import():
-                    for alias in node.names:
-                        module = alias.name if alias.asname else alias.name.partition(".")[0]
-                        self._bind(alias.asname or module, Import(module))
-                case (
-                    ast.Assign(targets=[ast.Name("__all__")], value=ast.List(names))
-                    | ast.Assign(targets=[ast.Name("__all__")], value=ast.Tuple(names))
-                    | ast.AugAssign(value=ast.List(names) | ast.Tuple(names))
-                ):
-                    self._listed.update(str(getattr(name, "value", "")) for name in names)
-                case ast.Assign(targets=[ast.Name(name)]) | ast.AnnAssign(target=ast.Name(name)):
-                    self._bind(name, node)
+    def _read(self, block: str) -> None:
+        first = _INDENTATION.search(block)
+        if first is None:
+            return
+        decorators, rare_branches = "", []
+        for text in re.split(rf"\n{first[1]}(?=[\w@])", "\n" + block)[1:]:
+            if text[0] == "@":
+                decorators += text + "\n"
+            elif text.startswith(("if ", "elif ", "else:")):
+                if _RARE_BRANCH.match(text):
+                    rare_branches.append(_split(text)[1])
+                else:
+                    self._read(_split(text)[1])
+            elif text.startswith(("from ", "import ")):
+                self._import(_COMMENT.sub("", text))
+            elif named := _NAMED.match(text):
+                self._define(named[1] or named[2], decorators, text)
+                decorators = ""
+        for branch in rare_branches:
+            self._read(branch)
 
-    def _import_from(self, node: ast.ImportFrom) -> None:
-        above = self._package.rsplit(".", node.level - 1)[0] if node.level else None
-        module = ".".join(filter(None, (above, node.module)))
-        for alias in node.names:
-            if alias.name == "*":
+    def _define(self, name: str, decorators: str, text: str) -> None:
+        if name == "__all__":
+            self._listed.update(re.findall(r'"(\w+)"', _COMMENT.sub("", text)))
+            return
+        body = ""
+        if text.startswith("class "):
+            header, body = _split(text)
+            text = header if ": ..." in header else f"{header}\n ..."
+        self.names.setdefault(name, []).append(_Statement(decorators + text, body))
+
+    def _import(self, text: str) -> None:
+        source, _, names = text.removeprefix("from").partition("import ")
+        module = source.strip().lstrip(".")
+        if level := len(source.strip()) - len(module):
+            module = f"{self._package.rsplit('.', level - 1)[0]}.{module}".rstrip(".")
+        for words in filter(None, map(str.split, names.strip("() \n").split(","))):
+            name, alias = words[0], words[-1]
+            if name == "*":
                 self.starred.append(module)
+                continue
+            if module:
+                found = Import(module, name)
             else:
-                self._bind(alias.asname or alias.name, Import(module, alias.name))
-                if alias.asname != alias.name:
-                    self._for_own_use.add(alias.asname or alias.name)
+                alias = alias.partition(".")[0]
+                found = Import(name if len(words) > 1 else alias)
+            self.names.setdefault(alias, []).append(found)
+            if len(words) == 1 or name != alias:
+                self._for_own_use.add(alias)
 
-    def _bind(self, name: str, binding: Binding | Import) -> None:
-        self.bindings.setdefault(name, []).append(binding)
 
-
-def _is_exception(test: ast.expr) -> bool:
-    """`sys.platform == "win32"` or `sys.version_info < …`: the other branch is the usual one."""
-    match test:
-        case ast.Compare(ops=[ast.Eq()], comparators=[ast.Constant("win32")]):
-            return True
-    return isinstance(test, ast.Compare) and isinstance(test.ops[0], ast.Lt)
+def _split(text: str) -> tuple[str, str]:
+    """A compound statement's header and body."""
+    header = _HEADER.match(text)
+    end = header.end() if header else len(text)
+    return text[:end], text[end:]
 
 
 @cache
@@ -119,4 +161,4 @@ def stub_scope(module: str) -> Scope | None:
     if file is None:
         return None
     package = module if file.name == "__init__.pyi" else module.rpartition(".")[0]
-    return Scope(ast.parse(file.read_bytes()).body, package)
+    return Scope([_LONG_STRING.sub('""', file.read_text("utf-8"))], package)

@@ -44,7 +44,8 @@ def _tidy(value: Any, kind: inspect.Type, place: str, faults: list[str]) -> Any:
         if isinstance(option, inspect.VarTupleType) and isinstance(value, str | list | tuple):
             items = [value] if isinstance(value, str) else value
             return [_tidy(item, option.item_type, place, faults) for item in items]
-        if isinstance(option, inspect.LiteralType) and value not in option.values:
+        is_choice = option is kind or isinstance(value, str)  # a union may also take a number
+        if isinstance(option, inspect.LiteralType) and is_choice and value not in option.values:
             choices = ", ".join(map(str, option.values))
             faults.append(f"The setting {place[:-1]!r} is {value!r}, but must be one of {choices}.")
     return value
