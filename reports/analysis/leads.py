@@ -1,6 +1,8 @@
 """What a report opens with: the plan's first steps against a crash, with their evidence."""
 
+import heapq
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -10,11 +12,12 @@ from reliability.prediction.system import ANY_EXCEPTION
 from reports.analysis import wording
 from reports.analysis.affected import AffectedEntries
 from reports.analysis.catching import hides
-from reports.analysis.result import FunctionResult, RiskResult, Step
+from reports.analysis.result import Analysis, FunctionResult, RiskResult, Step
 from reports.analysis.source import SourceUnavailableError, source_of
 from reports.analysis.study import Study
 
 _AGAINST_UNKNOWN_FAULTS = ("test", "split")
+_RISKS_CONSIDERED = 50
 _CONTEXT = 70
 """Characters kept on each side of the operation, for a line can be a whole minified file."""
 
@@ -50,9 +53,10 @@ class Lead:
 
 
 def leads_of(study: Study, count: int) -> list[Lead]:
-    """A plan that knows of no crash leads with its other steps."""
+    """Where no crash is known, the plan's other steps lead."""
     analysis = study.analysis
     steps = [step for step in analysis.plan.steps if step.action not in _AGAINST_UNKNOWN_FAULTS]
+    steps += list(_next_guards(analysis, steps))
     places = {function.id: i for i, function in enumerate(analysis.functions)}
     alike: dict[tuple[int, str], list[Step]] = {}
     for step in steps or analysis.plan.steps:
@@ -82,6 +86,18 @@ def leads_of(study: Study, count: int) -> list[Lead]:
         )
 
     return [lead(index, *same) for (index, _), same in islice(alike.items(), count)]
+
+
+def _next_guards(analysis: Analysis, steps: list[Step]) -> Iterator[Step]:
+    """Beyond the plan's end, for its ten steps may all be in one or two functions."""
+    planned = {(step.function, step.line) for step in steps}
+    reached = (f for f in analysis.functions if f.reached not in ("unreached", "untested"))
+    risks = ((function, risk) for function in reached for risk in function.risks if risk.share)
+    for function, risk in heapq.nlargest(_RISKS_CONSIDERED, risks, key=lambda pair: pair[1].share):
+        if (function.id, risk.line) not in planned:
+            planned.add((function.id, risk.line))
+            advice = wording.RISK_ADVICE[risk.kind].format(risk.text)
+            yield Step("guard", function.id, function.path, risk.line, advice, 0.0, 0.0)
 
 
 def _entry_names(entries: list[FunctionResult]) -> dict[str, str]:

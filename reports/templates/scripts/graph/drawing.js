@@ -5,6 +5,8 @@ const LONGEST_TITLE = 34;
 const TITLE_LETTER = 7.6;
 const DETAIL_LETTER = 6.2;
 const HEAD_LENGTH = 7;
+/** In pixels. Shrunk to one sheet of paper, a taller diagram could not be read. */
+const TALLEST_ON_A_PAGE = 1500;
 
 /**
  * A diagram that looks like those of parts.html, laid out in the page.
@@ -27,7 +29,11 @@ export function drawGraph(label, givenBoxes, givenArrows, room) {
     arrows.map((arrow) => arrowShape(arrow, boxes[arrow.source])),
     boxes.map(boxShape),
   );
-  return html("div", { class: "diagram" }, html("div", { class: "window" }, picture));
+  return html(
+    "div",
+    { class: view[3] > TALLEST_ON_A_PAGE ? "diagram tall" : "diagram" },
+    html("div", { class: "window" }, picture),
+  );
 }
 
 function sized(box) {

@@ -2,7 +2,7 @@
 import { html } from "./dom.js";
 
 /** In pixels: A4, the narrower of the usual papers, within the margins of print.css. */
-const PAPER_WIDTH = 700;
+export const PAPER_WIDTH = 700;
 const USUAL_ZOOM = 0.8;
 const SMALLEST_ZOOM = 0.62;
 

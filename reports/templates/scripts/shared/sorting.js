@@ -27,6 +27,7 @@ export function onSort(table, sort) {
       heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
       sort(column, descending ? -1 : 1);
     };
+    heading.dataset.label = heading.textContent;
     heading.append(html("button", { type: "button", onclick }, [...heading.childNodes]));
   });
 }

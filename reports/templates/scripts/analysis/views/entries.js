@@ -44,8 +44,12 @@ function entryName(fn) {
 }
 
 function raisesCell(fn) {
-  const open = risksReachedFrom(fn).filter(({ isCaught }) => !isCaught);
-  if (!open.length) return html("span", { class: "muted" }, "No risky operation");
+  const reached = risksReachedFrom(fn);
+  const open = reached.filter(({ isCaught }) => !isCaught);
+  const none = reached.length
+    ? `${counted(reached.length, "risky operation")}, caught on the way`
+    : "No risky operation";
+  if (!open.length) return html("span", { class: "muted" }, none);
   const names = [...new Set(open.map(({ risk }) => risk.raises.split(".").at(-1)))];
   const rest = names.length - EXCEPTIONS_NAMED;
   const { risk } = open[0];

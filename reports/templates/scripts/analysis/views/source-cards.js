@@ -1,12 +1,10 @@
 import { html } from "../../shared/dom.js";
 import { counted, oddsText, percentText } from "../../shared/figures.js";
-import { card } from "../../shared/parts.js";
+import { card, screenOnly } from "../../shared/parts.js";
 import { addTo, listing, parseSource } from "../../source/listing.js";
 import { explainCommand } from "../commands.js";
 import { addressOf, functionLink, lineNumber } from "../links.js";
 import { report } from "../report.js";
-
-const MARKS_REMARK = "Risky operations are marked; j and k step through them.";
 
 const LONG_DOCSTRING = 10;
 const DOCSTRING_LINES_KEPT = 3;
@@ -23,6 +21,10 @@ export function absentDetails(name) {
     explainCommand(name),
     " shows the detail.",
   ]);
+}
+
+function marksRemark() {
+  return ["Risky operations are marked.", screenOnly(" The keys j and k step through them.")];
 }
 
 export function parsedSource(details) {
@@ -59,7 +61,7 @@ export function functionSourceCard(fn, details, target) {
     folds,
   });
   const remark = "The margin gives the chance that a call gets there, as read from the source. ";
-  return card("Source", [remark, own.risks.length > 0 && MARKS_REMARK], lines);
+  return card("Source", [remark, own.risks.length > 0 && marksRemark()], lines);
 }
 
 /** The lines of a docstring that is long enough to push the code out of sight. */
@@ -90,7 +92,7 @@ export function moduleSourceCard(module, details, target) {
     margins,
     remarks: remarksOn(details.functions),
   });
-  const remark = ["The margin gives each function's share of failure. ", MARKS_REMARK];
+  const remark = ["The margin gives each function's share of failure. ", marksRemark()];
   return card("Source", remark, lines);
 }
 

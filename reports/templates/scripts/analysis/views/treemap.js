@@ -1,6 +1,7 @@
 import { squarify } from "../../graph/squarify.js";
 import { html } from "../../shared/dom.js";
 import { counted, percentText } from "../../shared/figures.js";
+import { PAPER_WIDTH } from "../../shared/paper.js";
 import { card, heatLegend } from "../../shared/parts.js";
 import { addressOf } from "../links.js";
 import { heatOf, report } from "../report.js";
@@ -52,7 +53,14 @@ export function treemapView() {
       "Size against risk",
       "Each tile is a module, as large as its lines, with its share of failure. " +
         "A small tile in a strong colour is little code with much risk.",
-      html("div", { class: "treemap", style: `height: ${height}px` }, tiles),
+      html(
+        "div",
+        {
+          class: "treemap",
+          style: `height: ${height}px; --paper-zoom: ${Math.min(1, PAPER_WIDTH / width)}`,
+        },
+        tiles,
+      ),
       heatLegend("Failure per line, against the project's mean", [
         `under ${DENSITY_STEPS[0]}×`,
         ...DENSITY_STEPS.map((step) => `from ${step}×`),
