@@ -48,7 +48,7 @@ def link(
         tuple(unit.first_function for unit in units),
         tuple(likely_calls(graph.sites.calls, functions)),
         describe_classes(units),
-        tuple(describe_exports(units, symbols, solution.attributes)),
+        tuple(describe_exports(units, symbols)),
         tuple(sorted(graph.handoffs.found, key=lambda h: (h.function, h.cls, h.receiver))),
         graph.written,
         graph.guessed,

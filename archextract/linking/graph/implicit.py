@@ -14,6 +14,7 @@ from archextract.linking.model.definitions import (
     Routine,
     Unit,
 )
+from archextract.linking.model.values import Accessor
 from archextract.linking.solver.descriptors import Member
 from archextract.linking.solver.operators import operator_methods
 
@@ -114,20 +115,24 @@ class ImplicitCalls:
             self._sites.add(place, shares)
 
     def access(self, place: Place, owners: Cell, name: str, role: str) -> None:
-        members = [owner.members.get(name) for owner in owners.values]
-        accessors = tuple([m.accessors if type(m) is Member else () for m in members])
-        if not any(accessors):
-            return
-        shares = self._known.get((role, accessors))
+        key = name, role, owners.values
+        shares = self._known.get(key)
         if shares is None:
+            members = [owner.members.get(name) for owner in owners.values]
+            accessors = [m.accessors if type(m) is Member else () for m in members]
+            shares = self._known[key] = self._accessed(accessors, role) if any(accessors) else []
+        if shares:
+            self._add_once(place, shares)
+
+    def _accessed(self, accessors: list[tuple[Accessor, ...]], role: str) -> Shares:
+        """`accessors` has those of each owner. Many classes inherit the same ones."""
+        key = role, frozenset(accessors)
+        if key not in self._known:
             options: list[Option] = []
             for own in accessors:
                 options += [o for a in own if a.role == role for o in self._targets.of(a)] or [()]
-            shares = self._known[role, accessors] = self._sites.shares(
-                resolved(options, "implicit")
-            )
-        if shares:
-            self._add_once(place, shares)
+            self._known[key] = self._sites.shares(resolved(options, "implicit"))
+        return self._known[key]
 
     def protocol(self, place: Place, cell: Cell, protocol: str) -> None:
         if WITH_SPECIAL_METHODS.isdisjoint(map(type, cell.values)):

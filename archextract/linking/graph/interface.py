@@ -1,13 +1,15 @@
 """The project's classes and module-level names, as the program offers them."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from archextract.linking.model.cells import Cell
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance, Routine, Unit
-from archextract.linking.model.symbols import Symbols
+from archextract.linking.model.symbols import Origin, Symbols
 from archextract.linking.model.values import Accessor, core
-from archextract.linking.solver.attributes import Attributes
 from archextract.program import Class, Export
+
+_Methods = dict[str, list[tuple[str, int]]]
 
 
 def describe_classes(units: list[Unit]) -> tuple[Class, ...]:
@@ -20,13 +22,20 @@ def describe_classes(units: list[Unit]) -> tuple[Class, ...]:
             cls.shape.line,
             tuple(base.index for base in cls.mro[1:]),
             tuple(cls.outside_bases),
-            tuple([pair for name, holder in cls.lookup.items() for pair in own[holder][name]]),
+            _inherited(cls, own),
         )
         for cls in classes
     )
 
 
-def _own_methods(cls: ClassInfo) -> dict[str, list[tuple[str, int]]]:
+def _inherited(cls: ClassInfo, own: dict[ClassInfo, _Methods]) -> tuple[tuple[str, int], ...]:
+    methods: _Methods = {}
+    for ancestor in reversed(cls.mro):
+        methods.update(own[ancestor])
+    return tuple(chain.from_iterable(methods.values()))
+
+
+def _own_methods(cls: ClassInfo) -> _Methods:
     return {
         name: [(name, function) for function in _functions(cls.unit.cells[variable])]
         for name, variable in cls.shape.members.items()
@@ -46,20 +55,24 @@ def _functions(cell: Cell) -> list[int]:
     return list(dict.fromkeys(index for _, index in sorted(found)))
 
 
-def describe_exports(
-    units: list[Unit], symbols: Symbols, attributes: Attributes
-) -> Iterator[Export]:
+def describe_exports(units: list[Unit], symbols: Symbols) -> Iterator[Export]:
+    known: dict[Cell, tuple[tuple[int, ...], tuple[int, ...]]] = {}
     for unit in units:
-        yield from _exports(unit, symbols, attributes)
+        listed = None if unit.facts.listed is None else set(unit.facts.listed)
+        origins: dict[str, Origin] = {n: (unit, v) for n, v in unit.facts.names.items()}
+        for name, origin in symbols.starred(unit).items():
+            origins.setdefault(name, origin)
+        for name, origin in origins.items():
+            if not isinstance(origin, tuple):
+                continue
+            cell = origin[0].cells[origin[1]]
+            if cell not in known:
+                known[cell] = tuple(_functions(cell)), _classes(cell)
+            if any(known[cell]):
+                is_listed = None if listed is None else name in listed
+                yield Export(unit.index, name, is_listed, *known[cell])
 
 
-def _exports(unit: Unit, symbols: Symbols, attributes: Attributes) -> Iterator[Export]:
-    listed = None if unit.facts.listed is None else set(unit.facts.listed)
-    module = symbols.modules.of(unit)
-    for name in dict.fromkeys([*unit.facts.names, *symbols.starred(unit)]):
-        cell = attributes.member(module, name)
-        owners = [v for v in cell.values if type(v) is ClassValue or type(v) is Instance]
-        classes = sorted({owner.cls.index for owner in owners if owner.evidence != "guess"})
-        if (functions := _functions(cell)) or classes:
-            is_listed = None if listed is None else name in listed
-            yield Export(unit.index, name, is_listed, tuple(functions), tuple(classes))
+def _classes(cell: Cell) -> tuple[int, ...]:
+    owners = [v for v in cell.values if type(v) is ClassValue or type(v) is Instance]
+    return tuple(sorted({owner.cls.index for owner in owners if owner.evidence != "guess"}))

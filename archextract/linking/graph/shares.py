@@ -18,7 +18,7 @@ def share_out(options: list[Option], routines: Sequence[Routine]) -> Shares:
         (target,) = option
         if not routines[target.function].signature.abstract:
             return [(target, GUESS_WEIGHT if target.resolution == "guess" else 1.0)]
-    unique = {() if _is_stub(option, routines) else option for option in options}
+    unique = {() if _is_stub(option, routines) else option for option in set(options)}
     if len(unique) == 1:
         weight = GUESS_WEIGHT if _resolution(option := unique.pop()) == "guess" else 1.0
         return [(target, weight) for target in option]

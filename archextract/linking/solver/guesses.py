@@ -51,12 +51,9 @@ class Guesses:
 
     def guess_receivers(self, units: list[Unit]) -> None:
         """Takes an unknown receiver to be of the classes that have all attributes read on it."""
-        offering: dict[str, list[ClassInfo]] = {}
-        for unit in units:
-            for cls in unit.classes:
-                for name in {*cls.shape.members, *cls.shape.fields, *cls.shape.declared}:
-                    offering.setdefault(name, []).append(cls)
-                self._worklist.guesses.add(cls.instance("guess"))
+        classes = [cls for unit in units for cls in unit.classes]
+        offers = _Offers(classes)
+        self._worklist.guesses.update(cls.instance("guess") for cls in classes)
         self._worklist.intraprocedural |= self._worklist.guesses
         unknown = self._unknown_receivers()
         fitting: dict[frozenset[str], list[ClassInfo]] = {}
@@ -65,9 +62,9 @@ class Guesses:
             for cell, (names, is_parameter) in unknown.items():
                 if (is_parameter or not parameters_only) and _is_unknown(cell):
                     is_outside = Outside in map(type, cell.values)
-                    key = frozenset(names & offering.keys() if is_outside else names)
+                    key = frozenset(names & offers.definers.keys() if is_outside else names)
                     if key not in fitting:
-                        fitting[key] = _fitting(key, offering)
+                        fitting[key] = offers.fitting(key)
                     if not is_outside or _may_come_from_outside(fitting[key]):
                         cell.is_boundary = False
                         for cls in fitting[key]:
@@ -78,8 +75,10 @@ class Guesses:
         """Each with the names that are read on it, and whether it is a parameter."""
         found: dict[Cell, tuple[set[str], bool]] = {}
         for cell, name, is_parameter in self._receivers:
-            if cell in found or _is_unknown(cell):
-                found.setdefault(cell, (set(), is_parameter))[0].add(name)
+            if cell in found:
+                found[cell][0].add(name)
+            elif _is_unknown(cell):
+                found[cell] = {name}, is_parameter
         return found
 
 
@@ -96,17 +95,29 @@ def _may_come_from_outside(classes: list[ClassInfo]) -> bool:
     return len(classes) == 1 and not all(map(is_standard, classes[0].outside_bases))
 
 
-def _fitting(names: frozenset[str], offering: dict[str, list[ClassInfo]]) -> list[ClassInfo]:
-    """The topmost classes that offer all the names, if they are few."""
-    telling = sorted(name for name in names - DATA_ATTRIBUTES if name[:2] != "__")
-    if not telling or not all(name in offering for name in telling):
-        return []
-    rarest = min(telling, key=lambda name: len(offering[name]))
-    needed = {name for name in names if name[:2] != "__"}
-    fitting: dict[ClassInfo, None] = {}
-    for cls in dict.fromkeys([member for base in offering[rarest] for member in base.family]):
-        missing = needed.difference(cls.lookup) - cls.attributes
-        if not missing or (cls.outside_bases and missing <= DATA_ATTRIBUTES):
-            fitting[cls] = None
-    tops = [cls for cls in fitting if fitting.keys().isdisjoint(cls.mro[1:])]
-    return tops if len(tops) <= _MOST_FAMILIES else []
+class _Offers:
+    """The classes, by the attributes that their instances have."""
+
+    def __init__(self, classes: list[ClassInfo]) -> None:
+        self.definers: dict[str, list[ClassInfo]] = {}
+        self._offering: dict[str, set[ClassInfo]] = {}
+        for cls in classes:
+            for name in {*cls.shape.members, *cls.shape.fields, *cls.shape.declared}:
+                self.definers.setdefault(name, []).append(cls)
+
+    def fitting(self, names: frozenset[str]) -> list[ClassInfo]:
+        """The topmost classes that offer all the names, if they are few."""
+        needed = {name for name in names if name[:2] != "__"}
+        telling = needed - DATA_ATTRIBUTES
+        if not telling or not telling <= self.definers.keys():
+            return []
+        fitting = set.intersection(*sorted(map(self._classes_with, telling), key=len))
+        for name in needed - telling:
+            fitting = {cls for cls in fitting if cls.outside_bases or cls.offers(name)}
+        tops = [cls for cls in fitting if fitting.isdisjoint(cls.bases)]
+        return sorted(tops, key=lambda cls: cls.index) if len(tops) <= _MOST_FAMILIES else []
+
+    def _classes_with(self, name: str) -> set[ClassInfo]:
+        if name not in self._offering:
+            self._offering[name] = set().union(*(cls.family for cls in self.definers[name]))
+        return self._offering[name]

@@ -29,7 +29,6 @@ from archextract.sources.limits import with_deep_stack
 class Solution:
     """What the call graph needs besides the points-to sets, which are in each unit's cells."""
 
-    attributes: Attributes
     wrappers: Wrappers
     accessor_names: set[str]
     """The attributes whose use may run code."""
@@ -67,4 +66,4 @@ def solve(units: list[Unit], symbols: Symbols) -> Solution:
         worklist.run()
     guesses.guess_names()
     guesses.guess_receivers(units)
-    return Solution(attributes, wrappers, descriptors.accessor_names)
+    return Solution(wrappers, descriptors.accessor_names)
