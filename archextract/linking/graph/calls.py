@@ -32,7 +32,7 @@ class CallGraph:
         self._accessor_names = solution.accessor_names
         self._callees = Callees(self.sites, self.handoffs, solution.wrappers)
         self._imports = Imports(self.sites, modules)
-        self._implicit = ImplicitCalls(self.sites, units)
+        self._implicit = ImplicitCalls(self.sites, units, solution.accessors)
         self._rules: dict[type, Callable[[Unit, Any], None]] = {
             op.Invoke: self._invoke,
             op.Import: self._import,

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from archextract.linking.graph.shares import Shares
 from archextract.linking.graph.sites import Place, Sites
 from archextract.linking.graph.targets import WITH_SPECIAL_METHODS, Option, Target, resolved
-from archextract.linking.model.cells import Cell, Value
+from archextract.linking.model.cells import EMPTY, Cell, Value
 from archextract.linking.model.definitions import (
     Box,
     ClassInfo,
@@ -15,7 +15,6 @@ from archextract.linking.model.definitions import (
     Unit,
 )
 from archextract.linking.model.values import Accessor
-from archextract.linking.solver.descriptors import Member
 from archextract.linking.solver.operators import operator_methods
 
 _FALLBACKS = {
@@ -32,7 +31,10 @@ _MOST_KINDS = 2
 
 
 class ImplicitCalls:
-    def __init__(self, sites: Sites, units: list[Unit]) -> None:
+    def __init__(
+        self, sites: Sites, units: list[Unit], accessors: dict[Cell, tuple[Accessor, ...]]
+    ) -> None:
+        self._accessors = accessors
         self.consumed: set[tuple[int, int]] = set()
         """Each function, with each generator that it iterates."""
         self._sites = sites
@@ -118,8 +120,8 @@ class ImplicitCalls:
         key = name, role, owners.values
         shares = self._known.get(key)
         if shares is None:
-            members = [owner.members.get(name) for owner in owners.values]
-            accessors = [m.accessors if type(m) is Member else () for m in members]
+            members = [owner.members.get(name, EMPTY) for owner in owners.values]
+            accessors = [self._accessors.get(member, ()) for member in members]
             shares = self._known[key] = self._accessed(accessors, role) if any(accessors) else []
         if shares:
             self._add_once(place, shares)

@@ -19,7 +19,7 @@ from archextract.linking.model.values import (
     SuperValue,
     Wrapped,
 )
-from archextract.linking.solver.descriptors import Descriptors, Member, substitution
+from archextract.linking.solver.descriptors import Descriptors, substitution
 from archextract.linking.solver.heap import Containers, Fields
 from archextract.linking.solver.worklist import Worklist
 from archextract.program import Resolution
@@ -28,13 +28,6 @@ _MOST_OVERRIDES = 100
 _FEW_OVERRIDES = 4
 _WITH_CLASS = (Instance, ClassValue, SuperValue)
 _RESOLUTIONS: dict[str, Resolution] = {"annotation": "annotation", "guess": "guess"}
-
-
-class _Load(Cell):
-    """The result of reading an attribute."""
-
-    __slots__ = ("name",)
-    name: str
 
 
 class Attributes:
@@ -59,13 +52,12 @@ class Attributes:
         """The cell of `source.name`."""
         if source.fixed and len(source.values) < 2:
             return self.member(source.values[0], name) if source.values else EMPTY
-        result = _Load()
-        result.name = name
-        self._worklist.watch_all(source, self._load_from, result)
+        result = Cell()
+        self._worklist.watch_all(source, self._load_from, (result, name))
         return result
 
-    def _load_from(self, result: _Load, owners: PointsTo) -> None:
-        name, connect = result.name, self._worklist.connect
+    def _load_from(self, load: tuple[Cell, str], owners: PointsTo) -> None:
+        (result, name), connect = load, self._worklist.connect
         for owner in owners:
             if type(owner) is Box and name not in BOX_METHODS and not owner.is_namespace:
                 continue
@@ -104,7 +96,7 @@ class Attributes:
 
     def _member(self, owner: Value, name: str) -> Cell:
         if type(owner) in _WITH_CLASS:
-            member = Member()
+            member = Cell()
             self._worklist.later(self._look_up, (member, name), owner)
             return member
         if type(owner) is Box:
@@ -139,7 +131,7 @@ class Attributes:
         if origin and not any(self._symbols.modules.forwarded(unit, name)):
             return known
         # A lazy table says what this name is, where the hook's result would be all of its names.
-        member, descriptors = Member(), self._descriptors
+        member, descriptors = Cell(), self._descriptors
         self._worklist.connect(known, member)
         run = descriptors.run_for_effect if origin else descriptors.run_on_read
         hook = unit.cells[unit.facts.names["__getattr__"]]
@@ -159,7 +151,7 @@ class Attributes:
         self._worklist.connect(self.member(owner.inner, name), cell)
         return cell
 
-    def _look_up(self, wanted: tuple[Member, str], owners: PointsTo) -> None:
+    def _look_up(self, wanted: tuple[Cell, str], owners: PointsTo) -> None:
         (member, name), (owner,) = wanted, owners
         if type(owner) is SuperValue:
             definers = owner.cls.definers_after(name)
@@ -200,14 +192,14 @@ class Attributes:
             self._inherit(member, name, owner, cls)
 
     def _take(
-        self, member: Member, name: str, owner: Value, resolution: Resolution, definer: ClassInfo
+        self, member: Cell, name: str, owner: Value, resolution: Resolution, definer: ClassInfo
     ) -> None:
         cell = definer.own_member(name)
         self._worklist.watch(
             cell, partial(self._descriptors.bind_member, member, name, owner, resolution)
         )
 
-    def _inherit(self, member: Member, name: str, owner: Value, cls: ClassInfo) -> None:
+    def _inherit(self, member: Cell, name: str, owner: Value, cls: ClassInfo) -> None:
         if cls.contents and name in BOX_METHODS:
             self._worklist.connect(self.member(cls.contents, name), member)
         if cls.outside_bases:
@@ -217,7 +209,7 @@ class Attributes:
         elif name in ("__init__", "__new__", "__init_subclass__", "__setattr__", "__name__"):
             self._worklist.add(member, self._symbols.opaque)
 
-    def _declared(self, member: Member, name: str, owner: Instance | ClassValue) -> bool:
+    def _declared(self, member: Cell, name: str, owner: Instance | ClassValue) -> bool:
         """Adds what annotations say of the attribute, and tells whether that is all of it."""
         cls = owner.cls
         if name not in cls.attributes and (owner.evidence == "exact" or name in cls.lookup):
@@ -240,10 +232,9 @@ class Attributes:
         if type(owner) is Instance or type(owner) is ClassValue:
             if value is not EMPTY:
                 self._worklist.connect(value, self._fields.cell(owner.cls, name))
-            member = self.member(owner, name) if name in owner.cls.lookup else None
-            if type(member) is Member:
-                member.assigned = member.assigned or Cell()
-                self._worklist.connect(value, member.assigned)
+            if name in owner.cls.lookup:
+                assigned = self._descriptors.assigned(self.member(owner, name))
+                self._worklist.connect(value, assigned)
         elif type(owner) in (Routine, Wrapped, ModuleValue):
             self._worklist.connect(value, self.member(owner, name))
 

@@ -8,27 +8,24 @@ from archextract.linking.solver.worklist import Worklist
 from archextract.program import Resolution
 
 
-class Member(Cell):
-    """An attribute of a class or an instance."""
-
-    __slots__ = ("accessors", "assigned")
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.accessors: tuple[Accessor, ...] = ()
-        """The code that reading, setting or deleting it runs."""
-        self.assigned: Cell | None = None
-
-
 class Descriptors:
     def __init__(self, worklist: Worklist, values: Values, annotations: Annotations) -> None:
         self._worklist = worklist
         self._annotations = annotations
         self._one = values.one
         self.accessor_names: set[str] = set()
+        self.accessors: dict[Cell, tuple[Accessor, ...]] = {}
+        """For an attribute's cell, the code that reading, setting or deleting it runs."""
+        self._assigned: dict[Cell, Cell] = {}
+
+    def assigned(self, member: Cell) -> Cell:
+        """What is assigned to an attribute, and so given to its setter."""
+        if member not in self._assigned:
+            self._assigned[member] = Cell()
+        return self._assigned[member]
 
     def bind_member(
-        self, member: Member, name: str, owner: Value, resolution: Resolution, value: Value
+        self, member: Cell, name: str, owner: Value, resolution: Resolution, value: Value
     ) -> None:
         """Adds what the descriptor protocol makes of a value in a class body."""
         on_instance = type(owner) is Instance
@@ -52,7 +49,7 @@ class Descriptors:
 
     def _describe(
         self,
-        member: Member,
+        member: Cell,
         name: str,
         owner: Value,
         resolution: Resolution,
@@ -75,24 +72,25 @@ class Descriptors:
         if type(value) is Wrapped and _takes_more(value):
             self._worklist.add(member, self.bound(value.inner, owner, resolution))
 
-    def run_on_read(self, member: Member, name: str, indirect: bool, function: Value) -> None:
+    def run_on_read(self, member: Cell, name: str, indirect: bool, function: Value) -> None:
         self._note(member, name, self._one(Accessor, "getter", function, indirect))
 
-    def run_for_effect(self, member: Member, name: str, indirect: bool, function: Value) -> None:
+    def run_for_effect(self, member: Cell, name: str, indirect: bool, function: Value) -> None:
         """Like `run_on_read`, where the value that is read is known without the function."""
-        member.accessors += (self._one(Accessor, "getter", function, indirect),)
+        self._record(member, name, self._one(Accessor, "getter", function, indirect))
+
+    def _record(self, member: Cell, name: str, accessor: Accessor) -> None:
+        self.accessors[member] = (*self.accessors.get(member, ()), accessor)
         self.accessor_names.add(name)
 
-    def _note(self, member: Member, name: str, accessor: Accessor) -> None:
-        member.accessors += (accessor,)
-        self.accessor_names.add(name)
+    def _note(self, member: Cell, name: str, accessor: Accessor) -> None:
+        self._record(member, name, accessor)
         method, function = accessor.function, core(accessor.function)
         if accessor.role == "getter":
             self.add_result(member, method)
         elif accessor.role == "setter" and type(function) is Routine and type(method) is Bound:
-            member.assigned = member.assigned or Cell()
             for parameter in function.parameters[method.shift : method.shift + 1]:
-                self._worklist.connect(member.assigned, parameter)
+                self._worklist.connect(self.assigned(member), parameter)
 
     def bound(self, target: Value, receiver: Value | None, resolution: Resolution) -> Value:
         if receiver is None:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from archextract.linking.model.annotations import Annotations
+from archextract.linking.model.cells import Cell
 from archextract.linking.model.definitions import Unit
 from archextract.linking.model.roles import Decorators
 from archextract.linking.model.symbols import Symbols
+from archextract.linking.model.values import Accessor
 from archextract.linking.solver.arguments import Binder
 from archextract.linking.solver.attributes import Attributes
 from archextract.linking.solver.calls import Calls
@@ -32,6 +34,7 @@ class Solution:
     wrappers: Wrappers
     accessor_names: set[str]
     """The attributes whose use may run code."""
+    accessors: dict[Cell, tuple[Accessor, ...]]
 
 
 def solve(units: list[Unit], symbols: Symbols) -> Solution:
@@ -66,4 +69,4 @@ def solve(units: list[Unit], symbols: Symbols) -> Solution:
         worklist.run()
     guesses.guess_names()
     guesses.guess_receivers(units)
-    return Solution(wrappers, descriptors.accessor_names)
+    return Solution(wrappers, descriptors.accessor_names, descriptors.accessors)

@@ -88,9 +88,9 @@ class Worklist:
         """Propagates to a fixed point."""
         tasks = self._tasks
         while tasks or self._arriving:
-            while tasks:
-                (rule, subject), values = tasks.pop()
+            for (rule, subject), values in tasks:  # which grows as the rules run
                 rule(subject, values)
+            tasks.clear()
             self._propagate()
         self._joins.clear()
 
