@@ -1,0 +1,1 @@
+"""The use case behind `archrel exercise`: chooses what a worksheet asks."""

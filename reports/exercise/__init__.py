@@ -1,0 +1,1 @@
+"""A worksheet and its answer key, as pages to print."""
