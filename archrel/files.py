@@ -34,7 +34,7 @@ def read_text(path: Path, what: str, *, quiet: bool = False) -> str:
     except OSError as error:
         raise ArchrelError(f"Cannot read the {what} {path}: {error.strerror}.") from error
     try:
-        text = content.decode(_encoding_of(content))
+        text = content.decode(encoding_of(content))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         if not _is_windows_1252(content):
@@ -60,7 +60,7 @@ def _is_windows_1252(content: bytes) -> bool:
     return b"\0" not in content and content.decode("utf-8", "ignore").isascii()
 
 
-def _encoding_of(content: bytes) -> str:
+def encoding_of(content: bytes) -> str:
     for mark, encoding in _MARKED_ENCODINGS:
         if content.startswith(mark):
             return encoding

@@ -61,6 +61,7 @@ def _risk_row(risk: Risk, source: Source, prior: float) -> RiskResult:
         passes=source.passes,
         grade=source.grade,
         origin=source.origin,
+        observed=source.observed is not None,
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from archextract.components.describe import describe_architecture
 from archextract.components.fixed import unmatched_patterns
 from archextract.program import Program
+from archrel.analysis.failure_rows import failure_rows, observations
 from archrel.analysis.findings import Findings
 from archrel.analysis.function_rows import call_rows, entry_rows, function_rows
 from archrel.analysis.generation import generation
@@ -30,6 +31,8 @@ def build_analysis(found: Findings) -> Analysis:
         system=_system(found),
         methods=tuple(MethodResult(m.id, m.name, m.value) for m in prediction.solution.methods),
         plan=Planner(found).plan(found.settings.target),
+        failures=tuple(failure_rows(found)),
+        observations=observations(found),
         components=tuple(component_rows(found, architecture)),
         chain=prediction.chain,
         architecture=architecture_result(found, architecture),
@@ -88,10 +91,14 @@ def _basis(found: Findings) -> Basis:
 
 def _sharpen(found: Findings) -> Iterator[str]:
     settings = found.settings
+    if settings.failures and not settings.observed:
+        yield "the number of runs behind these logs (--observed)"
     if not settings.trace:
         yield "real usage (archrel trace, then --trace)"
-    if not settings.observed:
+    if not (settings.observed or settings.failures):
         yield "counts of real runs and failures (--observed)"
+    if not settings.failures:
+        yield "the tracebacks in your logs (--failures)"
     if not settings.coverage_files:
         yield "test coverage (--coverage)"
     if not settings.history:

@@ -9,8 +9,10 @@ from archextract.history.read import Changes, read_history
 from archextract.program import Program
 from archextract.progress import Progress
 from archrel.analysis.names import FunctionNames
+from archrel.analysis.seen import SeenFailures, seen_failures, warnings_on
 from archrel.evidence.coverage import read_coverage
 from archrel.evidence.line_paths import PathCoverage
+from archrel.evidence.logs.read import read_logs
 from archrel.evidence.measurements import OwnReliability, read_measurements
 from archrel.evidence.traces import TracedUsage, read_traces
 from archrel.settings.schema import Settings
@@ -22,6 +24,7 @@ class Evidence:
     """The tables are by function."""
 
     traced: TracedUsage | None = None
+    seen: SeenFailures = field(default_factory=SeenFailures)
     changes: Mapping[int, Changes] = field(default_factory=dict)
     coverage: Mapping[int, PathCoverage] = field(default_factory=dict)
     measured: Mapping[int, OwnReliability] = field(default_factory=dict)
@@ -49,6 +52,12 @@ def gather_evidence(
             [Path(path) for path in settings.trace], program, settings.failure_statuses
         )
         evidence.warnings += evidence.traced.warnings
+    logged = None
+    if settings.failures:
+        progress("Reading logs", 0, 0)
+        logged = read_logs([Path(path) for path in settings.failures], program)
+        evidence.warnings += warnings_on(logged, settings)
+    evidence.seen = seen_failures(evidence.traced, logged, settings)
     if settings.history:
         history = read_history(program.project, cache_folder, progress)
         modules = program.project.modules

@@ -23,6 +23,7 @@ def function_rows(found: Findings) -> Iterator[FunctionResult]:
     usage, escape = estimates.usage.tolist(), estimates.escape(scale).tolist()
     exposure, reached = estimates.exposure.tolist(), _how_reached(found)
     reached_from = found.prediction.usage.reached_from.tolist()
+    observed = estimates.own.totals(estimates.own.hazard * estimates.own.observed).tolist()
     composite = {call.caller for call in program.calls if call.callee != call.caller}
     for i, code in enumerate(found.code):
         changes, paths = evidence.changes.get(i), evidence.coverage.get(i)
@@ -42,6 +43,7 @@ def function_rows(found: Findings) -> Iterator[FunctionResult]:
             source=_source(found, i),
             covered_paths=None if paths is None else (paths.covered, paths.total),
             history=None if changes is None else (changes.commits, changes.fixes),
+            observed=observed[i],
         )
 
 

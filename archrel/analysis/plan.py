@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 
 from archextract.facts import NOWHERE, FunctionFacts, Risk
 from archrel.analysis.findings import Findings
+from archrel.analysis.repairs import Repair, repairs
 from reliability.faults import expected_faults
 from reliability.prediction.escape import handler_passes
 from reports.analysis.result import Action, Plan, Step
@@ -27,6 +28,7 @@ class _Change(Struct, frozen=True, gc=False):
     function: int
     line: int
     advice: str
+    failures: int = 0
 
 
 class Planner:
@@ -34,12 +36,15 @@ class Planner:
         self._code, self._evidence = found.code, found.evidence
         self._prediction, self._assumptions = found.prediction, found.settings.assumptions
         self._own, self._program = found.prediction.estimates.own, found.program
+        self._repairs = repairs(found)
+        self._repaired = {(r.function, row) for r in self._repairs for row in r.rows}
 
     def plan(self, target: float | None, functions: Iterable[int] | None = None) -> Plan:
-        """Masses add up, so the largest first are also the fewest that reach a target."""
-        chosen = range(len(self._code)) if functions is None else functions
+        """What really failed leads. Masses add up, so the largest of the rest come next."""
+        chosen = range(len(self._code)) if functions is None else list(functions)
         changes = [c for f in chosen for c in self._changes(f) if c.mass > 0]
         changes.sort(key=lambda change: -change.mass)
+        changes[:0] = [self._repair(r) for r in self._repairs if r.function in chosen]
         after = self._reliabilities(changes)
         best, needed = after[-1], None
         if target is not None:
@@ -60,12 +65,26 @@ class Planner:
     def _step(self, change: _Change, before: float, after: float) -> Step:
         code = self._code[change.function]
         return Step(
-            change.action, code.id, code.path, change.line, change.advice, after - before, after
+            change.action,
+            code.id,
+            code.path,
+            change.line,
+            change.advice,
+            after - before,
+            after,
+            change.failures,
         )
+
+    def _repair(self, repair: Repair) -> _Change:
+        masses = self._prediction.masses_within(repair.function)
+        mass = sum(masses[row] for row in repair.rows)
+        return _Change(mass, "fix", repair.function, repair.line, repair.advice, repair.failures)
 
     def _changes(self, index: int) -> Iterator[_Change]:
         code, function = self._code[index], self._prediction.model.functions[index]
         masses, rows = self._prediction.masses_within(index), self._own.rows(index)
+        if self._repaired:
+            masses = [m * ((index, n) not in self._repaired) for n, m in enumerate(masses)]
         if function.given is not None or function.measured:
             known = sum(m for m, row in zip(masses, rows, strict=True) if self._own.known[row])
             how = "measured" if function.given is None else "give it"

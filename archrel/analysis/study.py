@@ -19,6 +19,7 @@ from archrel.analysis.findings import Findings
 from archrel.analysis.handlers import HandlerRules
 from archrel.analysis.hazards import model_functions, raised_exceptions
 from archrel.analysis.links import call_graph
+from archrel.analysis.observed import with_observed
 from archrel.analysis.runs import estimated_runs, traced_runs
 from archrel.settings.schema import Settings
 from reliability.prediction.model import Model
@@ -101,7 +102,8 @@ def find(
     profile = replace(
         runs.profile, runs=evidence.runs, failures=evidence.failures, method=settings.model
     )
-    return Findings(program, components, settings, evidence, runs, predict(model, profile))
+    prediction = with_observed(predict(model, profile), program, evidence)
+    return Findings(program, components, settings, evidence, runs, prediction)
 
 
 def cache_folder_for(path: Path, settings: Settings) -> Path | None:

@@ -80,6 +80,12 @@ def prediction_options(command: F) -> F:
             "--trace", multiple=True, metavar="FILE", help="Usage from `archrel trace`. Repeatable."
         ),
         click.option(
+            "--failures",
+            multiple=True,
+            metavar="LOG",
+            help="Real tracebacks: a log as text or JSON, or Sentry's events. Repeatable.",
+        ),
+        click.option(
             "--measured",
             multiple=True,
             metavar="FILE",

@@ -58,6 +58,7 @@ def _read(file: Path, folder: Path, quiet: bool) -> Settings:
         exclude=tuple(filter(None, (_seen_from(below, pattern) for pattern in settings.exclude))),
         coverage=_files_from(home, settings.coverage),
         trace=tuple(str(home / path) for path in settings.trace),
+        failures=tuple(str(home / path) for path in settings.failures),
         measured=tuple(str(home / path) for path in settings.measured),
     )
 

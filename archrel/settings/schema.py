@@ -36,6 +36,7 @@ class Settings(Struct, frozen=True):
     history: bool = False
     coverage: str | tuple[str, ...] | None = None
     trace: tuple[str, ...] = ()
+    failures: tuple[str, ...] = ()
     failure_statuses: tuple[Annotated[int, Meta(ge=1, le=599)], ...] = ()
     measured: tuple[str, ...] = ()
     observed: Observed | None = None

@@ -26,7 +26,7 @@ class Scale:
 
 
 def calibrate(
-    failure_at: Callable[[float], float], runs: int, failures: int, low: float, high: float
+    failure_at: Callable[[float], float], runs: float, failures: float, low: float, high: float
 ) -> Scale:
     """The posterior median and 90% interval. `failure_at` gives a run's failure at a scale."""
     grid = np.linspace(-_WIDEST, _WIDEST, 100_001)

@@ -35,6 +35,8 @@ class Hazards:
     hazard: Floats
     known: Flags
     """What was measured or given by the user is not scaled."""
+    observed: Flags
+    """The known ones that were counted in the profile's runs."""
 
     def rows(self, function: int) -> range:
         return range(self.first[function], self.first[function + 1])
@@ -56,6 +58,7 @@ class _Way(NamedTuple):
     raises: str
     hazard: float
     known: bool
+    observed: bool = False
 
 
 def hazard_of(failure: float) -> float:
@@ -84,6 +87,7 @@ def own_hazards(model: Model) -> Hazards:
         [way.raises for way in ways],
         np.array([way.hazard for way in ways], dtype=float),
         np.array([way.known for way in ways], dtype=bool),
+        np.array([way.observed for way in ways], dtype=bool),
     )
 
 
@@ -106,7 +110,7 @@ def _ways(function: Function, model: Model) -> list[_Way]:
 def _way(source: Source, model: Model) -> _Way:
     if source.observed is not None:
         # These got past every handler, so they go by a name that none takes.
-        return _Way(f"{source.raises} (observed)", hazard_of(source.observed), True)
+        return _Way(f"{source.raises} (observed)", hazard_of(source.observed), True, True)
     failure = failure_at(source, prior_of(source, model.assumptions, model.services))
     return _Way(source.raises, hazard_of(failure), source.service in model.services)
 

@@ -90,4 +90,6 @@ class Profile(Struct, frozen=True):
     runs: int = 0
     failures: int = 0
     """Observed, to calibrate the scale."""
+    placed: float = 0.0
+    """Those of the failures that sources carry as `observed`. Only the rest set the scale."""
     method: Method = "usage"

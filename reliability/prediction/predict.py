@@ -20,7 +20,7 @@ from reliability.prediction.estimate import Estimates, estimate_functions
 from reliability.prediction.hazards import hazard_of, own_hazards
 from reliability.prediction.model import Function, Method, Model, Profile
 from reliability.prediction.paths import PathGraph
-from reliability.prediction.sampling import at_quantile
+from reliability.prediction.sampling import at_quantile, share_at_quantile
 from reliability.prediction.system import Escapes
 from reliability.prediction.usage import Usage, estimate_usage, with_faint_usage
 from reliability.prediction.with_callees import CallSolver
@@ -135,8 +135,8 @@ class Prediction:
         low, high = assumptions.scale_low, assumptions.scale_high
         if not profile.runs:
             return Scale(1.0, low, high)
-        failure_at = self.chain_by(profile.method).failure
-        return calibrate(failure_at, profile.runs, profile.failures, low, high)
+        runs, failures = profile.runs - profile.placed, profile.failures - profile.placed
+        return calibrate(self._unobserved.failure, runs, failures, low, high)
 
     @cached_property
     def masses(self) -> Floats:
@@ -191,12 +191,24 @@ class Prediction:
         shares = self.estimates.row_shares(self.scale.value)
         return list((shares * self.masses[self.estimates.own.function]).tolist())
 
+    @cached_property
+    def _unobserved(self) -> ComponentChain:
+        """The chain without the failures whose rates were counted."""
+        chain = self.chain_by(self.profile.method)
+        own = chain.estimates.own
+        own = replace(own, hazard=own.hazard * ~own.observed)
+        return replace(chain, estimates=replace(chain.estimates, own=own))
+
     def _bound(self, scale: float, quantile: float) -> float:
         """One end of the interval."""
-        chain = self.chain_by(self.profile.method)
+        chain, profile = self._unobserved, self.profile
         factor = scale / self.scale.value
         own = at_quantile(chain.estimates.own, self.model.functions, quantile, factor)
-        return replace(chain, estimates=replace(chain.estimates, own=own)).reliability(scale)
+        bound = replace(chain, estimates=replace(chain.estimates, own=own)).reliability(scale)
+        if not profile.placed:
+            return bound
+        bound *= 1 - share_at_quantile(profile.placed, profile.runs, quantile)
+        return min(bound, self.reliability) if quantile > 0.5 else max(bound, self.reliability)
 
     def _build_chain(self, method: Method) -> ComponentChain:
         model, entries = self.model, self.profile.entries

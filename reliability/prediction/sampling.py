@@ -22,13 +22,18 @@ def at_quantile(
     }
     if not samples:
         return own
-    from scipy.special import betaincinv
-
     hazard = own.hazard.copy()
     for index, sample in samples.items():
         rows = [row for row in own.rows(index) if own.known[row]]
-        failures, passed = sample.failures, sample.inputs - sample.failures
-        bound = hazard_of(float(betaincinv(failures + 0.5, passed + 0.5, quantile)))
+        failures = sample.failures
+        bound = hazard_of(share_at_quantile(failures, sample.inputs, quantile))
         if measured := hazard[rows].sum():
             hazard[rows] *= bound / measured if failures else min(scale, max(1.0, bound / measured))
     return replace(own, hazard=hazard)
+
+
+def share_at_quantile(failures: float, runs: float, quantile: float) -> float:
+    """Of the Jeffreys posterior of a failure probability."""
+    from scipy.special import betaincinv
+
+    return float(betaincinv(failures + 0.5, runs - failures + 0.5, quantile))

@@ -8,6 +8,7 @@ from archextract.entries.entry import EntryKind
 from archextract.facts import FunctionKind, HandlerAction, RiskKind
 from archextract.program import Resolution
 from archextract.project import Skipped, UnresolvedImport
+from reliability.growth.incidents import LoggedTrend
 from reliability.prediction.assumptions import Assumptions, Grade, ValueOrigin
 from reports.places import Notebooks, place_text
 
@@ -18,6 +19,7 @@ FIRST_GENERATION = "first"
 Basis = Literal["assumed", "traced", "calibrated"]
 Reached = Literal["run", "import", "unreached", "untested"]
 Action = Literal["guard", "retry", "test", "split", "fix"]
+Unmatched = Literal["foreign", "changed", "cut_off", "stopped"]
 
 
 class SystemResult(Struct, frozen=True):
@@ -103,6 +105,8 @@ class RiskResult(Struct, frozen=True):
     """Its part of the system's failure."""
     because: str = ""
     """The reason for its grade, which a reader can check in the source."""
+    observed: bool = False
+    """Then `failure` was counted in real runs, and nothing multiplies it."""
 
 
 class HandlerResult(Struct, frozen=True):
@@ -166,6 +170,8 @@ class FunctionResult(Code, frozen=True, gc=False, omit_defaults=True, kw_only=Tr
     """The basis paths that tests cover, and all of them."""
     history: tuple[int, int] | None = None
     """Past commits and past fixes."""
+    observed: float = 0.0
+    """The hazard that comes from counted failures, and is a part of `operational`."""
 
 
 class CallResult(Struct, frozen=True, gc=False, omit_defaults=True):
@@ -252,6 +258,8 @@ class Step(Struct, frozen=True):
     """In reliability, once the steps before it are done."""
     reliability: float
     """After this step and those before it."""
+    count: int = 0
+    """The real failures that it answers."""
 
 
 class Plan(Struct, frozen=True):
@@ -262,6 +270,36 @@ class Plan(Struct, frozen=True):
     """None where there is no target, or all known steps together fall short of it."""
     best: float
     """The reliability after every known step."""
+
+
+class FailureResult(Struct, frozen=True):
+    """An exception that a trace or a log has shown, at its last place in the project."""
+
+    type: str
+    path: str
+    line: int
+    count: int
+    predicted: bool
+    """A risk of that class was listed there."""
+    function: str
+    rate: float | None
+    """The share of the counted runs that it ended; None if its runs were not counted."""
+
+
+class LogsResult(Struct, frozen=True):
+    matched: int
+    unmatched: dict[Unmatched, int]
+    """Tracebacks, by the reason."""
+    trend: LoggedTrend | None
+
+
+class Observations(Struct, frozen=True):
+    """What traces and logs have shown besides `failures`. The counts are of traced runs."""
+
+    wrong_results: int = 0
+    unplaced: int = 0
+    refusals: int = 0
+    logs: LogsResult | None = None
 
 
 class Swallowed(Struct, frozen=True):
@@ -286,6 +324,9 @@ class Analysis(Struct, frozen=True, kw_only=True):
     system: SystemResult
     methods: tuple[MethodResult, ...]
     plan: Plan
+    failures: tuple[FailureResult, ...] = ()
+    """The most frequent first."""
+    observations: Observations | None = None
     components: tuple[ComponentResult, ...]
     chain: dict[str, Any]
     architecture: ArchitectureResult

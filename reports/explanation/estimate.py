@@ -94,10 +94,19 @@ def _operational(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     source = {line.line: line.text.strip() for line in story.flow.source}
     rows = []
     for risk in sorted(function.risks, key=lambda risk: -risk.failure):
-        figures = map(number, (risk.chance, risk.prior, risk.passes, risk.failure))
+        figures = list(map(number, (risk.chance, risk.prior, risk.passes, risk.failure)))
         text = source.get(risk.line, risk.text) if "..." in risk.text else risk.text
+        if risk.observed:
+            figures = ["", "counted", "", number(risk.failure)]
         rows.append((str(risk.line), *figures, f"{text}  ({RISK_NAMES[risk.kind]}, {risk.raises})"))
-    if story.operational_known:
+    if function.observed:
+        assumed = sum(hazard_of(risk.failure) for risk in function.risks if not risk.observed)
+        sheet.say(
+            f"exp(-{number(function.observed)} - {number(assumed)} * {_factor(told, story)}). The "
+            "first hazard was counted: it comes from the real failures here, over the runs that "
+            "use it. The second is the sum of -ln(1 - fails) over its other risky operations."
+        )
+    elif story.operational_known:
         sheet.say(f"As {function.source}.{' That replaces this estimate:' * bool(rows)}")
     elif rows:
         hazard = number(sum(hazard_of(risk.failure) for risk in function.risks))

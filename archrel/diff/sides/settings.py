@@ -18,7 +18,7 @@ from archrel.settings.schema import Settings
 SettingsAt = Callable[[Path], Settings]
 """A folder's settings, under the command's flags."""
 
-EVIDENCE = ("history", "coverage", "trace", "measured", "reliability")
+EVIDENCE = ("history", "coverage", "trace", "failures", "measured", "reliability")
 """These describe one version of the code, and would make the other look different."""
 
 

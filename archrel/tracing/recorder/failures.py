@@ -121,8 +121,8 @@ class Failures:
             if any(base.__name__ == "BaseExceptionGroup" for base in type(error).__mro__):
                 members = getattr(error, "exceptions", ())
                 waiting += [(m, [*places, *_places(m.__traceback__)]) for m in members]
-            elif cause and not self._frames(places[-1:]) and self._has_frames(cause):
-                waiting.append((cause, _places(cause.__traceback__)))  # a library wrapped it
+            elif cause and self._is_wrapped_by_library(cause, places):
+                waiting.append((cause, _places(cause.__traceback__)))
             else:
                 found.append(self.failure(type(error), places))
         return found
@@ -135,8 +135,9 @@ class Failures:
         is_assertion = issubclass(kind, AssertionError) or kind.__name__ == "Failed"
         return (name, is_assertion, self._frames(places))
 
-    def _has_frames(self, error: BaseException) -> bool:
-        return bool(self._frames(_places(error.__traceback__)))
+    def _is_wrapped_by_library(self, cause: BaseException, wrapper: "Places") -> bool:
+        places = _places(cause.__traceback__)
+        return bool(self._frames(places)) and not self._frames([*places[:1], *wrapper[-1:]])
 
     def _frames(self, places: "Places") -> "list[tuple[object, int]]":
         scope = self._scope

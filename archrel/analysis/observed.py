@@ -1,0 +1,130 @@
+"""Puts the rates of real failures into a prediction, in place of what was assumed for them."""
+
+import builtins
+import dataclasses
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from msgspec.structs import replace
+
+from archextract.program import Program
+from archrel.analysis.evidence import Evidence
+from archrel.evidence.sites import Site
+from reliability.prediction.hazards import hazard_of
+from reliability.prediction.model import Function, Model, Source
+from reliability.prediction.predict import Prediction
+
+WRONG_RESULT = "a wrong result"
+_USAGE_PER_CRASH = 2
+"""Where usage is only estimated, a function is used in at least so many runs for each crash."""
+_ALIKE = ({"KeyError", "IndexError"}, {"AttributeError", "TypeError"})
+"""Which of these a faulty lookup or value raises depends on types that are seldom known."""
+
+
+def listed_risk(program: Program, site: Site) -> int | None:
+    """The place, among its function's risks, of the one that foretold this failure."""
+    risks = program.functions[site.function].facts.risks
+    fitting = [
+        (risk.line != site.line, risk.raises != site.type, number)
+        for number, risk in enumerate(risks)
+        if risk.line <= site.line <= risk.end_line
+        and _is_foretold(site.type, risk.raises, risk.kind)
+    ]
+    return min(fitting)[2] if fitting else None
+
+
+def _is_foretold(seen: str, listed: str, kind: str) -> bool:
+    if seen.rpartition(".")[2] == listed.rpartition(".")[2] or {seen, listed} in _ALIKE:
+        return True
+    seen_class, listed_class = (getattr(builtins, name, None) for name in (seen, listed))
+    if isinstance(seen_class, type) and isinstance(listed_class, type):
+        return issubclass(seen_class, listed_class)
+    # A log does not give a class's bases, and libraries derive their own for these operations.
+    return seen_class is None and (listed_class is None or kind in ("io", "conversion"))
+
+
+def suspects_of(reached: frozenset[int], evidence: Evidence, model: Model) -> dict[int, float]:
+    """How a test's wrong result is shared among the functions that it reached.
+
+    By their expected faults, divided by the runs that reached them: each one that passed speaks for
+    the function.
+    """
+    if evidence.traced is None:
+        return {}
+    ran = sorted(reached - evidence.traced.only_on_import) or sorted(reached)
+    weights = [
+        (model.functions[f].expected_faults or 1e-9) / evidence.traced.reached[f] for f in ran
+    ]
+    whole = sum(weights)
+    return {function: weight / whole for function, weight in zip(ran, weights, strict=True)}
+
+
+def with_observed(prediction: Prediction, program: Program, evidence: Evidence) -> Prediction:
+    """The sources of a function's unlisted crashes follow its risks, and its wrong results those."""
+    counts = _counts(prediction.model, evidence)
+    if not counts:
+        return prediction
+    # A run that fails at one line cannot fail at another, so the lines share the hazard of all.
+    totals = {function: sum(ways.values()) for function, ways in counts.items()}
+    placed = sum(totals.values())
+    per_failure = hazard_of(min(placed / evidence.runs, 1 - 0.5 / evidence.runs)) / placed
+    rates = {function: -math.expm1(-per_failure * total) for function, total in totals.items()}
+    if not evidence.seen.is_traced:
+        prediction = _with_usage_for(rates, prediction)
+    functions = list(prediction.model.functions)
+    for index, ways in counts.items():
+        hazard = hazard_of(rates[index] / prediction.usage.total[index])
+        chances = {way: -math.expm1(-hazard * n / totals[index]) for way, n in ways.items()}
+        functions[index] = _with_chances(functions[index], chances, program)
+    return dataclasses.replace(
+        prediction.with_functions(functions),
+        profile=replace(prediction.profile, placed=min(placed, evidence.failures)),
+    )
+
+
+def _counts(model: Model, evidence: Evidence) -> dict[int, dict[Site | None, float]]:
+    """By function and site; None stands for wrong results. What the user measured or gave wins."""
+    counts: dict[int, dict[Site | None, float]] = defaultdict(lambda: defaultdict(float))
+    for site, count in evidence.seen.rated.items():
+        counts[site.function][site] = count
+    for reached, tests in evidence.seen.rated_wrong.items():
+        for function, share in suspects_of(reached, evidence, model).items():
+            counts[function][None] += tests * share
+    return {
+        function: ways
+        for function, ways in counts.items()
+        if function not in evidence.given and function not in evidence.measured
+    }
+
+
+def _with_usage_for(rates: Mapping[int, float], prediction: Prediction) -> Prediction:
+    """A function may have crashed more often than we took it to run. Those runs start there."""
+    usage, entries = prediction.usage, dict(prediction.profile.entries)
+    total, running = usage.total.copy(), usage.running.copy()
+    for function, rate in rates.items():
+        least = min(1.0, _USAGE_PER_CRASH * rate)
+        if total[function] < least:
+            if not usage.unreached[function]:  # the chain enters those by itself
+                entries[function] = entries.get(function, 0.0) + float(least - total[function])
+            total[function] = running[function] = least
+    return dataclasses.replace(
+        prediction,
+        usage=dataclasses.replace(usage, total=total, running=running),
+        profile=replace(prediction.profile, entries=entries),
+    )
+
+
+def _with_chances(
+    function: Function, chances: Mapping[Site | None, float], program: Program
+) -> Function:
+    sources = list(function.sources)
+    for site, chance in chances.items():
+        number = listed_risk(program, site) if site else None
+        if number is None:
+            raises = site.type if site else WRONG_RESULT
+            sources.append(Source("", raises, 1.0, observed=chance))
+        else:
+            either = 1 - (1 - chance) * (1 - (sources[number].observed or 0.0))
+            sources[number] = replace(sources[number], observed=either)
+    return replace(function, sources=tuple(sources))

@@ -1,0 +1,248 @@
+"""Finds tracebacks among lines of text, of which several programs may write theirs by turns."""
+
+import re
+from collections import deque
+from collections.abc import Collection
+from typing import NamedTuple
+
+from archrel.evidence.logs.prefixes import pattern_of, writer_of
+from archrel.evidence.logs.report import Report
+from archrel.evidence.logs.times import Clock
+from archrel.evidence.logs.tracebacks import Frame, Sink, Traceback, is_class_name
+
+HEADER = "Traceback (most recent call last)"
+FRAME_MARK = '", line '
+LINK_MARK = " above exception"
+
+_GROUP_HEADER = "Exception Group "
+_FRAME = re.compile(r'File "+([^"]+)"+, line (\d{1,9})(?:, in (\S+)|\s*$)')
+_EXCEPTION = re.compile(r"([\w.<>]{1,200})(?::\s|:?[\"',]*$)")
+_MARGIN = re.compile(r"\s*([|+]) ?")
+_CAUSE = "The above exception was the direct cause of the following exception"
+_CONTEXT = "During handling of the above exception, another exception occurred"
+_PATIENCE = 300
+"""The lines of any writer that may stand between two of a traceback."""
+_OWN_LINE = 15
+"""What a line of the same writer counts for among those."""
+_FIRST_LINES = 4
+"""A frame among these needs no header, for the log may begin within a traceback."""
+_MOST_WRITERS = 64
+_LINES_RECALLED = 12
+
+
+class _Header(NamedTuple):
+    prefix: str
+    is_group: bool
+    time: float | None
+    number: int
+
+
+class TextReader:
+    """A report is open while it lacks its exception, and then rests in case a chain goes on.
+
+    Its prefix is that of its first frame, since a header may also bear the logger's own.
+    """
+
+    def __init__(self, sink: Sink, clock: Clock, own_classes: Collection[str]) -> None:
+        self._sink, self._clock, self._own_classes = sink, clock, own_classes
+        self._recent: deque[str] = deque(maxlen=_LINES_RECALLED)
+        self.time: float | None = None
+        """Of the next line, where that comes from a record with a time of its own."""
+        self._headers: list[_Header] = []
+        self._open: list[Report] = []
+        self._resting: dict[str, Report] = {}
+        self._number = 0
+
+    @property
+    def is_busy(self) -> bool:
+        """Otherwise only a line with one of the marks can matter."""
+        return bool(self._open or self._headers)
+
+    def read(self, line: str) -> None:
+        self._number += 1
+        owner, start = self._owner(line) if self._open else (None, 0)
+        if owner is not None and owner.in_group:
+            if margin := _MARGIN.match(line, start):
+                self._read_in_group(owner, margin[1], line[margin.end() :])
+                return
+            owner.close_group()
+            self._rest(owner)
+            owner = None
+        if FRAME_MARK in line and (frame := _FRAME.search(line)):
+            self._read_frame(owner, line, frame)
+        else:
+            if owner is not None:
+                self._read_body(owner, line[start:])
+            if HEADER in line:
+                self._read_header(line)
+            elif LINK_MARK in line:
+                self._read_link(line)
+        self._recent.append(line)
+        if self._headers or (self._open and (owner is None or owner.idle or len(self._open) > 1)):
+            self._grow_older(owner)
+
+    def skip(self, text: str) -> None:
+        """The last of these lines may give the time of a traceback, or begin its chain."""
+        lines = text.rsplit("\n", _LINES_RECALLED)
+        self._recent.extend(lines)
+        self._number += len(lines)
+
+    def close(self) -> None:
+        for header in self._headers:
+            self._sink(Traceback((), header.time))
+        for report in (*self._resting.values(), *self._open):
+            self._sink(report.finished())
+
+    def _owner(self, line: str) -> tuple[Report | None, int]:
+        """The open report whose prefix the line has, and where that ends."""
+        if len(self._open) == 1:
+            found = self._open[0].pattern.match(line)
+            return (self._open[0], found.end()) if found else (None, 0)
+        fitting = [
+            (found.end(), writer_of(found[0]) == report.writer, place)
+            for place, report in enumerate(self._open)
+            if (found := report.pattern.match(line))
+        ]
+        if not fitting:
+            return None, 0
+        end, _, place = max(fitting)
+        return self._open[place], end
+
+    def _read_header(self, line: str) -> None:
+        prefix, _, after = line.partition(HEADER)
+        if after.strip(" :\t─╮"):
+            return  # it is only quoted
+        is_group = prefix.endswith(_GROUP_HEADER)
+        if is_group:
+            prefix = prefix.removesuffix(_GROUP_HEADER).rstrip().removesuffix("+")
+        times = (self._clock.in_line(text) for text in (prefix, *reversed(self._recent)))
+        time = self.time or next(filter(None, times), None)
+        self._headers.append(_Header(prefix, is_group, time, self._number))
+
+    def _read_frame(self, owner: Report | None, line: str, frame: re.Match[str]) -> None:
+        if self._headers or owner is None:
+            before = line[: frame.start()]
+            prefix = before.rstrip().removesuffix(">") if before.strip() == ">" else before
+            if header := self._take_header(prefix):
+                owner = self._begin(header, prefix)
+            elif owner is None and self._number <= _FIRST_LINES:
+                owner = self._begin(_Header("", False, self.time, 0), prefix)
+        if owner is not None:
+            owner.add_frame(Frame(frame[1], int(frame[2]), frame[3] or ""))
+
+    def _take_header(self, prefix: str) -> _Header | None:
+        """The one that a frame with this prefix follows."""
+        best, best_fit = None, 0
+        for header in self._headers:
+            own = prefix.rstrip().removesuffix("|") if header.is_group else prefix
+            if not pattern_of(own).match(header.prefix):
+                continue
+            fit = 1
+            if len(self._headers) > 1 or self._open:
+                writer, written_by = writer_of(own), writer_of(header.prefix)
+                fit += written_by.startswith(writer) + (written_by == writer)
+                if fit == 1 and any(report.writer == writer for report in self._open):
+                    continue
+            if fit >= best_fit:
+                best, best_fit = header, fit
+        if best is not None:
+            self._headers.remove(best)
+        return best
+
+    def _begin(self, header: _Header, before: str) -> Report:
+        prefix = before.rstrip().removesuffix("|") if header.is_group else before
+        report = Report(prefix, header.time)
+        for unfinished in [other for other in self._open if other.writer == report.writer]:
+            self._open.remove(unfinished)
+            self._sink(unfinished.finished())
+        earlier = self._resting_of(report.writer, prefix, linked=True)
+        if earlier is not None:
+            del self._resting[earlier.writer]
+            report = earlier
+        report.indent = len(before) - len(before.rstrip()) - header.is_group
+        report.in_group = header.is_group
+        report.begin_traceback()
+        self._open.append(report)
+        return report
+
+    def _read_body(self, report: Report, rest: str) -> None:
+        text = rest.strip()
+        indent = len(rest) - len(rest.lstrip())
+        if indent > report.indent:
+            report.add_source(text)
+        elif name := self._class_named(text):
+            report.add_exception(name)
+            if not report.in_group:
+                self._rest(report)
+        elif indent == report.indent:
+            report.add_source(text)
+        elif text:
+            report.idle += _OWN_LINE
+
+    def _read_in_group(self, report: Report, margin: str, rest: str) -> None:
+        report.idle = 0
+        if margin == "+":
+            if rest.startswith("-+"):
+                report.open_group()
+            elif rest.startswith("--"):
+                report.next_member()
+        elif HEADER in rest and (report.is_in_traceback or report.is_linked):
+            report.begin_traceback()
+        elif rest.startswith((_CAUSE, _CONTEXT)):
+            report.link(rest.startswith(_CAUSE))
+        elif not report.is_in_traceback:
+            return  # the rest of a message
+        elif frame := _FRAME.search(rest):
+            report.add_frame(Frame(frame[1], int(frame[2]), frame[3] or ""))
+        else:
+            self._read_body(report, rest)
+
+    def _read_link(self, line: str) -> None:
+        is_cause = _CAUSE in line
+        prefix, phrase, _ = line.partition(_CAUSE if is_cause else _CONTEXT)
+        report = self._resting_of(writer_of(prefix), prefix, linked=False) if phrase else None
+        if report is None:
+            return
+        # The first of a chain may have no traceback, and then the resting report is another's.
+        for earlier in reversed(self._recent):
+            found = report.pattern.match(earlier)
+            if found and (text := earlier[found.end() :].strip()):
+                name = self._class_named(text)
+                is_same_writer = writer_of(found[0]) == report.writer
+                if name and is_same_writer and report.last and name != report.last.type:
+                    return
+                break
+        report.link(is_cause)
+
+    def _resting_of(self, writer: str, prefix: str, linked: bool) -> Report | None:
+        """A prefix that counts lines has another writer each time, so then its shape decides."""
+        report = self._resting.get(writer)
+        if report is None and self._resting:
+            latest = next(reversed(self._resting.values()))
+            report = latest if latest.pattern == pattern_of(prefix) else None
+        return report if report and (report.is_linked or not linked) else None
+
+    def _class_named(self, text: str) -> str | None:
+        found = _EXCEPTION.match(text)
+        return found[1] if found and is_class_name(found[1], self._own_classes) else None
+
+    def _rest(self, report: Report) -> None:
+        self._open.remove(report)
+        if earlier := self._resting.pop(report.writer, None):
+            self._sink(earlier.finished())
+        elif len(self._resting) >= _MOST_WRITERS:
+            self._sink(self._resting.pop(next(iter(self._resting))).finished())
+        self._resting[report.writer] = report
+
+    def _grow_older(self, owner: Report | None) -> None:
+        """Gives up on what has waited too long for its next line."""
+        headers = self._headers
+        while headers and (
+            self._number - headers[0].number > _PATIENCE or len(headers) > _MOST_WRITERS
+        ):
+            self._sink(Traceback((), headers.pop(0).time))
+        for report in list(self._open):
+            report.idle += report is not owner
+            if report.idle > _PATIENCE or len(self._open) > _MOST_WRITERS:
+                self._open.remove(report)
+                self._sink(report.finished())

@@ -1,0 +1,61 @@
+"""The times that logs give, in seconds since 1970. One without a zone is taken as UTC."""
+
+import math
+import re
+from datetime import UTC, datetime
+
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
+_MONTH = "|".join(_MONTHS)
+_CLOCK = r"(?P<clock>\d\d:\d\d:\d\d)(?P<fraction>[.,]\d+)?"
+_ZONE = r"(?: ?(?P<zone>[+-]\d\d:?\d\d)\b)?"
+_FORMS = tuple(
+    re.compile(form)
+    for form in (
+        rf"(?P<year>\d{{4}})[-/](?P<month>\d\d)[-/](?P<day>\d\d)[T ]{_CLOCK}{_ZONE}",
+        rf"(?P<day>\d\d)[/ -](?P<month>{_MONTH})[/ -](?P<year>\d{{4}})[: ]{_CLOCK}{_ZONE}",
+        rf"(?P<month>{_MONTH}) +(?P<day>\d\d?) {_CLOCK}(?: (?P<year>\d{{4}})\b)?{_ZONE}",
+    )
+)
+_START_OF_LINE = 120
+"""Further on, a date is more likely part of the message."""
+_LEAP_YEAR = 1972
+LAST_YEARLESS = datetime(1990, 1, 1, tzinfo=UTC).timestamp()
+"""Syslog gives no year, so its times are put in the years before this."""
+_LATEST = datetime(2200, 1, 1, tzinfo=UTC).timestamp()
+
+
+class Clock:
+    """Reads the times of one log, in its order."""
+
+    def __init__(self) -> None:
+        self._year, self._month = _LEAP_YEAR, 1
+
+    def in_line(self, line: str) -> float | None:
+        for form in _FORMS:
+            if found := form.search(line, 0, _START_OF_LINE):
+                return self._seconds(found)
+        return None
+
+    def in_field(self, value: object) -> float | None:
+        """A number counts seconds, or thousandths, millionths or billionths of them."""
+        if not isinstance(value, str | int | float):
+            return None
+        try:
+            number = float(value)
+        except (ValueError, OverflowError):
+            return self.in_line(value) if isinstance(value, str) else None
+        scaled = (number / 1000**power for power in range(4)) if math.isfinite(number) else ()
+        return next((time for time in scaled if LAST_YEARLESS < time < _LATEST), None)
+
+    def _seconds(self, found: re.Match[str]) -> float | None:
+        name, year = found["month"], found["year"]
+        month = int(name) if name.isdigit() else _MONTHS.index(name) + 1
+        if year is None:
+            self._year += month < self._month - 6
+            self._month = month
+        text = f"{year or self._year}-{month:02}-{found['day']:0>2}T{found['clock']}"
+        try:
+            time = datetime.fromisoformat(text + (found["zone"] or "Z")).timestamp()
+        except (ValueError, OverflowError):
+            return None
+        return time + float("0." + (found["fraction"] or ".0")[1:])
