@@ -25,9 +25,10 @@ def failure_rows(found: Findings) -> list[FailureResult]:
 
 def observations(found: Findings) -> Observations | None:
     traced, logged = found.evidence.traced, found.evidence.seen.logged
-    logs = logged and LogsResult(
-        logged.matched, dict(logged.unmatched), logged_trend(logged.times, 0.0, logged.duration)
-    )
+    logs = None
+    if logged is not None:
+        trend = logged_trend(logged.times, 0.0, logged.duration)
+        logs = LogsResult(logged.matched, dict(logged.unmatched), trend)
     if traced is None:
         return Observations(logs=logs) if logs else None
     return Observations(sum(traced.wrong.values()), traced.unplaced, traced.refusals, logs)

@@ -18,6 +18,11 @@ from reliability.prediction.predict import Prediction
 WRONG_RESULT = "a wrong result"
 _USAGE_PER_CRASH = 2
 """Where usage is only estimated, a function is used in at least so many runs for each crash."""
+_Counts = dict[int, dict[Site | None, float]]
+"""By function and site. None stands for wrong results."""
+_FITTING_STEPS = 8
+_MOST_FITTED = 4
+_MOST_OF_ITS_RUNS = 0.9999
 _ALIKE = ({"KeyError", "IndexError"}, {"AttributeError", "TypeError"})
 """Which of these a faulty lookup or value raises depends on types that are seldom known."""
 
@@ -61,31 +66,49 @@ def suspects_of(reached: frozenset[int], evidence: Evidence, model: Model) -> di
 
 
 def with_observed(prediction: Prediction, program: Program, evidence: Evidence) -> Prediction:
-    """The sources of a function's unlisted crashes follow its risks, and its wrong results those."""
+    """A function's sources become its risks, its unlisted crashes, and its wrong results."""
     counts = _counts(prediction.model, evidence)
     if not counts:
         return prediction
-    # A run that fails at one line cannot fail at another, so the lines share the hazard of all.
-    totals = {function: sum(ways.values()) for function, ways in counts.items()}
-    placed = sum(totals.values())
-    per_failure = hazard_of(min(placed / evidence.runs, 1 - 0.5 / evidence.runs)) / placed
-    rates = {function: -math.expm1(-per_failure * total) for function, total in totals.items()}
+    placed = math.fsum(n for ways in counts.values() for n in ways.values())
+    wanted = hazard_of(min(placed / evidence.runs, 1 - 0.5 / evidence.runs))
     if not evidence.seen.is_traced:
+        rates = {function: sum(ways.values()) / evidence.runs for function, ways in counts.items()}
         prediction = _with_usage_for(rates, prediction)
+    profile = replace(prediction.profile, placed=min(placed, evidence.failures))
+    prediction = dataclasses.replace(prediction, profile=profile)
+    # The chain fails a little less often than its masses say, so they are fitted to the count.
+    mass, before = wanted, _known_hazard(prediction)
+    for _ in range(_FITTING_STEPS):
+        fitted = _with_mass(prediction, counts, mass / placed, program)
+        reached = _known_hazard(fitted) - before
+        if reached <= 0 or math.isclose(reached, wanted, rel_tol=0.002):
+            break
+        mass = min(mass * wanted / reached, _MOST_FITTED * wanted)
+    return fitted
+
+
+def _known_hazard(prediction: Prediction) -> float:
+    """Of a run, without anything that is assumed."""
+    return hazard_of(prediction.chain_by("usage").failure(0.0))
+
+
+def _with_mass(
+    prediction: Prediction, counts: _Counts, per_failure: float, program: Program
+) -> Prediction:
     functions = list(prediction.model.functions)
     for index, ways in counts.items():
-        hazard = hazard_of(rates[index] / prediction.usage.total[index])
-        chances = {way: -math.expm1(-hazard * n / totals[index]) for way, n in ways.items()}
+        total = sum(ways.values())
+        failing = -math.expm1(-per_failure * total) / prediction.usage.total[index]
+        hazard = hazard_of(min(failing, _MOST_OF_ITS_RUNS))
+        chances = {way: -math.expm1(-hazard * count / total) for way, count in ways.items()}
         functions[index] = _with_chances(functions[index], chances, program)
-    return dataclasses.replace(
-        prediction.with_functions(functions),
-        profile=replace(prediction.profile, placed=min(placed, evidence.failures)),
-    )
+    return prediction.with_functions(functions)
 
 
-def _counts(model: Model, evidence: Evidence) -> dict[int, dict[Site | None, float]]:
-    """By function and site; None stands for wrong results. What the user measured or gave wins."""
-    counts: dict[int, dict[Site | None, float]] = defaultdict(lambda: defaultdict(float))
+def _counts(model: Model, evidence: Evidence) -> _Counts:
+    """What the user measured or gave for a function wins."""
+    counts: _Counts = defaultdict(lambda: defaultdict(float))
     for site, count in evidence.seen.rated.items():
         counts[site.function][site] = count
     for reached, tests in evidence.seen.rated_wrong.items():

@@ -62,6 +62,7 @@ def leads_of(study: Study, count: int) -> list[Lead]:
     for step in steps or analysis.plan.steps:
         risk = wording.risk_of(step, analysis.functions[places[step.function]])
         trouble = f"{risk.kind} {risk.raises}" if risk else step.advice
+        trouble += f" {step.line}" * bool(step.count)  # each real failure stands by itself
         alike.setdefault((places[step.function], trouble), []).append(step)
     affected = AffectedEntries(study)
     names = _entry_names([analysis.functions[places[e.function]] for e in analysis.entries])

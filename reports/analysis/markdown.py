@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from reports.analysis import wording
+from reports.analysis.failures import failure_sentences
 from reports.analysis.result import Analysis
 from reports.figures import percent_text, reliability_text
 from reports.text import markdown_code, markdown_text
@@ -17,6 +18,8 @@ def analysis_as_markdown(analysis: Analysis, title: str) -> str:
         f"# Reliability of {markdown_text(title)}",
         f"**{wording.figure_text(system)}** ({interval}{system.basis}, {system.model} model). "
         f"{wording.headline(system)}. {wording.basis_text(system)}",
+        markdown_text(" ".join(failure_sentences(analysis))),
+        _failures(analysis),
         _functions(analysis),
         _components(analysis),
         _entries(analysis),
@@ -30,6 +33,19 @@ def analysis_as_markdown(analysis: Analysis, title: str) -> str:
 def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *rows)]
     return "\n".join([f"## {title}", "", *lines]) if len(lines) > 2 else ""
+
+
+def _failures(analysis: Analysis) -> str:
+    rows = (
+        (
+            f"{failure.count:,}",
+            markdown_code(analysis.place(failure.path, failure.line)),
+            markdown_code(failure.type),
+            "yes" if failure.predicted else "no",
+        )
+        for failure in analysis.failures[:_ROWS_SHOWN]
+    )
+    return _table("What really failed", ("Times", "Place", "Exception", "Predicted"), rows)
 
 
 def _functions(analysis: Analysis) -> str:

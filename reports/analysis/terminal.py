@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from reports.analysis import wording
+from reports.analysis.failures import failure_sentences
 from reports.analysis.leads import Lead, Quote, leads_of
 from reports.analysis.result import Analysis
 from reports.analysis.study import Study
@@ -43,10 +44,11 @@ def print_analysis(study: Study, console: Console, following: Sequence[str]) -> 
     analysis, width = study.analysis, console.width
     leads = leads_of(study, _FULLEST_FIRST[0].leads)
     room = _SCREEN_ROWS - 1 - rows_taken(map(line_of, following), width)
+    real = sum(bool(lead.step.count) for lead in leads)
     for counts in _FULLEST_FIRST:
         sections = [
             _heading(analysis, study.program.project.name, width),
-            _leads(analysis, leads[: counts.leads], width),
+            _leads(analysis, leads[: max(counts.leads, real)], width),
             _components(analysis, counts.components, width),
             _functions(analysis, counts.functions, width),
             _notes(analysis, counts.skipped, width),
@@ -72,11 +74,13 @@ def _heading(analysis: Analysis, title: str, width: int) -> Iterator[Text]:
         (wording.basis_text(system), "dim"),
     )
     yield from wrapped(figure, width)
+    if sentences := " ".join(failure_sentences(analysis)):
+        yield from wrapped(line_of(sentences), width)
 
 
 def _leads(analysis: Analysis, leads: Sequence[Lead], width: int) -> Iterator[Text]:
     if leads:
-        yield line_of((wording.leads_heading(leads[0].is_crash), "bold"))
+        yield line_of((wording.leads_heading(leads[0].is_crash, bool(leads[0].step.count)), "bold"))
     for number, lead in enumerate(leads, 1):
         step = lead.step
         place = line_of(
@@ -91,6 +95,8 @@ def _leads(analysis: Analysis, leads: Sequence[Lead], width: int) -> Iterator[Te
             yield line_of(margin, ("| ", "dim")) + _code(lead.quote, width - _INDENT - 2)
         reason = _reason(lead, width - _INDENT)
         yield from wrapped(line_of(margin, reason), width, _INDENT)
+        if step.count:
+            continue
         yield from wrapped(
             line_of(margin, (_entries(lead, width - _INDENT), "dim")), width, _INDENT
         )

@@ -51,6 +51,8 @@ def basis_text(system: SystemResult) -> str:
         return BASIS_MEANING[system.basis]
     known = percent_text(round(1 - system.assumed_share, 9))
     rest = "Usage is assumed." if system.basis == "assumed" else BASIS_MEANING[system.basis]
+    if system.observed_failures:
+        return f"{known} of the failure was counted, measured or given; the rest is scaled to fit."
     return f"{known} of the failure rests on reliabilities that you measured or gave. {rest}"
 
 
@@ -103,7 +105,9 @@ def risk_of(step: Step, function: FunctionResult) -> RiskResult | None:
     return max(named or on_line, key=lambda risk: risk.failure, default=None)
 
 
-def leads_heading(are_crashes: bool) -> str:
+def leads_heading(are_crashes: bool, have_happened: bool = False) -> str:
+    if have_happened:
+        return "Fix these first"
     return "Most likely to crash" if are_crashes else "Where to look first"
 
 
@@ -128,6 +132,8 @@ def advice_parts(step: Step, risk: RiskResult | None, quoting: bool) -> tuple[st
 def lead_reason(
     step: Step, function: FunctionResult, risk: RiskResult | None, quoting: bool
 ) -> str:
+    if step.count:
+        return f"{step.advice}."
     if risk and risk.because and quoting:
         return f"{risk.grade.capitalize()}: {risk.because.removesuffix('.')}."
     advice = "".join(advice_parts(step, risk, quoting))
@@ -156,6 +162,8 @@ def no_entries_text(function: FunctionResult) -> str:
 
 def reason(function: FunctionResult) -> str:
     """Why this function has its share: how much it is used, and what can go wrong in it."""
+    if function.observed:
+        return f"really failed; {_usage_words(function)}"
     parts = [_usage_words(function), *_hazard_words(function)]
     if function.escape < 0.9:
         parts.append(f"handlers stop {percent_text(1 - function.escape)} of its failures")

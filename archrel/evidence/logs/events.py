@@ -7,12 +7,13 @@ from archrel.evidence.logs.tracebacks import Frame, Raised, is_class_name
 
 EVENT_MARK = '"frames"'
 _Record = Mapping[str, Any]
+_HOLDERS = frozenset({"exception", "entries", "event", "data"})
 _UNNAMED = "Exception"
 
 
 def exceptions_in(record: _Record, own_classes: Collection[str]) -> tuple[Raised, ...] | None:
     """The last exception of a chain, or a group's members. None if this is no such record."""
-    values = _values(record)
+    values = [] if _HOLDERS.isdisjoint(record) else _values(record)
     if not any(map(_frames, values)):
         return None
     if "exc_type" in values[0]:

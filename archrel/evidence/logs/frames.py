@@ -8,8 +8,8 @@ from functools import lru_cache
 
 from archextract.program import Program
 from archextract.project import Module
-from archextract.sources.decoding import decode_source
-from archextract.sources.limits import UnreadableSource, read_limited
+from archextract.sources.decoding import decode_source, read_source
+from archextract.sources.limits import UnreadableSource
 from archrel.evidence.logs.tracebacks import Frame, Raised
 from archrel.evidence.sites import Site
 
@@ -143,7 +143,7 @@ class FrameMatcher:
     def _read_lines(self, module: int) -> list[str]:
         project = self._program.project
         try:
-            text = decode_source(read_limited(project.folder / project.modules[module].path))
+            text = decode_source(read_source(project.folder / project.modules[module].path))
         except UnreadableSource:
             return []
         return [_STYLE.sub("", line) for line in re.split(r"\r\n?|\n", text)]

@@ -48,7 +48,7 @@ def read_logs(paths: Sequence[Path], program: Program) -> LoggedFailures:
     bounds += times[:1] + times[-1:]
     start, end = min(bounds, default=0.0), max(bounds, default=0.0)
     if times and start < LAST_YEARLESS < end:
-        if LAST_YEARLESS < times[0] or times[-1] < LAST_YEARLESS:
+        if not times[0] < LAST_YEARLESS < times[-1]:
             start, end = times[0], times[-1]
         else:
             warnings.append("Only some times in the logs have a year, so no trend is shown.")

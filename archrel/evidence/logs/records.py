@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from archrel.evidence.logs.events import EVENT_MARK, exceptions_in
@@ -14,9 +15,12 @@ MARKS = (HEADER, FRAME_MARK, LINK_MARK, EVENT_MARK)
 """A line without any of these matters only within a traceback."""
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
-_ESCAPED_END = re.compile(r"call last\):(?:\\+[rn]|#01[25])")
-_ESCAPE = re.compile(r"\\(.)|#0(1[125])")
-_MEANINGS = {"n": "\n", "r": "", "t": "\t", "11": "\t", "12": "\n", "15": ""}
+_ESCAPED_END = re.compile(r"call last\):(?:\\+[rn]|(#01[25]))")
+_BACKSLASH, _RSYSLOG_ESCAPE = re.compile(r"\\(.)"), re.compile(r"#(01[125])")
+_EXCEPTION_START = re.compile(r"(?:^|\s)[\w.]*(?:[A-Z][a-z]\w*|error): ")
+"""JSON behind this is an exception's message, and no record."""
+_DOCKER_LINE = re.compile(r'\{"log": ?(".{0,500}?\\n"), ?"stream": ?"(\w+)"')
+_MEANINGS = {"n": "\n", "r": "", "t": "\t", "011": "\t", "012": "\n", "015": ""}
 _MESSAGE_FIELDS = ("log", "MESSAGE", "message", "msg", "textPayload", "line", "text", "body")
 _WRITER_FIELDS = ("stream", "_PID", "CONTAINER_ID", "container_id", "logStreamName", "pid")
 _TIME_FIELDS = (
@@ -35,14 +39,18 @@ class RecordReader:
         self.text = TextReader(sink, self._clock, own_classes)
 
     def read_line(self, line: str, depth: int = 0) -> None:
+        if (docker := _DOCKER_LINE.match(line)) and (text := _plain_text(docker[1])) is not None:
+            self.text.read(f"{docker[2]}| {text}")
+            return
         if "\x1b" in line:
             line = _COLOUR.sub("", line)
         if '{"' in line and (found := _record_in(line)) and depth < _DEEPEST:
             prefix, record = found
             if self.read_record(record, prefix, depth):
                 return
-        if HEADER in line and _ESCAPED_END.search(line):
-            unescaped = _ESCAPE.sub(lambda m: _MEANINGS.get(m[1] or m[2], m[1]), line)
+        if HEADER in line and (end := _ESCAPED_END.search(line)):
+            escape = _RSYSLOG_ESCAPE if end[1] else _BACKSLASH
+            unescaped = escape.sub(lambda found: _MEANINGS.get(found[1], found[1]), line)
             for traceback in self._read_whole(unescaped, self.text.time):
                 self._sink(traceback)
         else:
@@ -50,25 +58,33 @@ class RecordReader:
 
     def read_record(self, record: Mapping[str, Any], prefix: str = "", depth: int = 0) -> bool:
         """False if it holds neither a traceback nor a line of text."""
-        time = self._time_of(record) or self._clock.in_line(prefix) or self.text.time
-        if exceptions := exceptions_in(record, self._own_classes):
-            self._sink(Traceback(exceptions, time))
-            return True
-        # Formatters often give one traceback in two fields, so only the best field counts.
-        readings = [self._read_whole(text, time) for text in _whole_tracebacks(record, _DEEPEST)]
-        if best := max(readings, key=_completeness, default=None):
-            for traceback in best:
-                self._sink(traceback)
-            return True
-        message = _message_of(record)
-        if message is None or prefix.rstrip().endswith(":"):  # which is an exception's message
-            return False
-        writer = " ".join(str(record[name]) for name in _WRITER_FIELDS if name in record)
-        outer_time, self.text.time = self.text.time, time
+        tracebacks = self._tracebacks_in(record, prefix)
+        for traceback in tracebacks:
+            self._sink(traceback)
+        message = None if tracebacks else _message_of(record)
+        if message is None or _EXCEPTION_START.search(prefix):
+            return bool(tracebacks)
+        writer = " ".join([str(record[name]) for name in _WRITER_FIELDS if name in record])
+        outer_time = self.text.time
+        if HEADER in message or EVENT_MARK in message:
+            self.text.time = self._time_at(record, prefix)
         for line in message.rstrip("\r\n").split("\n"):
             self.read_line(f"{prefix}{writer}| {line}", depth + 1)
         self.text.time = outer_time
         return True
+
+    def _tracebacks_in(self, record: Mapping[str, Any], prefix: str) -> list[Traceback]:
+        if exceptions := exceptions_in(record, self._own_classes):
+            return [Traceback(exceptions, self._time_at(record, prefix))]
+        readings = [
+            self._read_whole(text, self._time_at(record, prefix))
+            for text in _whole_tracebacks(record, _DEEPEST)
+        ]
+        # Formatters often give one traceback in two fields, so only the best field counts.
+        return max(readings, key=_completeness) if readings else []
+
+    def _time_at(self, record: Mapping[str, Any], prefix: str) -> float | None:
+        return self._time_of(record) or self._clock.in_line(prefix) or self.text.time
 
     def time_of_line(self, line: str) -> float | None:
         found = _record_in(line)
@@ -82,10 +98,23 @@ class RecordReader:
         found: list[Traceback] = []
         reader = TextReader(found.append, self._clock, self._own_classes)
         reader.time = time
-        for line in _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n").split("\n"):
-            reader.read(line)
+        text = _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n") + "\n"
+        place = 0
+        while (end := text.find("\n", place)) >= 0:
+            reader.read(text[place:end])
+            place = reader.read_plain_frames(text, end + 1)
         reader.close()
         return found
+
+
+@lru_cache(maxsize=4096)
+def _plain_text(quoted: str) -> str | None:
+    """A short cut for Docker's records of one line each, where that needs no more unpacking."""
+    try:
+        text: str = _decode(quoted)[0].rstrip("\r\n")
+    except ValueError:
+        return None
+    return None if any(mark in text for mark in (HEADER, '{"', "\x1b", "\n")) else text
 
 
 def _record_in(line: str) -> tuple[str, Mapping[str, Any]] | None:

@@ -1,7 +1,5 @@
 """One report of a failure as Python prints it, built up line by line."""
 
-import re
-
 from archrel.evidence.logs.prefixes import pattern_of, writer_of
 from archrel.evidence.logs.tracebacks import Frame, Raised, Traceback
 
@@ -12,9 +10,13 @@ _MOST_MEMBERS = 200
 class Report:
     """A chain of exceptions, each of which may be a group with chains as its members."""
 
-    def __init__(self, prefix: str, time: float | None) -> None:
-        self.pattern: re.Pattern[str] = pattern_of(prefix)
+    def __init__(self, prefix: str, time: float | None, counts_lines: bool) -> None:
+        self.pattern = pattern_of(prefix)
         self.writer = writer_of(prefix)
+        self.counts_lines = counts_lines
+        """Then a number in its prefix does not tell one writer from another."""
+        own = self.pattern.match(prefix)
+        self._numbers = own.groups() if own else ()
         self.time = time
         self.indent = 0
         """Of its frames, behind the prefix. It is 0 where the log strips its lines."""
@@ -30,21 +32,27 @@ class Report:
         self._group: Raised | None = None
         self._members: list[Raised] = []
 
+    def end_of_prefix(self, line: str) -> int:
+        """-1 if the line is another writer's."""
+        found = self.pattern.match(line)
+        is_own = found and (found.groups() == self._numbers or self.counts_lines)
+        return found.end() if found and is_own else -1
+
     def begin_traceback(self) -> None:
         self._frames = []
         self.is_in_traceback, self.is_linked = True, False
 
-    def add_frame(self, frame: Frame) -> None:
-        self._frames.append(frame)
+    def add_frames(self, frames: list[Frame]) -> None:
+        self._frames += frames
         if len(self._frames) > 2 * _MOST_FRAMES:
-            del self._frames[:_MOST_FRAMES]
+            del self._frames[:-_MOST_FRAMES]
         self.idle = 0
 
     def add_source(self, text: str) -> None:
         """Only the first line counts: the rest are markers, or the statement's other lines."""
         if self._frames and not self._frames[-1].source:
             path, line, name, _ = self._frames[-1]
-            self._frames[-1] = Frame(path, line, name, text)
+            self._frames[-1] = Frame(path, line, name, text.rstrip())
 
     def add_exception(self, name: str) -> None:
         outer = self._group.frames if self._group else ()

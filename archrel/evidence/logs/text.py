@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 from archrel.evidence.logs.prefixes import pattern_of, writer_of
@@ -16,6 +17,7 @@ LINK_MARK = " above exception"
 
 _GROUP_HEADER = "Exception Group "
 _FRAME = re.compile(r'File "+([^"]+)"+, line (\d{1,9})(?:, in (\S+)|\s*$)')
+_PLAIN_FRAMES = re.compile(r'(?:  File "[^"\n]++", line \d[^\n]*+\n(?:    [^\n]*+\n)*+)++')
 _EXCEPTION = re.compile(r"([\w.<>]{1,200})(?::\s|:?[\"',]*$)")
 _MARGIN = re.compile(r"\s*([|+]) ?")
 _CAUSE = "The above exception was the direct cause of the following exception"
@@ -27,6 +29,7 @@ _OWN_LINE = 15
 _FIRST_LINES = 4
 """A frame among these needs no header, for the log may begin within a traceback."""
 _MOST_WRITERS = 64
+_LONGEST_BLOCK = 30_000
 _LINES_RECALLED = 12
 
 
@@ -35,6 +38,21 @@ class _Header(NamedTuple):
     is_group: bool
     time: float | None
     number: int
+
+
+@lru_cache(maxsize=256)
+def _frames_in(block: str) -> list[Frame]:
+    """A log repeats the same few stacks."""
+    frames = []
+    for lines in f"\n{block}".split("\n  File")[1:]:
+        place, source, *_ = f"File{lines}\n".split("\n")
+        if found := _FRAME.match(place):
+            frames.append(_frame_of(found)._replace(source=source.strip()))
+    return frames
+
+
+def _frame_of(found: re.Match[str]) -> Frame:
+    return Frame(found[1], int(found[2]), found[3] or "")
 
 
 class TextReader:
@@ -81,6 +99,16 @@ class TextReader:
         if self._headers or (self._open and (owner is None or owner.idle or len(self._open) > 1)):
             self._grow_older(owner)
 
+    def read_plain_frames(self, text: str, start: int) -> int:
+        """Reads at once the frames that start there, if they have no prefix. Returns their end."""
+        is_first = self._headers and not self._headers[-1].is_group
+        found = _PLAIN_FRAMES.match(text, start) if is_first else None
+        header = self._take_header("  ") if found and len(found[0]) < _LONGEST_BLOCK else None
+        if found is None or header is None:
+            return start
+        self._begin(header, "  ").add_frames(_frames_in(found[0]))
+        return found.end()
+
     def skip(self, text: str) -> None:
         """The last of these lines may give the time of a traceback, or begin its chain."""
         lines = text.rsplit("\n", _LINES_RECALLED)
@@ -95,18 +123,12 @@ class TextReader:
 
     def _owner(self, line: str) -> tuple[Report | None, int]:
         """The open report whose prefix the line has, and where that ends."""
-        if len(self._open) == 1:
-            found = self._open[0].pattern.match(line)
-            return (self._open[0], found.end()) if found else (None, 0)
-        fitting = [
-            (found.end(), writer_of(found[0]) == report.writer, place)
-            for place, report in enumerate(self._open)
-            if (found := report.pattern.match(line))
-        ]
-        if not fitting:
-            return None, 0
-        end, _, place = max(fitting)
-        return self._open[place], end
+        owner, longest = None, -1
+        for report in self._open:
+            end = report.end_of_prefix(line)
+            if end > longest:
+                owner, longest = report, end
+        return owner, longest
 
     def _read_header(self, line: str) -> None:
         prefix, _, after = line.partition(HEADER)
@@ -126,9 +148,9 @@ class TextReader:
             if header := self._take_header(prefix):
                 owner = self._begin(header, prefix)
             elif owner is None and self._number <= _FIRST_LINES:
-                owner = self._begin(_Header("", False, self.time, 0), prefix)
+                owner = self._begin(_Header(prefix, False, self.time, 0), prefix)
         if owner is not None:
-            owner.add_frame(Frame(frame[1], int(frame[2]), frame[3] or ""))
+            owner.add_frames([_frame_of(frame)])
 
     def _take_header(self, prefix: str) -> _Header | None:
         """The one that a frame with this prefix follows."""
@@ -137,12 +159,10 @@ class TextReader:
             own = prefix.rstrip().removesuffix("|") if header.is_group else prefix
             if not pattern_of(own).match(header.prefix):
                 continue
-            fit = 1
-            if len(self._headers) > 1 or self._open:
-                writer, written_by = writer_of(own), writer_of(header.prefix)
-                fit += written_by.startswith(writer) + (written_by == writer)
-                if fit == 1 and any(report.writer == writer for report in self._open):
-                    continue
+            writer, written_by = writer_of(own), writer_of(header.prefix)
+            fit = 1 + written_by.startswith(writer) + (written_by == writer)
+            if fit == 1 and any(report.writer == writer_of(prefix) for report in self._open):
+                continue
             if fit >= best_fit:
                 best, best_fit = header, fit
         if best is not None:
@@ -151,12 +171,14 @@ class TextReader:
 
     def _begin(self, header: _Header, before: str) -> Report:
         prefix = before.rstrip().removesuffix("|") if header.is_group else before
-        report = Report(prefix, header.time)
+        report = Report(
+            prefix, header.time, not writer_of(header.prefix).startswith(writer_of(prefix))
+        )
         for unfinished in [other for other in self._open if other.writer == report.writer]:
             self._open.remove(unfinished)
             self._sink(unfinished.finished())
-        earlier = self._resting_of(report.writer, prefix, linked=True)
-        if earlier is not None:
+        earlier = self._resting_of(prefix)
+        if earlier is not None and earlier.is_linked:
             del self._resting[earlier.writer]
             report = earlier
         report.indent = len(before) - len(before.rstrip()) - header.is_group
@@ -166,11 +188,11 @@ class TextReader:
         return report
 
     def _read_body(self, report: Report, rest: str) -> None:
-        text = rest.strip()
-        indent = len(rest) - len(rest.lstrip())
+        text = rest.lstrip()
+        indent = len(rest) - len(text)
         if indent > report.indent:
             report.add_source(text)
-        elif name := self._class_named(text):
+        elif name := self._class_named(text.rstrip()):
             report.add_exception(name)
             if not report.in_group:
                 self._rest(report)
@@ -193,34 +215,31 @@ class TextReader:
         elif not report.is_in_traceback:
             return  # the rest of a message
         elif frame := _FRAME.search(rest):
-            report.add_frame(Frame(frame[1], int(frame[2]), frame[3] or ""))
+            report.add_frames([_frame_of(frame)])
         else:
             self._read_body(report, rest)
 
     def _read_link(self, line: str) -> None:
         is_cause = _CAUSE in line
         prefix, phrase, _ = line.partition(_CAUSE if is_cause else _CONTEXT)
-        report = self._resting_of(writer_of(prefix), prefix, linked=False) if phrase else None
+        report = self._resting_of(prefix) if phrase else None
         if report is None:
             return
         # The first of a chain may have no traceback, and then the resting report is another's.
         for earlier in reversed(self._recent):
-            found = report.pattern.match(earlier)
-            if found and (text := earlier[found.end() :].strip()):
+            start = report.end_of_prefix(earlier)
+            if start >= 0 and (text := earlier[start:].strip()):
                 name = self._class_named(text)
-                is_same_writer = writer_of(found[0]) == report.writer
-                if name and is_same_writer and report.last and name != report.last.type:
+                if name and report.last and name != report.last.type:
                     return
                 break
         report.link(is_cause)
 
-    def _resting_of(self, writer: str, prefix: str, linked: bool) -> Report | None:
-        """A prefix that counts lines has another writer each time, so then its shape decides."""
-        report = self._resting.get(writer)
-        if report is None and self._resting:
-            latest = next(reversed(self._resting.values()))
-            report = latest if latest.pattern == pattern_of(prefix) else None
-        return report if report and (report.is_linked or not linked) else None
+    def _resting_of(self, prefix: str) -> Report | None:
+        latest = next(reversed(self._resting.values()), None)
+        if latest and latest.counts_lines and latest.pattern == pattern_of(prefix):
+            return latest
+        return self._resting.get(writer_of(prefix))
 
     def _class_named(self, text: str) -> str | None:
         found = _EXCEPTION.match(text)

@@ -3,10 +3,11 @@
 import math
 import re
 from datetime import UTC, datetime
+from functools import lru_cache
 
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _MONTH = "|".join(_MONTHS)
-_CLOCK = r"(?P<clock>\d\d:\d\d:\d\d)(?P<fraction>[.,]\d+)?"
+_CLOCK = r"(?P<clock>\d\d:\d\d:\d\d)(?:[.,](?P<fraction>\d+))?"
 _ZONE = r"(?: ?(?P<zone>[+-]\d\d:?\d\d)\b)?"
 _FORMS = tuple(
     re.compile(form)
@@ -31,7 +32,7 @@ class Clock:
         self._year, self._month = _LEAP_YEAR, 1
 
     def in_line(self, line: str) -> float | None:
-        for form in _FORMS:
+        for form in _FORMS if line.count(":") > 1 else ():
             if found := form.search(line, 0, _START_OF_LINE):
                 return self._seconds(found)
         return None
@@ -53,9 +54,15 @@ class Clock:
         if year is None:
             self._year += month < self._month - 6
             self._month = month
-        text = f"{year or self._year}-{month:02}-{found['day']:0>2}T{found['clock']}"
-        try:
-            time = datetime.fromisoformat(text + (found["zone"] or "Z")).timestamp()
-        except (ValueError, OverflowError):
-            return None
-        return time + float("0." + (found["fraction"] or ".0")[1:])
+        day = _midnight(int(year or self._year), month, int(found["day"]), found["zone"] or "Z")
+        hours, minutes, seconds = map(int, found["clock"].split(":"))
+        fraction = float(f"0.{found['fraction'] or 0}")
+        return None if day is None else day + 3600 * hours + 60 * minutes + seconds + fraction
+
+
+@lru_cache(maxsize=64)
+def _midnight(year: int, month: int, day: int, zone: str) -> float | None:
+    try:
+        return datetime.fromisoformat(f"{year:04}-{month:02}-{day:02}T00:00{zone}").timestamp()
+    except (ValueError, OverflowError):
+        return None

@@ -87,6 +87,7 @@ def _function(study: Study, index: int, with_text: bool) -> dict[str, object]:
         "edges": facts.control.edges,
         "risks": list(_risks(facts, result, with_text)),
         "handlers": result.handlers,
+        "observed": result.observed,
         "escapes": result.escapes,
         "covered_paths": result.covered_paths,
     }
@@ -115,4 +116,5 @@ def _risks(facts: FunctionFacts, result: FunctionResult, with_text: bool) -> Ite
             "chance": risk.chance,
             "prior": risk.prior,
             "failure": risk.failure,
+            "observed": risk.observed,
         }

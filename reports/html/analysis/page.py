@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from reports.analysis import wording
+from reports.analysis.failures import failure_sentences
 from reports.analysis.result import Analysis
 from reports.analysis.study import Study
 from reports.html.analysis.data import report_data
@@ -36,6 +37,7 @@ def analysis_page(study: Study, include_source: bool) -> str:
         packed_data=data,
         details=module_details(study, include_source, room, _named(study.analysis, overview)),
         wording=wording,
+        failure_sentences=failure_sentences,
         link=link,
     )
 
@@ -43,6 +45,7 @@ def analysis_page(study: Study, include_source: bool) -> str:
 def _named(analysis: Analysis, overview: Overview) -> Iterator[str]:
     """The functions that the overview names, and those at the top of the lists."""
     yield from (row.step.function for row in overview.steps)
+    yield from (failure.function for failure in analysis.failures[:ROWS_WITH_SOURCE])
     for lead in overview.leads:
         yield lead.function.id
         yield from (entry.id for entry in lead.entries[:ENTRIES_NAMED])

@@ -72,6 +72,11 @@ function discountWords(fn) {
 
 function operationalWords(fn, own) {
   if (fn.source !== "estimated") return `From what was ${fn.source}.`;
+  if (own?.observed) {
+    const assumed = numberText(hazardOf(own.risks.filter((risk) => !risk.observed)));
+    const hazards = `−${numberText(own.observed)} − ${assumed}${discounts(fn)}`;
+    return `exp(${hazards}), from its real failures and its other risky operations`;
+  }
   if (!fn.risks.length) return "No operation is seen to be risky.";
   const operations = counted(fn.risks.length, "risky operation");
   if (!own) return `From ${operations}.`;
@@ -108,7 +113,7 @@ function logicalWords(fn, own) {
 function escapeWords(fn, own) {
   const meaning = "The chance that a failure here reaches the user.";
   if (fn.escape === 1) return `${meaning} No handler above it lowers that.`;
-  if (!own || fn.source !== "estimated") return meaning;
+  if (!own || own.observed || fn.source !== "estimated") return meaning;
   const passing = (exception) => own.escapes[exception] ?? 1;
   const { raising_share } = report.assumptions;
   const [operational, logical] = [fn.operational, fn.logical].map((r) => -Math.log(r));
