@@ -46,6 +46,7 @@ class Fitting:
         self._annotations = annotations
         self._classes = classes
         self._signatures = signatures
+        self._known: dict[tuple[Type, Types, int], tuple[Fit, Solution]] = {}
 
     def fit(self, given: Types, wanted: Types, solution: Solution, depth: int = 0) -> Fit:
         """A variable takes all that it meets, so `dict[str, int].get(key, "")` is int or str."""
@@ -68,7 +69,16 @@ class Fitting:
         return all(cls and cls.is_closed for cls in classes) and not self.fit(bare, wanted, {})
 
     def _fit_member(self, given: Type, wanted: Types, solution: Solution, depth: int) -> Fit:
+        key = given, wanted, depth
+        if (known := self._known.get(key)) is None:
+            known = self._known[key] = self._best_option(given, wanted, depth)
+        for variable, types in known[1].items():
+            _extend(solution, variable, types)
+        return known[0]
+
+    def _best_option(self, given: Type, wanted: Types, depth: int) -> tuple[Fit, Solution]:
         best = Fit.NO
+        solution: Solution = {}
         # The None of `filter(None, Iterable[T | None])` must not end up in T.
         for option in sorted(wanted, key=lambda each: each.name.startswith(VARIABLE)):
             trial: Solution = {}
@@ -77,7 +87,7 @@ class Fitting:
                 _extend(solution, variable, types)
             if (best := max(best, fit)) is Fit.YES:
                 break
-        return best
+        return best, solution
 
     def _fit_option(self, given: Type, wanted: Type, solution: Solution, depth: int) -> Fit:
         if wanted.name == UNKNOWN.name or depth > _DEEPEST:
@@ -170,4 +180,4 @@ class Fitting:
 
 
 def _extend(solution: Solution, variable: str, types: Types) -> None:
-    solution[variable] = union((solution.get(variable, ()), types))
+    solution[variable] = union((solution[variable], types)) if variable in solution else types

@@ -220,6 +220,8 @@ class Library:
 
     def _result(self, frozen: _Frozen) -> Types:
         callee, _, arguments, keywords = frozen
+        if (plain := _without_text(frozen)) != frozen and not self._reads_text(callee):
+            return self._result(plain)
         target = self._target(callee)
         if target and target.declaration.sort == "class" and (cls := self._class(callee)):
             return self._calls.constructed(cls, arguments, dict(keywords))
@@ -233,7 +235,23 @@ class Library:
                     return items[index]
         return self._calls.result(call)
 
+    def _reads_text(self, callee: str) -> bool:
+        """Whether a literal text may choose among the overloads, as `open`'s mode does."""
+        target = self._target(callee)
+        function = target and target.declaration
+        if function and function.sort == "class" and (cls := self._class(callee)):
+            function = self._calls.constructor(cls)
+        overloads = self._signatures.of(function) if function else []
+        return len(overloads) > 1 and any(
+            isinstance(member.literal, str | bytes)
+            for overload in overloads
+            for parameter in (*overload.positional, *overload.by_keyword.values())
+            for member in parameter.types
+        )
+
     def _mismatch(self, frozen: _Frozen) -> str | None:
+        if (plain := _without_text(frozen)) != frozen:
+            return self._mismatch(plain)
         callee, receiver, arguments, keywords = frozen
         target = self._target(callee)
         if target and target.declaration.sort == "class" and (cls := self._class(callee)):
@@ -289,12 +307,25 @@ class Library:
 
 _REMEMBERED = (
     *("canonical", "lookup", "attribute", "operation", "element", "positions", "entered"),
-    *("awaited", "ancestors", "is_refusal", "behaviour", "raised", "_result", "_mismatch"),
+    *("awaited", "ancestors", "is_refusal", "behaviour", "raised"),
+    *("_result", "_reads_text", "_mismatch"),
 )
 
 
 def _bare(name: str) -> str:
     return name.partition(":")[2] if name.startswith((FUNCTION, CLASS, MODULE)) else name
+
+
+def _without_text(call: _Frozen) -> _Frozen:
+    """Most calls of a function differ only in their literal texts, and can share an answer."""
+
+    def plain(types: Types) -> Types:
+        members = (Type(t.name) if isinstance(t.literal, str | bytes) else t for t in types)
+        return tuple(dict.fromkeys(members))
+
+    callee, receiver, arguments, keywords = call
+    named = tuple((name, plain(types)) for name, types in keywords)
+    return callee, receiver and plain((receiver,))[0], tuple(map(plain, arguments)), named
 
 
 def _is_left_out_of_stubs(name: str) -> bool:

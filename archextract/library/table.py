@@ -1,11 +1,11 @@
 """The table of outside behaviour: the files in tables/, read when first needed, and users' rows."""
 
-import tomllib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
 import msgspec
+import tomli
 from msgspec.structs import replace
 
 from archextract.library.rows import Behaviour, ClassRow, Rows, expand
@@ -68,7 +68,7 @@ def in_full(name: str) -> str:
 @cache
 def shipped(*files: str) -> Section:
     texts = ((FOLDER / f"{file}.toml").read_text("utf-8") for file in files)
-    return Section(*(msgspec.convert(tomllib.loads(text), Rows) for text in texts))
+    return Section(*(msgspec.convert(tomli.loads(text), Rows) for text in texts))
 
 
 def _section_for(name: str) -> Section:
