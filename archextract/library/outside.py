@@ -25,6 +25,7 @@ from archextract.library.types import (
     CLASS,
     FUNCTION,
     MODULE,
+    NONE,
     TUPLE,
     UNKNOWN,
     Type,
@@ -192,6 +193,23 @@ class Library:
                 or _any_holds(raising.only_with, arguments, keywords, when_unsure=True)
             )
         )
+
+    def has_timeout(self, callee: str, arguments: Arguments, keywords: Keywords) -> bool | None:
+        """Whether the call limits its own wait, or as one of `timeout_set_by` that of later calls.
+
+        None if that depends on what `*` or `**` hold.
+        """
+        row = self.behaviour(callee) or Behaviour()
+        if service := row.service:
+            given = argument_at(service.timeout_position, service.timeout, arguments, keywords)
+            if given is not None:
+                return given != (NONE,)
+            if service.default_timeout:
+                return True
+        if _any_holds(row.sets_timeout, arguments, keywords, when_unsure=True):
+            return True
+        can_be_told = row.sets_timeout or (service and service.timeout)
+        return None if can_be_told and keywords.keys() & {"*", "**"} else False
 
     def raised(self, name: str) -> tuple[str, ...]:
         """The classes that a standard function's own source raises deliberately."""

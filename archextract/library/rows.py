@@ -109,7 +109,7 @@ class Service(Struct, frozen=True, forbid_unknown_fields=True):
     default_timeout: bool = False
     """The library limits the wait unless it is told otherwise."""
     timeout_set_by: tuple[str, ...] = ()
-    """Calls that set the limit beforehand, where this one cannot: the client's constructor."""
+    """Calls that can set the limit beforehand, such as the client's constructor."""
 
 
 class Callback(Struct, frozen=True, forbid_unknown_fields=True):
@@ -130,6 +130,8 @@ class Behaviour(Struct, frozen=True, forbid_unknown_fields=True):
     exits: bool = False
     """It never returns, and raises the first of `raises`, if any."""
     service: Service | None = None
+    sets_timeout: tuple[str, ...] = ()
+    """Arguments that each limit the wait of later calls; see `conditions.py`."""
     calls: tuple[Callback, ...] = ()
     returns: str = ""
     """An annotation with dotted names, for a function that has no stub."""
@@ -142,6 +144,8 @@ class Row(Behaviour, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         _check_names(self.names)
+        for condition in self.sets_timeout:
+            parse_condition(condition)
         if self.returns and self.holds:
             raise ValueError("a row cannot have both 'returns' and 'holds'")
         if self.returns or self.holds:

@@ -18,8 +18,13 @@ PACKAGES_BY_FILE = {
     "django": "django rest_framework",
     "web": "flask werkzeug starlette fastapi",
     "commands": "click typer celery kombu",
-    "databases": "sqlalchemy flask_sqlalchemy psycopg2 redis boto3 botocore",
-    "formats": "yaml pydantic pydantic_core dateutil",
+    "databases": "sqlalchemy flask_sqlalchemy psycopg psycopg2 pymysql pymongo redis",
+    "cloud": "boto3 botocore",
+    "formats": "yaml tomli toml tomlkit orjson ujson pydantic pydantic_core jsonschema dateutil "
+    "pytz packaging",
+    "documents": "jinja2 lxml defusedxml bs4 PIL pygments",
+    "secrets": "keyring bcrypt jwt cryptography itsdangerous",
+    "host": "psutil",
 }
 _FILE_OF = {name: file for file, names in PACKAGES_BY_FILE.items() for name in names.split()}
 _BUILT_IN_CLASSES = (

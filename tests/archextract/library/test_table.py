@@ -2,11 +2,19 @@
 
 import collections
 import configparser
+import contextvars
+import csv
 import datetime
+import io
+import locale
+import logging
 import pathlib
 import pkgutil
 import queue
 import re
+import string
+import struct
+import subprocess
 import sys
 
 import pytest
@@ -24,12 +32,14 @@ PARSERS = """builtins.int builtins.float builtins.complex builtins.bytes.fromhex
     ipaddress.ip_address ipaddress.ip_network ipaddress.IPv6Address socket.inet_aton codecs.lookup
     xml.etree.ElementTree.fromstring xml.dom.minidom.parseString urllib.parse.urlparse hashlib.new
     datetime.date.fromisoformat email.utils.parsedate_to_datetime unicodedata.lookup http.HTTPStatus
-    importlib.import_module urllib.request.Request"""
+    importlib.import_module urllib.request.Request urllib.parse.urlsplit locale.atof pwd.getpwnam
+    importlib.metadata.version base64.b85decode gettext.translation"""
 DECODERS = """pickle.loads marshal.loads plistlib.loads zlib.decompress gzip.decompress
     bz2.decompress lzma.decompress codecs.decode"""
 NEED_A_PATH = """builtins.open gzip.open tarfile.open zipfile.ZipFile os.remove os.listdir os.stat
     os.rmdir os.chdir os.mkdir os.path.getsize shutil.rmtree sqlite3.connect subprocess.run
-    subprocess.Popen subprocess.check_output"""
+    subprocess.Popen subprocess.check_output subprocess.call ctypes.CDLL logging.FileHandler
+    xml.etree.ElementTree.parse"""
 FAILING = [
     *(Call(name, "//[a'") for name in PARSERS.split()),
     *(Call(name, b"\xff" * 32) for name in DECODERS.split()),
@@ -63,6 +73,54 @@ FAILING = [
     Call(".get", queue.Queue(), block=False),
     Call("subprocess.run", FAILS, check=True),
     Call("sys.exit", 1),
+    *(Call(name, "..") for name in ("os.remove", "os.rmdir")),
+    *(Call(name, 10**30) for name in ("datetime.date.fromtimestamp", "math.exp")),
+    *(Call(name, 10**6) for name in ("os.fstat", "os.ttyname")),
+    Call("os.read", 10**6, 1),
+    Call(".read", io.TextIOWrapper(io.BytesIO(b"\xff"), "utf-8")),
+    Call("builtins.str", b"a", "no such codec"),
+    Call("builtins.bytes", "é", "ascii"),
+    Call("builtins.chr", -1),
+    Call("builtins.range", 0, 1, 0),
+    Call("builtins.getattr", 1, "a"),
+    Call(".to_bytes", 256, 1),
+    Call(".format", "{a}"),
+    Call(".substitute", string.Template("$a")),
+    Call(".move_to_end", collections.OrderedDict(), "a"),
+    Call(".get", contextvars.ContextVar("a")),
+    Call(".sniff", csv.Sniffer(), ""),
+    Call(".getint", configparser.ConfigParser(), "a", "b"),
+    Call(".options", configparser.ConfigParser(), "a"),
+    Call(".setLevel", logging.Handler(), "loud"),
+    Call(".unpack", struct.Struct("i"), b""),
+    Call(".with_suffix", GONE, "a"),
+    Call(".as_uri", GONE),
+    Call(".resolve", GONE, strict=True),
+    Call(".read_bytes", GONE),
+    Call(".get_nowait", queue.Queue()),
+    Call(".check_returncode", subprocess.CompletedProcess("", 1)),
+    Call("unicodedata.name", "\0"),
+    Call("random.sample", [], 1),
+    Call("random.randrange", 0),
+    Call("math.sqrt", -1),
+    Call("functools.reduce", max, []),
+    Call("getopt.getopt", ["-a"], ""),
+    Call("inspect.signature", max),
+    Call("json.dumps", {1}),
+    Call("pickle.dumps", lambda: 0),
+    Call("struct.pack", "B", 256),
+    Call("re.search", "(", ""),
+    Call("datetime.date", 2021, 2, 29),
+    Call("datetime.time", 24),
+    Call("calendar.monthrange", 2021, 13),
+    Call("time.sleep", -1),
+    Call("locale.setlocale", locale.LC_TIME, "nowhere"),
+    Call("logging.config.dictConfig", {}),
+    Call("os.path.commonpath", []),
+    Call("os.path.relpath", ""),
+    Call("tempfile.mkdtemp", dir=str(GONE)),
+    Call("email.header.make_header", [(b"a", "no such codec")]),
+    Call("asyncio.get_running_loop"),
 ]
 SAFE = [
     Call("builtins.int", 2.5),
@@ -76,7 +134,6 @@ SAFE = [
     Call(".decode", b"\xff", "latin-1"),
     Call(".decode", b"\xff", errors="replace"),
     Call(".encode", "é"),
-    Call(".unlink", GONE, missing_ok=True),
     Call("shutil.rmtree", str(GONE), True),
     Call("subprocess.run", "exit 1", shell=True),
     Call(".get", configparser.ConfigParser(), "a", "b", fallback=None),
@@ -102,7 +159,30 @@ def test_arguments_rule_a_failure_out(call):
 
 def test_an_unknown_argument_leaves_a_failure_open():
     assert library.raisings("builtins.int", None, [ANYTHING], {})
-    assert len(library.raisings("builtins.open", None, [ANYTHING, ANYTHING], {})) == 2
+    either_mode = library.raisings("builtins.open", None, [ANYTHING, ANYTHING], {})
+    assert {each.when for each in either_mode if not each.rare} == {"missing", "unavailable"}
+
+
+@pytest.mark.parametrize(
+    ("call", "is_limited"),
+    [
+        (Call("requests.get", "url"), False),
+        (Call("requests.get", "url", timeout=3), True),
+        (Call("requests.get", "url", timeout=None), False),
+        (Call("requests.get", "url", **{"**": {}}), None),
+        (Call("httpx.get", "url"), True),
+        (Call("httpx.get", "url", timeout=None), False),
+        (Call("urllib.request.urlopen", "url", None, 3), True),
+        (Call("redis.StrictRedis", "host"), False),
+        (Call("redis.StrictRedis", "host", socket_timeout=3), True),
+        (Call("socket.setdefaulttimeout", 2.5), True),
+        (Call("socket.setdefaulttimeout", None), False),
+        (Call("acme.fetch", timeout=3), False),
+    ],
+    ids=repr,
+)
+def test_timeouts(call, is_limited):
+    assert call.ask(lambda name, _, *given: library.has_timeout(name, *given)) is is_limited
 
 
 def fail(*arguments):
@@ -156,6 +236,8 @@ def test_rows_are_found_under_their_own_names(file):
             assert library.ancestors(raising.exception)[0] == raising.exception
             assert "builtins.BaseException" in library.ancestors(raising.exception)
             assert raising.why
+        for setter in map(library.behaviour, row.service.timeout_set_by if row.service else ()):
+            assert setter.sets_timeout or setter.service.timeout
         for dotted in re.findall(r"\w+(?:\.\w+)+", row.returns + row.holds):
             assert library.ancestors(dotted), dotted
     for name, cls in section.classes.items():
