@@ -4,7 +4,7 @@ import heapq
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, tee
 from typing import NamedTuple
 
 from archextract.facts import Risk
@@ -53,7 +53,10 @@ class Lead:
 
 
 def leads_of(study: Study, count: int) -> list[Lead]:
-    """Where no crash is known, the plan's other steps lead."""
+    """Where no crash is known, the plan's other steps lead.
+
+    What takes down no entry point leads only where nothing does.
+    """
     analysis = study.analysis
     steps = [step for step in analysis.plan.steps if step.action not in _AGAINST_UNKNOWN_FAULTS]
     steps += list(_next_guards(analysis, steps))
@@ -86,7 +89,9 @@ def leads_of(study: Study, count: int) -> list[Lead]:
             sorted(other.line for other in others),
         )
 
-    return [lead(index, *same) for (index, _), same in islice(alike.items(), count)]
+    candidates, all_leads = tee(lead(index, *same) for (index, _), same in alike.items())
+    taking_down = (candidate for candidate in candidates if candidate.entries)
+    return list(islice(taking_down, count)) or list(islice(all_leads, count))
 
 
 def _next_guards(analysis: Analysis, steps: list[Step]) -> Iterator[Step]:

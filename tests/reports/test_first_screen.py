@@ -79,6 +79,25 @@ def test_one_function_does_not_crowd_out_the_rest(tmp_path):
     assert (sorted([many.step.line, *many.lines_alike]), one.step.line) == ([*range(2, 14)], 17)
 
 
+@pytest.mark.parametrize(("last", "leading"), [("d['k']", "last"), ("d", "fetch")])
+def test_what_is_caught_leads_only_where_nothing_crashes(tmp_path, last, leading):
+    code = f"""
+        def fetch(path):
+            return open(path).read()
+
+        def quiet(path):
+            try:
+                fetch(path)
+            except Exception:
+                pass
+
+        def last(d):
+            return {last}
+    """
+    study = study_of(tmp_path, {"a.py": code}, entry=("a.py:quiet", "a.py:last"))
+    assert [lead.function.qualname for lead in leads_of(study, 5)] == [leading]
+
+
 def test_what_fails_on_import_takes_down_all_that_imports_it(tmp_path):
     files = {
         "config.py": "import os\nPORT = int(os.environ['PORT'])\n",
