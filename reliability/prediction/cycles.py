@@ -9,7 +9,7 @@ The floor is the share of f's usage on its likeliest unhandled path into the cyc
 protected call from hiding an unprotected one. Neither term depends on an order of the functions.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -19,7 +19,7 @@ from reliability.prediction.paths import PathGraph
 from reliability.prediction.system import Escapes, Link
 
 BELOW_ONE = 1 - 1e-9
-_SETTLED = 1e-12
+_SETTLED = 1e-10
 _MOST_ROUNDS = 1_000
 """The values fall from 1, so a cycle that has not settled by then gets too little credit."""
 
@@ -37,50 +37,66 @@ def cycle_escapes(
 
     `entering` is what escapes by way of those together. A member that catches nothing is left out.
     """
-    caught = {name for inflows in outside.values() for _, escape in inflows for name in escape}
-    caught.update(name for link in links for name in link.passes or ())
-    if not caught:
+    alike = _alike_classes(links, outside)
+    if not alike:
         return {}
-    names = sorted(caught.union(*(link.becomes for link in links if link.becomes)))
     members = {function: place for place, function in enumerate(outside)}
-    # One unknown for each member and class. The last class stands for all that nothing catches.
-    columns, width = {name: column for column, name in enumerate(names)}, len(names) + 1
+    # One unknown for each member and set of classes. The last stands for all that nothing catches.
+    columns = {name: column for column, names in enumerate(alike) for name in names}
+    leading, width = [names[0] for names in alike], len(alike) + 1
     callees = np.array([members[link.callee] for link in links])
     flows = np.array([usage[link.caller] * link.chance for link in links])
-    tails, heads, passes = _steps(links, members, columns)
+    tails, heads, passes = _steps(links, members, columns, width)
 
     outer = np.array([sum(flow for flow, _ in inflows) for inflows in outside.values()], float)
-    exposed, first = np.repeat(outer, width), np.ones(len(members) * width)
+    exposed, first = np.outer(outer, np.ones(width)), np.ones((len(members), width))
     for function, place in members.items():
         for flow, escape in outside[function]:
-            for name, chance in escape.items():
-                exposed[place * width + columns[name]] -= flow * (1 - chance)
-        for name, chance in entering[function].items():
-            first[place * width + columns[name]] = chance
+            if escape:
+                exposed[place, :-1] -= [flow * (1 - escape.get(name, 1.0)) for name in leading]
+        if escape := entering[function]:
+            first[place, :-1] = [escape.get(name, 1.0) for name in leading]
 
     # A trace can show a function running with no call into it. Nothing is known to protect that.
     inner = np.bincount(callees, flows, len(members))
     unexplained = outer + inner == 0
-    outer[unexplained], exposed[np.repeat(unexplained, width)] = 1.0, 1.0
+    outer[unexplained], exposed[unexplained] = 1.0, 1.0
     every = outer + inner
     whole = np.minimum(every, [usage[function] for function in members])
-    paths = PathGraph(len(first), tails, heads, passes * np.repeat(flows / whole[callees], width))
-    floor, _ = paths.from_any(first * np.repeat(np.minimum(outer / whole, 1.0), width))
+
+    paths = PathGraph(first.size, tails, heads, passes * np.repeat(flows / whole[callees], width))
+    floor, _ = paths.from_any((first * np.minimum(outer / whole, 1.0)[:, None]).ravel())
     weights = passes * np.repeat(flows / every[callees], width)
-    mean = csr_array((weights, (heads, tails)), shape=(len(first), len(first)))
-    solved = _fixed_point(mean, np.maximum(exposed, 0.0) / np.repeat(every, width), floor)
+    mean = csr_array((weights, (heads, tails)), shape=(first.size, first.size))
+    solved = _fixed_point(mean, (np.maximum(exposed, 0.0) / every[:, None]).ravel(), floor)
     return {
         function: escape
-        for function, row in zip(members, solved.reshape(-1, width)[:, :-1].tolist(), strict=True)
-        if (escape := {n: e for n, e in zip(names, row, strict=True) if e < BELOW_ONE})
+        for function, row in zip(members, solved.reshape(-1, width).tolist(), strict=True)
+        if (escape := {name: row[c] for name, c in columns.items() if row[c] < BELOW_ONE})
     }
 
 
+def _alike_classes(links: Sequence[Link], outside: Mapping[int, Inflows]) -> list[list[str]]:
+    """The classes that handlers touch, in sets that all handlers treat alike."""
+    tables: list[Mapping[str, float | str]] = [e for flows in outside.values() for _, e in flows]
+    tables += [link.passes for link in links if link.passes]
+    if not any(tables):
+        return []
+    tables += [link.becomes for link in links if link.becomes]
+    treatment: dict[str, list[tuple[int, float | str]]] = {}
+    for place, table in enumerate({id(table): table for table in tables}.values()):
+        for name, value in table.items():
+            treatment.setdefault(name, []).append((place, value))
+    alike: dict[Hashable, list[str]] = {}
+    for name in sorted(treatment):
+        alike.setdefault(tuple(treatment[name]), []).append(name)
+    return list(alike.values())
+
+
 def _steps(
-    links: Sequence[Link], members: Mapping[int, int], columns: Mapping[str, int]
+    links: Sequence[Link], members: Mapping[int, int], columns: Mapping[str, int], width: int
 ) -> tuple[Indices, Indices, Floats]:
     """For each link and class: the caller's unknown, the callee's, and what passes between."""
-    width = len(columns) + 1
     raised = np.tile(np.arange(width), (len(links), 1))
     onward, passes = raised.copy(), np.ones(raised.shape)
     for row, link in enumerate(links):
