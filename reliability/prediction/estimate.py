@@ -40,7 +40,7 @@ class Estimates:
 
     def assumed_share(self, scale: float) -> Floats:
         """Of each function's hazard, the part that was neither measured nor given."""
-        return self._share(1.0 - self.own.known, scale)
+        return self._share(np.where(self.own.known, 0.0, 1.0), scale)
 
     def masses(self, scale: float) -> Floats:
         hazard = self.own.totals(self.row_hazards(scale))

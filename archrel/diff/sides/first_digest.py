@@ -48,8 +48,9 @@ class _Spelling:
         self.column: int = getattr(node, "col_offset", 0)
         self.tokens = [] if isinstance(node, ast.Module) else _signature(node)
         self.nested: list[_Spelling] = []
-        name = getattr(node, "name", None)
-        self._own_name, self._own_attribute = (None, name) if is_method else (name, None)
+        name: str | None = getattr(node, "name", None)
+        self._own_name = None if is_method else name
+        self._own_attribute = name if is_method else None
         self._stack: list[Any] = []
         own_body = node.body if isinstance(node.body, list) else [node.body]
         self._bodies = [("" if isinstance(node, ast.Module) else f"{qualname}.", own_body)]
