@@ -159,7 +159,7 @@ def test_the_callers_in_a_cycle_are_averaged(explain):
             return up(1 / n)
 
         def up(n):
-            return n and down(n)
+            return down(n) if n else 0
     """
     text = said(explain("down", "--entry", "main", files={"app.py": source}))
     assert "ZeroDivisionError: (1 * 0.1 * 1 + 0.5 * 1 * 0.1) / 1.5 = 0.1. passes" in text
