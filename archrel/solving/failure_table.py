@@ -157,7 +157,7 @@ def _periods(role: str, column: Column, sets_time: bool) -> tuple[list[int], int
                 {"ends": [*ends[1:], 2 * ends[-1] - ends[-2]]},
             )
         return _positions(times, ends), len(ends), {"ends": ends, **_unit(column)}
-    if not all(map(is_number, texts)):
+    if 2 * sum(map(is_number, texts)) <= len(texts):
         labels = list(dict.fromkeys(texts))
         return _positions(texts, labels), len(labels), _unit(column)
     numbered = [int(number) for number in numbers(column, whole=True)]

@@ -81,6 +81,9 @@ def _headers(
         known = [i for i, cell in enumerate(row.cells) if is_known(cell)]
         if known and not any(cell[:1].isdigit() for cell in row.cells):
             below = next((r for r in rows[position + 1 :] if not _is_units(r)), _Row(0, []))
+            others = set(_SEPARATORS) - {separator}
+            if len(row.cells) == 1 and others & set(row.cell(0)) & set(below.cell(0)):
+                continue  # several columns, which another separator parts
             has_figures = any(re.search(r"\d", below.cell(i)) for i in known)
             rank = (has_figures, len(known), len(row.cells), -position)
             yield _Header(rank, separator, position)

@@ -138,7 +138,7 @@ def generalised_poisson(history: Counts) -> Fit | None:
         left = _faults_left(failures, decline)
         return scale * (1 - failures / (failures + left)) / usual, left
 
-    has_alpha = (
+    has_alpha = bool(
         len(history.lengths) >= _FEWEST_PERIODS_FOR_ALPHA
         and history.lengths.max() >= _SPREAD_FOR_ALPHA * history.lengths.min()
     )

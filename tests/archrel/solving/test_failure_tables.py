@@ -62,6 +62,8 @@ def test_excels_encodings(table, encoding):
         ("id;gap\n1;1.234\n2;7", '"1.234" could be 1.234 or 1234'),
         ("gap\n1\nn/a\n3", 'line 3, "gap": expected a number from 0.* not "n/a"'),
         ("id,gap\n1,2\n2,\n", "line 3.*an empty cell"),
+        ("failure,gap\n1,\n2,\n", 'line 2, "gap".*an empty cell'),
+        ("week,count\n#REF!,4\n2,3\n3,2", 'line 2, "week": expected a whole number'),
         ("id,gap\n1,2,5\n", "more cells than the header"),
         ("9\n12\n11", 'no column is headed "gap"'),
         ("gap\n", "no rows"),

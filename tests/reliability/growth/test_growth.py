@@ -221,5 +221,6 @@ def test_any_history_gives_finite_figures_or_a_clear_error(keys):
         return
     for found in (result.growth, *result.fits):
         assert 0 <= found.interval[0] <= found.intensity <= found.interval[1] < math.inf
+    assert result.to_dict()["growth"]["intensity"] == result.growth.intensity
     words = (to_text(result, "") + plot(result.cumulative)).replace(",", " ").split()
     assert not {"nan", "inf", "-inf"} & set(words)
