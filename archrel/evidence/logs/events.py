@@ -1,5 +1,6 @@
 """Exceptions that a JSON record gives as data: Sentry's events, and structlog's dictionaries."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from archrel.evidence.logs.tracebacks import Frame, Raised, is_class_name
 EVENT_MARK = '"frames"'
 _Record = Mapping[str, Any]
 _HOLDERS = frozenset({"exception", "entries", "event", "data"})
+_LINE_NUMBER = re.compile(r"(\d{1,9})(?:\.0)?")
 _UNNAMED = "Exception"
 
 
@@ -69,7 +71,7 @@ def _raised(values: Sequence[_Record], place: int, own_classes: Collection[str])
 
 
 def _class_of(value: _Record, own_classes: Collection[str]) -> str:
-    name, module = str(value.get("type") or value.get("exc_type")), value.get("module")
+    name, module = str(value.get("type") or value.get("exc_type")).strip(), value.get("module")
     if module and module not in ("builtins", "exceptions", "__main__"):
         name = f"{module}.{name}"
     return name if len(name) <= 200 and is_class_name(name, own_classes) else _UNNAMED
@@ -82,9 +84,10 @@ def _frames(value: _Record) -> tuple[Frame, ...]:
 
 def _frame(frame: _Record) -> Frame | None:
     path = frame.get("abs_path") or frame.get("absPath") or frame.get("filename")
-    line = frame.get("lineno") or frame.get("lineNo")
-    if not (isinstance(path, str) and isinstance(line, int)):
+    number = _LINE_NUMBER.fullmatch(str(frame.get("lineno") or frame.get("lineNo")))
+    if not (isinstance(path, str) and number):
         return None
+    line = int(number[1])
     source = frame.get("context_line") or frame.get("line")
     context = frame.get("context")
     for row in context if isinstance(context, list) else ():

@@ -44,7 +44,12 @@ def read_logs(paths: Sequence[Path], program: Program) -> LoggedFailures:
         bounds += scan_log(path, tally.add, own_classes, warnings.append)
         if tally.total == before:
             warnings.append(f"The log {path} holds no Python traceback. See docs/failures.md.")
-    times = sorted(tally.times)
+    times, matched = sorted(tally.times), tally.total - tally.unmatched.total()
+    if 0 < len(times) < matched:
+        warnings.append(
+            f"Only {len(times):,} of the {matched:,} failures in the logs have a time. "
+            "The trend leaves the others out."
+        )
     bounds += times[:1] + times[-1:]
     start, end = min(bounds, default=0.0), max(bounds, default=0.0)
     if times and start < LAST_YEARLESS < end:
@@ -55,7 +60,7 @@ def read_logs(paths: Sequence[Path], program: Program) -> LoggedFailures:
             times = []
     return LoggedFailures(
         crashes=dict(sorted(tally.crashes.items())),
-        matched=tally.total - tally.unmatched.total(),
+        matched=matched,
         unmatched=dict(sorted(tally.unmatched.items())),
         times=array("d", (time - start for time in times)),
         duration=end - start if times else 0.0,

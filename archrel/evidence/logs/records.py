@@ -35,8 +35,8 @@ _decode = json.JSONDecoder(strict=False).raw_decode
 class RecordReader:
     def __init__(self, sink: Sink, own_classes: Collection[str]) -> None:
         self._sink, self._own_classes = sink, own_classes
-        self._clock = Clock()
-        self.text = TextReader(sink, self._clock, own_classes)
+        self.clock = Clock()
+        self.text = TextReader(sink, self.clock, own_classes)
 
     def read_line(self, line: str, depth: int = 0) -> None:
         if (docker := _DOCKER_LINE.match(line)) and (text := _plain_text(docker[1])) is not None:
@@ -84,19 +84,19 @@ class RecordReader:
         return max(readings, key=_completeness) if readings else []
 
     def _time_at(self, record: Mapping[str, Any], prefix: str) -> float | None:
-        return self._time_of(record) or self._clock.in_line(prefix) or self.text.time
+        return self._time_of(record) or self.clock.in_line(prefix) or self.text.time
 
     def time_of_line(self, line: str) -> float | None:
         found = _record_in(line)
-        return (found and self._time_of(found[1])) or self._clock.in_line(line)
+        return (found and self._time_of(found[1])) or self.clock.in_line(line)
 
     def _time_of(self, record: Mapping[str, Any]) -> float | None:
-        times = (self._clock.in_field(record[name]) for name in _TIME_FIELDS if name in record)
+        times = (self.clock.in_field(record[name]) for name in _TIME_FIELDS if name in record)
         return next(filter(None, times), None)
 
     def _read_whole(self, text: str, time: float | None) -> list[Traceback]:
         found: list[Traceback] = []
-        reader = TextReader(found.append, self._clock, self._own_classes)
+        reader = TextReader(found.append, self.clock, self._own_classes)
         reader.time = time
         text = _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n") + "\n"
         place = 0

@@ -10,9 +10,10 @@ from archrel.evidence.logs.opening import LONGEST_LINE, pieces_of
 from archrel.evidence.logs.records import MARKS, RecordReader
 from archrel.evidence.logs.tracebacks import Sink
 
-_DOCUMENT = re.compile(r'\s*(?:\[\s*\{\s*"|\{[ \t]*\n\s*")')
+_REMARK = r"(?:```|//).*"
+_DOCUMENT = re.compile(rf"(?:\s|{_REMARK})*+" r'(?:\[\s*\{\s*"|\{[ \t]*\n\s*")')
 """JSON that is not one record a line: a list of records, or records laid out for reading."""
-_BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")
+_BETWEEN_RECORDS = re.compile(rf"(?:[\s,\[\]]|{_REMARK})*+")
 _RECALLED_TEXT = 4000
 _LINES_WITH_A_TIME = 50
 
@@ -34,6 +35,11 @@ def scan_log(
     last = _read_lines(pieces, reader)
     end = _first_time(reversed(last.split("\n")), reader)
     reader.text.close()
+    if reader.clock.has_skipped_dates:
+        warn(
+            f"The log {path} has dates in which day and month could be swapped, so the trend "
+            "leaves their failures out. Log dates as in 2024-03-18."
+        )
     return [time for time in (start, end) if time]
 
 

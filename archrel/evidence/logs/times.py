@@ -7,16 +7,18 @@ from functools import lru_cache
 
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _MONTH = "|".join(_MONTHS)
-_CLOCK = r"(?P<clock>\d\d:\d\d:\d\d)(?:[.,](?P<fraction>\d+))?"
+_CLOCK = r"(?P<clock>\d\d:\d\d:\d\d)(?:[.,](?P<fraction>\d+))?(?: ?(?P<half>[AP])M\b)?"
 _ZONE = r"(?: ?(?P<zone>[+-]\d\d:?\d\d)\b)?"
 _FORMS = tuple(
     re.compile(form)
     for form in (
         rf"(?P<year>\d{{4}})[-/](?P<month>\d\d)[-/](?P<day>\d\d)[T ]{_CLOCK}{_ZONE}",
         rf"(?P<day>\d\d)[/ -](?P<month>{_MONTH})[/ -](?P<year>\d{{4}})[: ]{_CLOCK}{_ZONE}",
+        rf"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{{4}}),?[T ]{_CLOCK}{_ZONE}",
         rf"(?P<month>{_MONTH}) +(?P<day>\d\d?) {_CLOCK}(?: (?P<year>\d{{4}})\b)?{_ZONE}",
     )
 )
+_EITHER_ORDER = re.compile(r"\b\d\d?[/-]\d\d?[/-](?:\d\d){1,2},?[T ]\d\d?:\d\d")
 _START_OF_LINE = 120
 """Further on, a date is more likely part of the message."""
 _LEAP_YEAR = 1972
@@ -30,11 +32,16 @@ class Clock:
 
     def __init__(self) -> None:
         self._year, self._month = _LEAP_YEAR, 1
+        self.has_skipped_dates = False
+        """It met one such as 03/04/2024, which a single line does not let us read for sure."""
 
     def in_line(self, line: str) -> float | None:
-        for form in _FORMS if line.count(":") > 1 else ():
+        if line.count(":") < 2:
+            return None
+        for form in _FORMS:
             if found := form.search(line, 0, _START_OF_LINE):
                 return self._seconds(found)
+        self.has_skipped_dates |= bool(_EITHER_ORDER.search(line, 0, _START_OF_LINE))
         return None
 
     def in_field(self, value: object) -> float | None:
@@ -56,6 +63,8 @@ class Clock:
             self._month = month
         day = _midnight(int(year or self._year), month, int(found["day"]), found["zone"] or "Z")
         hours, minutes, seconds = map(int, found["clock"].split(":"))
+        if found["half"]:
+            hours = hours % 12 + 12 * (found["half"] == "P")
         fraction = float(f"0.{found['fraction'] or 0}")
         return None if day is None else day + 3600 * hours + 60 * minutes + seconds + fraction
 

@@ -121,6 +121,7 @@ def test_sentrys_events(read):
         json.dumps(events),
         json.dumps(events, indent=1),
         "\n".join(map(json.dumps, events)),
+        f"```json\n{json.dumps(events, indent=1)}\n```".replace('"lineno": 9', '"lineno": "9"'),
     ):
         crashes, logged = read(text)
         assert (crashes, list(logged.times)) == ({PRICE: 1, MEAN: 2, LOAD: 1}, [0, 10])
@@ -183,6 +184,7 @@ def test_what_is_no_log_is_refused(read, shop, tmp_path):
     [
         ("2024-03-18 10:00:00,000", "2024-03-18T12:00:30+02:00", "2024/03/18 10:01:00"),
         ("[18/Mar/2024 10:00:00]", "[18/Mar/2024:09:00:30 -0100]", "Mon Mar 18 10:01:00 2024"),
+        ("18.03.2024 12:59:45", "2024-03-18 01:00:15 PM", "18.3.2024, 13:00:45"),
         ("Dec 31 23:59:45", "Jan  1 00:00:15", "Jan  1 00:00:45"),
     ],
 )
@@ -190,6 +192,13 @@ def test_a_failure_has_the_time_of_the_line_before_it(read, printed, stamps):
     start, failed, end = stamps
     logged = read(f"{start} up\n{failed} ERROR failed\n{printed[2]}{end} down\n")[1]
     assert (list(logged.times), logged.duration) == ([30], 60)
+
+
+def test_failures_that_the_trend_leaves_out_are_told(read, printed):
+    stamps = ("03/04/2024 10:00:00", "2024-04-03 11:00:00")
+    logged = read("".join(f"{stamp} ERROR\n{printed[0]}" for stamp in stamps))[1]
+    assert "day and month could be swapped" in logged.warnings[0]
+    assert "Only 1 of the 2 failures" in logged.warnings[1]
 
 
 @given(data=st.data())
