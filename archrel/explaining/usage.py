@@ -37,7 +37,8 @@ def _entry_shares(found: Findings, index: int) -> tuple[EntryShare, ...]:
     graph, shares = system.run_graph, []
     # Top-level code works for a run only as a script, which starts at a node of its own.
     target = graph.start_of[index]
-    for reach in graph.paths.from_each(graph.start_of[[entry.function for entry in entries]]):
+    starts = graph.start_of[[entry.function for entry in entries]]
+    for reach in found.prediction.usage.reach.from_each(starts):
         here = reach.node == target
         for row, chance in zip(reach.row[here].tolist(), reach.chance[here].tolist(), strict=True):
             entry = entries[row]

@@ -20,6 +20,7 @@ from reliability.prediction.estimate import Estimates, estimate_functions
 from reliability.prediction.hazards import hazard_of, own_hazards
 from reliability.prediction.model import Function, Method, Model, Profile
 from reliability.prediction.paths import PathGraph
+from reliability.prediction.reach import ReachGraph
 from reliability.prediction.sampling import at_quantile, share_at_quantile
 from reliability.prediction.system import Escapes
 from reliability.prediction.usage import Usage, estimate_usage, with_faint_usage
@@ -43,7 +44,8 @@ def _usage(model: Model, profile: Profile) -> Usage:
     running = total.copy()
     running[list(profile.counted.only_on_import)] = 0.0
     paths = PathGraph(system.size, system.callers, system.callees, system.chances)
-    return with_faint_usage(system, total, running, paths.from_any(starts)[1], faint)
+    reached_from, reach = paths.from_any(starts)[1], ReachGraph(system, starts)
+    return with_faint_usage(system, total, running, reached_from, reach, faint)
 
 
 @dataclass(frozen=True)
@@ -180,7 +182,9 @@ class Prediction:
     def with_callees(self) -> CallSolver:
         own, rows = self.estimates.own, self.estimates.row_hazards(self.scale.value)
         raising_share = self.model.assumptions.raising_share
-        return CallSolver(self.model.system, self._analysis, own, rows, raising_share)
+        return CallSolver(
+            self.model.system, self.usage.reach, self._analysis, own, rows, raising_share
+        )
 
     @cached_property
     def _reached(self) -> dict[int, float]:

@@ -2,18 +2,19 @@
 
 A run starts at one entry e, of weight w(e), so
 
-    u(f) = sum over e of w(e) x the chance of the likeliest path from e to f.
+    u(f) = sum over e of w(e) x reach(e, f).
 
 What a module's top-level code does on import is followed apart, since it takes no input.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from reliability.prediction.arrays import Flags, Floats, Indices
-from reliability.prediction.paths import PathGraph
+from reliability.prediction.paths import PathGraph, Reach
+from reliability.prediction.reach import ReachGraph
 from reliability.prediction.system import RunGraph, System
 
 Entries = Mapping[int, float]
@@ -29,6 +30,7 @@ class Usage:
     """No run is seen to reach these, and their usage is the faint one."""
     reached_from: Indices
     """The caller on the likeliest path from an entry, or -1."""
+    reach: ReachGraph
 
     def of_reached(self) -> dict[int, float]:
         reached = np.flatnonzero(~self.unreached)
@@ -48,7 +50,8 @@ def estimate_usage(
     `imported` adds runs that only import a module, by its top-level code.
     """
     weights, loaded = _as_array(system, entries), _as_array(system, imported or {})
-    called, caller = _usage_by_calls(system.run_graph, weights)
+    reach = ReachGraph(system, weights)
+    called, caller = _usage_by_calls(system.run_graph, reach, weights)
     np.add.at(loaded, np.asarray(system.top_level, dtype=np.intp), weights)
     on_import, importer = _usage_by_imports(system, loaded, called * system.is_top_level)
 
@@ -56,11 +59,11 @@ def estimate_usage(
     total = np.minimum(np.maximum(running, startup * on_import), 1.0)
     reached_from = np.where((running > 0) | (caller >= 0), caller, importer)
     reached_from[system.is_top_level & (weights > 0)] = -1
-    return with_faint_usage(system, total, running, reached_from, faint)
+    return with_faint_usage(system, total, running, reached_from, reach, faint)
 
 
 def breadth_of(system: System, functions: Sequence[int]) -> Floats:
-    """For each, how many functions one call of it is expected to reach, itself included."""
+    """For each, how many functions one call of it reaches by likeliest paths, itself too."""
     graph = system.run_graph
     breadth = np.zeros(len(functions))
     for reach in graph.paths.from_each(graph.start_of[list(functions)]):
@@ -69,7 +72,12 @@ def breadth_of(system: System, functions: Sequence[int]) -> Floats:
 
 
 def with_faint_usage(
-    system: System, total: Floats, running: Floats, reached_from: Indices, faint: float
+    system: System,
+    total: Floats,
+    running: Floats,
+    reached_from: Indices,
+    reach: ReachGraph,
+    faint: float,
 ) -> Usage:
     """Any call graph misses calls, so no code may look perfectly safe for being unreached."""
     unreached = total == 0
@@ -78,6 +86,7 @@ def with_faint_usage(
         running=np.where(unreached & ~system.is_top_level, faint, running),
         unreached=unreached,
         reached_from=reached_from,
+        reach=reach,
     )
 
 
@@ -87,10 +96,10 @@ def _as_array(system: System, entries: Entries) -> Floats:
     return weights
 
 
-def _usage_by_calls(graph: RunGraph, weights: Floats) -> tuple[Floats, Indices]:
+def _usage_by_calls(graph: RunGraph, reach: ReachGraph, weights: Floats) -> tuple[Floats, Indices]:
     at_starts = np.zeros(graph.paths.size)
     at_starts[graph.start_of] = weights
-    chance, before = _weighted_reach(graph.paths, at_starts)
+    chance, before = _weighted_reach(graph.paths, reach.from_each, at_starts)
     return chance[: graph.size], np.where(before < 0, -1, graph.function_of[before])[: graph.size]
 
 
@@ -98,15 +107,17 @@ def _usage_by_imports(system: System, loaded: Floats, late: Floats) -> tuple[Flo
     """`loaded` modules are those of the entries, and `late` ones are imported during the run."""
     kept = np.array([not link.script_only for link in system.links], dtype=bool)
     paths = PathGraph(system.size, system.callers[kept], system.callees[kept], system.chances[kept])
-    first, _ = _weighted_reach(paths, loaded)
+    first, _ = _weighted_reach(paths, paths.from_each, loaded)
     later, before = paths.from_any(np.maximum(late, loaded))
     return np.maximum(first, later), before
 
 
-def _weighted_reach(paths: PathGraph, weights: Floats) -> tuple[Floats, Indices]:
+def _weighted_reach(
+    paths: PathGraph, from_each: Callable[[Indices], Iterator[Reach]], weights: Floats
+) -> tuple[Floats, Indices]:
     sources = np.flatnonzero(weights)
     total = np.zeros(paths.size)
-    for reach in paths.from_each(sources):
+    for reach in from_each(sources):
         total += np.bincount(reach.node, weights[sources[reach.row]] * reach.chance, paths.size)
     # Where every path is negligible, the likeliest of them still counts.
     best, before = paths.from_any(weights)

@@ -14,6 +14,7 @@ from reliability.prediction.arrays import Floats, Indices
 from reliability.prediction.escape import EscapeAnalysis
 from reliability.prediction.estimate import failure_mass, row_escapes
 from reliability.prediction.hazards import Hazards
+from reliability.prediction.reach import ReachGraph
 from reliability.prediction.system import System
 
 HANDLER_BUDGET = 60_000
@@ -30,6 +31,7 @@ class CallReliability:
 @dataclass(frozen=True)
 class CallSolver:
     system: System
+    reach: ReachGraph
     escape: EscapeAnalysis
     own: Hazards
     row_hazards: Floats
@@ -49,7 +51,7 @@ class CallSolver:
         calls_from = np.bincount(self.system.callers, minlength=self.system.size)
         solved: list[CallReliability] = []
         budget = HANDLER_BUDGET
-        for reach in graph.paths.from_each(graph.start_of[list(functions)]):
+        for reach in self.reach.from_each(graph.start_of[list(functions)]):
             reached = graph.function_of[reach.node]
             starts = np.flatnonzero(np.diff(reach.row, prepend=-1))
             masses = np.add.reduceat(failure_mass(reach.chance, hazard[reached]), starts).tolist()

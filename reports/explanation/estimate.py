@@ -47,12 +47,15 @@ def _usage(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
 def _entries(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     usage, whole = story.usage, story.result.usage
     if usage.entries:
-        sheet.say("The chance that a run executes it: the sum of weight * path over entry points.")
+        sheet.say(
+            "The chance that a run executes it: the sum of weight * reach over entry points. "
+            "Reach is the chance that one call leads here, by any of the paths."
+        )
         rows = [
             (*map(number, (e.weight, e.chance, e.weight * e.chance)), f"{e.function} ({e.reason})")
             for e in usage.entries
         ]
-        sheet.table((">weight", ">path", ">product", "entry point"), rows, most=5)
+        sheet.table((">weight", ">reach", ">product", "entry point"), rows, most=5)
     if usage.running > sum(entry.weight * entry.chance for entry in usage.entries) * (1 + 1e-6):
         sheet.say(
             "Paths below 0.001 are left out of the sum over entry points, but the likeliest one "

@@ -35,7 +35,7 @@ class EntryShare(Struct, frozen=True):
     reason: str
     weight: float
     chance: float
-    """Of the likeliest path from this entry point."""
+    """That one call of this entry point leads here, by any path."""
 
 
 class UsageStory(Struct, frozen=True):

@@ -145,6 +145,7 @@ def _calls(study: Study, places: Places) -> dict[str, list[object]]:
         "line": [call.line for call in calls],
         "chance": [call.chance for call in calls],
         "sites": [call.sites if is_classic else call.weight for call in calls],
+        "onward": study.prediction.usage.reach.leads_onward.tolist(),
         "resolution": [call.resolution for call in calls],
         "caught": list(map(Catching(study.program).by, calls)),
     }

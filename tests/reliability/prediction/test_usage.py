@@ -61,15 +61,26 @@ def test_an_import_inside_a_function_is_as_likely_as_that_line():
     assert found.running[2:].tolist() == [0.0, 0.0]
 
 
-@given(random_calls())
-def test_usage_matches_an_enumeration_of_all_paths(calls):
-    entries = {1: 0.7, 2: 0.3}
+def test_several_callers_add_up():
+    calls = [(1, 2, 0.5), (1, 3, 0.4), (2, 4, 1.0), (3, 4, 0.5)]
+    assert usage(system_of(5, calls), {1: 1.0}).total[4] == approx(1 - 0.5 * (1 - 0.4 * 0.5))
+
+
+def test_a_way_round_a_cycle_is_no_second_caller():
+    calls = [(1, 2, 1.0), (2, 3, 0.9), (3, 2, 1.0), (2, 4, 0.1)]
+    assert usage(system_of(5, calls), {1: 1.0}).total[4] == approx(0.1)
+
+
+def paths_to(calls, start, end):
     graph = nx.DiGraph([(a, b, {"chance": chance}) for a, b, chance in calls])
     graph.add_nodes_from(range(1, 7))
+    paths = nx.all_simple_edge_paths(graph, start, end)
+    return [math.prod(graph.edges[edge]["chance"] for edge in path) for path in paths]
 
-    def likeliest(start, end):
-        paths = nx.all_simple_edge_paths(graph, start, end)
-        return max((math.prod(graph.edges[e]["chance"] for e in p) for p in paths), default=0.0)
 
-    expected = [sum(w * likeliest(e, f) for e, w in entries.items()) or FAINT for f in range(1, 7)]
-    assert usage(system_of(7, calls), entries).total[1:].tolist() == approx(expected)
+@given(random_calls())
+def test_usage_lies_between_the_likeliest_path_and_the_sum_of_all_paths(calls):
+    found = usage(system_of(7, calls), {1: 1.0}).total
+    for function in range(1, 7):
+        paths = paths_to(calls, 1, function) or [FAINT]
+        assert max(paths) - 1e-9 <= found[function] <= min(sum(paths), 1) + 1e-9

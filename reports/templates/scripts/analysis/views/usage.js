@@ -7,11 +7,40 @@ import { isMissed, report } from "../report.js";
 const TERMS_WRITTEN_OUT = 3;
 
 /**
- * The terms of a function's usage: each entry point that leads to it, with the chance of its
- * likeliest path. A test holds their sum to the usage that reliability/prediction/usage.py gives.
+ * The terms of a function's usage: each entry point that leads to it, with its reach. A test holds
+ * their sum to the usage that reliability/prediction/usage.py gives.
  */
 export function usageTerms(fn) {
   if (report.traced_runs || isMissed(fn)) return [];
+  const paths = likeliestPathsTo(fn);
+  const reachFrom = reachOf(fn);
+  return report.entries
+    .map((start) => {
+      const { weight } = start.entry;
+      const reach = Math.max(paths.get(start) ?? 0, reachFrom(start));
+      return { start, weight, reach, product: weight * reach };
+    })
+    .filter((term) => term.reach)
+    .sort((a, b) => b.product - a.product);
+}
+
+/** By caller, the chance that any of its callees leads there: reliability/prediction/reach.py. */
+function reachOf(fn) {
+  const known = new Map([[fn, 1]]);
+  return function reachFrom(caller) {
+    if (!known.has(caller)) {
+      const missed = caller.callees
+        .filter((call) => call.onward && call.callee.kind !== "module")
+        .map((call) => call.chance * reachFrom(call.callee))
+        .filter((chance) => chance > report.negligible_path * (1 + 1e-9))
+        .reduce((product, chance) => product * (1 - chance), 1);
+      known.set(caller, 1 - missed);
+    }
+    return known.get(caller);
+  };
+}
+
+function likeliestPathsTo(fn) {
   const paths = new Map([[fn, 1]]);
   const open = new Set([fn]);
   for (const callee of open) {
@@ -24,10 +53,7 @@ export function usageTerms(fn) {
       open.add(caller);
     }
   }
-  return [...paths]
-    .filter(([start]) => start.entry)
-    .map(([start, path]) => ({ start, path, product: start.entry.weight * path }))
-    .sort((a, b) => b.product - a.product);
+  return paths;
 }
 
 export function usageWords(fn, terms) {
@@ -52,12 +78,12 @@ export function usageWords(fn, terms) {
   const rest = terms.slice(TERMS_WRITTEN_OUT);
   const written = terms
     .slice(0, TERMS_WRITTEN_OUT)
-    .map(({ start, path }) => `${numberText(start.entry.weight)} × ${numberText(path)}`)
+    .map(({ weight, reach }) => `${numberText(weight)} × ${numberText(reach)}`)
     .concat(rest.length ? numberText(productsOf(rest)) : []);
   const others = rest.length
     ? `, whose last term is for ${counted(rest.length, "more entry point")}`
     : "";
-  return `${written.join(" + ")}${others}. ${meaning}: by entry point, its share of runs times the chance of its path.`;
+  return `${written.join(" + ")}${others}. ${meaning}: by entry point, its share of runs times the chance that it leads here.`;
 }
 
 function productsOf(terms) {
@@ -72,12 +98,12 @@ export function usageCard(terms) {
       (term) => term.start.qualname,
       (term) => functionLink(term.start),
     ),
-    numberColumn("Weight", (term) => term.start.entry.weight),
-    numberColumn("Path", (term) => term.path),
+    numberColumn("Weight", (term) => term.weight),
+    numberColumn("Reach", (term) => term.reach),
   ];
   return card(
     `${counted(terms.length, "entry point")} lead here`,
-    "Weight is the share of runs that start there, and path the chance of the likeliest way here.",
+    "Weight is the share of runs that start there, and reach the chance that one leads here.",
     dataTable(fields, terms, TERMS_WRITTEN_OUT),
   );
 }
