@@ -41,9 +41,8 @@ class Sources:
         indent = lines[0].removesuffix(lines[0].lstrip())
         path = self._program.project.modules[function.module].path
         name = path if facts.kind == "module" else facts.qualname
-        return Listing(
-            name, path, {n: x.removeprefix(indent) for n, x in zip(numbers, lines, strict=True)}
-        )
+        by_number = {n: x.removeprefix(indent) for n, x in zip(numbers, lines, strict=True)}
+        return Listing(name, path, by_number, goes_on=numbers[-1] < facts.end_line)
 
     def tree(self, index: int) -> Definition | ast.Module | None:
         """None for a lambda."""

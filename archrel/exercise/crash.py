@@ -9,15 +9,24 @@ from archrel.exercise.witness import find_witness
 from reports.analysis.study import Study
 from reports.exercise.material import Crash
 
-_MOST_CANDIDATES, _ENOUGH_REAL, _MOST_CONDITIONS = 60, 3, 3
+_MOST_CANDIDATES, _ENOUGH, _MOST_CONDITIONS = 60, 3, 3
 
 
 def choose_crash(study: Study, sources: Sources, seed: int) -> Crash | None:
-    """Input from outside is preferred: no caller can rule it out."""
+    """Preferred is an exception with a way to follow, then input that no caller can rule out."""
     found = list(islice(_candidates(study, sources), _MOST_CANDIDATES))
-    real = [crash for crash in found if crash.witness.parameter is None]
-    candidates = real if len(real) >= _ENOUGH_REAL else found
-    return dealt(candidates, seed) if candidates else None
+    for is_preferred in (_has_a_way, _is_from_outside):
+        preferred = list(filter(is_preferred, found))
+        found = preferred if len(preferred) >= _ENOUGH else found
+    return dealt(found, seed) if found else None
+
+
+def _has_a_way(crash: Crash) -> bool:
+    return len(crash.frames) > 1 or bool(crash.frames[0].clauses)
+
+
+def _is_from_outside(crash: Crash) -> bool:
+    return crash.witness.parameter is None
 
 
 def _candidates(study: Study, sources: Sources) -> Iterator[Crash]:

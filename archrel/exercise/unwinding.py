@@ -83,11 +83,16 @@ class Unwinder:
                 shown.append(lines_of(parent).start)
             if isinstance(parent, ast.Try) and child in parent.body:
                 for clause in parent.handlers:
-                    shown += lines_of(clause)[:_HANDLER_LINES]
+                    shown += [*lines_of(clause)[:_HANDLER_LINES], *_last_lines(clause)]
         listing = self._sources.listing(index, None if is_whole or is_short else shown)
         if listing is None:
             raise _UnclearError
         return listing
+
+
+def _last_lines(clause: ast.ExceptHandler) -> range:
+    """A handler's last statement shows whether it raises again."""
+    return lines_of(clause.body[-1])[:_HANDLER_LINES]
 
 
 def _is_generator(tree: ast.AST) -> bool:

@@ -32,11 +32,12 @@ class SmallChain:
 
 @dataclass(frozen=True)
 class Listing:
-    """A function, or parts of it, by line."""
+    """A function, or parts of it, by line. It `goes_on` if its end is not shown."""
 
     name: str
     path: str
     lines: Mapping[int, str]
+    goes_on: bool
 
 
 FlowEdge = tuple[int, int, str]

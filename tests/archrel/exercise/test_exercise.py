@@ -143,6 +143,22 @@ def test_seeds_differ_and_repeat(library):
     ) * 3
 
 
+def test_a_crash_with_a_way_to_follow_is_preferred_and_a_cut_handler_keeps_its_end(write_project):
+    steps = "".join(f"        print({i})\n" for i in range(12))
+    code = "".join(
+        f"def alone{i}(a):\n    return int(a)\n"
+        f"def _inner{i}(a):\n    return int(a)\n"
+        f"def outer{i}(a):\n    try:\n        _inner{i}(a)\n    except ValueError:\n"
+        f"{steps}        raise KeyError(a)\n    return 0\n"
+        for i in range(3)
+    )
+    study = study_of(write_project({"a.py": code}))
+    crashes = [make_exercise(study, seed).crash for seed in range(3)]
+    assert {crash.frames[0].listing.name for crash in crashes} == {"_inner0", "_inner1", "_inner2"}
+    caller = crashes[0].frames[1].listing
+    assert ([*caller.lines.values()][-1].strip(), caller.goes_on) == ("raise KeyError(a)", True)
+
+
 def test_a_tiny_project_leaves_tasks_out_and_no_file_is_lost(run, write_project):
     project = write_project({"a.py": "print(1)\n"})
     for _ in range(2):
