@@ -209,7 +209,7 @@ def test_tracing_and_measuring(do, run):
         assert re.search(rf'{path}", line {line},(?:(?!File ").)*FAILED: {command}', output)
         assert (path, int(line)) in marked
     system = result["system"]
-    assert system["basis"] == "calibrated" and 0.7 < system["reliability"] < 0.95
+    assert system["basis"] == "calibrated" and 0.78 < system["reliability"] < 0.82
     assert system["interval"][0] < 0.8 < system["interval"][1]
 
     usage = len(runs_that_reach_the_fine(commands)) / len(commands)
@@ -228,12 +228,13 @@ def test_tracing_and_measuring(do, run):
 
 
 def test_repairing(do, tmp_path):
-    _, text = do(5), solution(5)
+    output, text = do(5), solution(5)
 
     gain, loss = (
         json.loads((tmp_path / f"library/{n}.json").read_text()) for n in ("gain", "loss")
     )
     assert gain["verdict"] == "pass"
+    assert " warn " not in output.split("PASS . against")[1].split("PASS ../before")[0]
     assert gain["head"]["reliability"] > gain["base"]["reliability"] > 0.99
     risky = {
         finding["path"] for finding in loss["findings"] if finding["rule"] == "risky-operation"
