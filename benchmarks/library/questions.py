@@ -57,6 +57,7 @@ def main(project: Path) -> None:
     from archextract.library.types import Type
 
     calls = [call for file in sorted(project.rglob("*.py")) for call in calls_in(file)]
+    calls = [call for call in calls if call[1].partition(".")[0] != project.name]
     start = time.process_time()
     for file in project.rglob("*.py"):
         with suppress(SyntaxError, ValueError):
