@@ -33,7 +33,7 @@ _LENIENT = (
 )
 _MISDECLARED = (
     *("sqlite3.adapt", "enum.", "typing.", "collections.User", "configparser.ParsingError."),
-    *("weakref.WeakValueDictionary.setdefault", "builtins.memoryview.__new__"),
+    *("weakref.WeakValueDictionary.setdefault", "builtins.memoryview.__new__", "ast."),
 )
 """Their stubs ask for more than they do."""
 

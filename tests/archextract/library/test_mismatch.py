@@ -91,3 +91,7 @@ def test_stars_may_hold_what_is_missing():
 def test_another_package_may_override_what_it_inherits():
     assert library.mismatch("builtins.dict.items", Type("builtins.dict"), [], {"multi": ANYTHING})
     assert library.mismatch("flask.request.args.items", None, [], {"multi": ANYTHING}) is None
+
+
+def test_a_syntax_node_may_be_given_its_fields_later():
+    assert library.mismatch("ast.Call", None, [], {}) is None

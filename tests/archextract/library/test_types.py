@@ -203,3 +203,13 @@ def test_ancestors_of_exceptions_are_the_real_ones():
     for cls in (*classes, io.UnsupportedOperation, decimal.DivisionByZero):
         if issubclass(cls, BaseException):
             assert library.ancestors(class_name(cls)) == tuple(map(class_name, cls.__mro__))
+
+
+def test_calls_share_an_answer_only_where_their_text_does_not_decide():
+    def opened(mode):
+        return library.result("builtins.open", None, [(type_of("a"),), (type_of(mode),)], {})
+
+    assert [opened(mode)[0].name for mode in ("r", "rb")] == [
+        "io.TextIOWrapper",
+        "io.BufferedReader",
+    ]
