@@ -71,6 +71,7 @@ def _system(found: Findings) -> SystemResult:
         observed_runs=found.evidence.runs,
         observed_failures=found.evidence.failures,
         sharpen=tuple(_sharpen(found)),
+        placed_failures=round(prediction.profile.placed, 6),
     )
 
 

@@ -34,7 +34,7 @@ def _of_crashes(found: Findings) -> Iterator[Repair]:
     for (function, line), sites in by_line.items():
         names = " and ".join(site.type.rpartition(".")[2] for site, _ in sites.most_common(2))
         others = f" and {len(sites) - 2} more" if len(sites) > 2 else ""
-        times = "once" if sites.total() == 1 else counted(sites.total(), "time")
+        times = {1: "once", 2: "twice"}.get(sites.total()) or counted(sites.total(), "time")
         advice = f"Fix the {names}{others} that really happened here, {times}"
         removed = {rows[site] for site in sites if site in rows}
         removed |= {n for n, risk in enumerate(found.code[function].risks) if risk.line == line}

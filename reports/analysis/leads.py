@@ -55,7 +55,7 @@ class Lead:
 def leads_of(study: Study, count: int) -> list[Lead]:
     """Where no crash is known, the plan's other steps lead.
 
-    What takes down no entry point leads only where nothing does.
+    What takes down no entry point, and has not really failed, leads only where nothing else does.
     """
     analysis = study.analysis
     steps = [step for step in analysis.plan.steps if step.action not in _AGAINST_UNKNOWN_FAULTS]
@@ -90,7 +90,9 @@ def leads_of(study: Study, count: int) -> list[Lead]:
         )
 
     candidates, all_leads = tee(lead(index, *same) for (index, _), same in alike.items())
-    taking_down = (candidate for candidate in candidates if candidate.entries)
+    taking_down = (
+        candidate for candidate in candidates if candidate.entries or candidate.step.count
+    )
     return list(islice(taking_down, count)) or list(islice(all_leads, count))
 
 

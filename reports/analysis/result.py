@@ -41,6 +41,8 @@ class SystemResult(Struct, frozen=True):
     observed_failures: int
     sharpen: tuple[str, ...]
     """What would make the figure surer."""
+    placed_failures: float = 0.0
+    """Those of the observed failures whose place is known. Only the other runs set the scale."""
 
 
 class MethodResult(Struct, frozen=True):

@@ -88,6 +88,8 @@ def _exposure(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
             f"{counted(system.observed_failures, 'failure')} in "
             f"{counted(system.observed_runs, 'run')}."
         )
+    if placed := system.placed_failures:
+        scale = f"{scale[:-1]}, less the {number(placed)} that failed at a known place."
     sheet.say(f"{exposure} {scale} Their product multiplies each assumed hazard.")
 
 
@@ -106,8 +108,8 @@ def _operational(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
         assumed = sum(hazard_of(risk.failure) for risk in function.risks if not risk.observed)
         sheet.say(
             f"exp(-{number(function.observed)} - {number(assumed)} * {_factor(told, story)}). The "
-            "first hazard was counted: it comes from the real failures here, over the runs that "
-            "use it. The second is the sum of -ln(1 - fails) over its other risky operations."
+            "first hazard was counted: it is the one with which the chain gives the real failures "
+            "here their share of the runs. The second is the sum of -ln(1 - fails) over its other risky operations."
         )
     elif story.operational_known:
         sheet.say(f"As {function.source}.{' That replaces this estimate:' * bool(rows)}")

@@ -209,8 +209,12 @@ def test_tracing_and_measuring(do, run):
         assert re.search(rf'{path}", line {line},(?:(?!File ").)*FAILED: {command}', output)
         assert (path, int(line)) in marked
     system = result["system"]
-    assert system["basis"] == "calibrated" and 0.78 < system["reliability"] < 0.82
-    assert system["interval"][0] < 0.8 < system["interval"][1]
+    assert (system["basis"], system["reliability"]) == ("calibrated", pytest.approx(0.8, abs=0.01))
+    assert system["interval"][0] < 0.65 and system["interval"][1] > 0.9
+    logged = run("analyze", "library", "--failures", "library/monday.log", "--json", "-")
+    for plan in (result["plan"], json.loads(logged.stdout)["plan"]):
+        leading = {(step["path"], step["line"], step["count"]) for step in plan["steps"][:4]}
+        assert leading == {(path, int(line), 1) for _, path, line in bugs}
 
     usage = len(runs_that_reach_the_fine(commands)) / len(commands)
     inputs, raising = 40 * 4, len(range(4, 40))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from archrel.evidence.logs.tracebacks import Frame, Raised, is_class_name
+from archrel.evidence.logs.tracebacks import CUT_SHORT, Frame, Raised, is_class_name
 
 EVENT_MARK = '"frames"'
 _Record = Mapping[str, Any]
@@ -94,4 +94,5 @@ def _frame(frame: _Record) -> Frame | None:
         if isinstance(row, list) and len(row) == 2 and row[0] == line:
             source = row[1]
     name = str(frame.get("function") or frame.get("name") or "")
-    return Frame(path, line, name, source.strip() if isinstance(source, str) else "")
+    source = source.strip().replace(" {snip}", CUT_SHORT) if isinstance(source, str) else ""
+    return Frame(path, line, name, source)

@@ -10,7 +10,7 @@ from archextract.program import Program
 from archextract.project import Module
 from archextract.sources.decoding import decode_source, read_source
 from archextract.sources.limits import UnreadableSource
-from archrel.evidence.logs.tracebacks import Frame, Raised
+from archrel.evidence.logs.tracebacks import CUT_SHORT, Frame, Raised
 from archrel.evidence.sites import Site
 
 _INSTALL_FOLDERS = ("site-packages", "dist-packages")
@@ -127,12 +127,12 @@ class FrameMatcher:
 
     def _lines_with(self, module: int, source: str) -> list[int]:
         """Those with that text, whatever a formatter did to its spaces, quotes and line breaks."""
-        wanted, lines = _STYLE.sub("", source), self._lines(module)
+        wanted, lines = _STYLE.sub("", source.removesuffix(CUT_SHORT)), self._lines(module)
         if same := [number for number, text in enumerate(lines, 1) if text == wanted and text]:
             return same
-        found = []
+        found, goes_on = [], source.endswith(CUT_SHORT) or wanted.endswith(("(", "[", "{", ","))
         for number, text in enumerate(lines, 1):
-            if text and wanted.endswith(("(", "[", "{", ",")) and text.startswith(wanted):
+            if text and goes_on and text.startswith(wanted):
                 found.append(number)
             elif text and wanted.startswith(text):
                 joined = "".join(lines[number - 1 : number + _LINES_OF_A_STATEMENT])

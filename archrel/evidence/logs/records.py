@@ -6,12 +6,15 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
+from archrel.evidence.logs.boxes import BoxReader
 from archrel.evidence.logs.events import EVENT_MARK, exceptions_in
 from archrel.evidence.logs.text import FRAME_MARK, HEADER, LINK_MARK, TextReader
 from archrel.evidence.logs.times import Clock
 from archrel.evidence.logs.tracebacks import Sink, Traceback
 
-MARKS = (HEADER, FRAME_MARK, LINK_MARK, EVENT_MARK)
+_HEADER_MARK = "(most recent call last)"
+"""Colour may part this from the first word."""
+MARKS = (_HEADER_MARK, FRAME_MARK, LINK_MARK, EVENT_MARK)
 """A line without any of these matters only within a traceback."""
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
@@ -35,7 +38,7 @@ _decode = json.JSONDecoder(strict=False).raw_decode
 class RecordReader:
     def __init__(self, sink: Sink, own_classes: Collection[str]) -> None:
         self._sink, self._own_classes = sink, own_classes
-        self.clock = Clock()
+        self.clock, self._boxes = Clock(), BoxReader()
         self.text = TextReader(sink, self.clock, own_classes)
 
     def read_line(self, line: str, depth: int = 0) -> None:
@@ -54,7 +57,7 @@ class RecordReader:
             for traceback in self._read_whole(unescaped, self.text.time):
                 self._sink(traceback)
         else:
-            self.text.read(line)
+            self.text.read(line if line.isascii() else self._boxes.unboxed(line))
 
     def read_record(self, record: Mapping[str, Any], prefix: str = "", depth: int = 0) -> bool:
         """False if it holds neither a traceback nor a line of text."""
@@ -66,7 +69,7 @@ class RecordReader:
             return bool(tracebacks)
         writer = " ".join([str(record[name]) for name in _WRITER_FIELDS if name in record])
         outer_time = self.text.time
-        if HEADER in message or EVENT_MARK in message:
+        if _HEADER_MARK in message or EVENT_MARK in message:
             self.text.time = self._time_at(record, prefix)
         for line in message.rstrip("\r\n").split("\n"):
             self.read_line(f"{prefix}{writer}| {line}", depth + 1)
@@ -102,7 +105,7 @@ class RecordReader:
         place = 0
         while (end := text.find("\n", place)) >= 0:
             reader.read(text[place:end])
-            place = reader.read_plain_frames(text, end + 1)
+            place = reader.read_frames(text, end + 1)
         reader.close()
         return found
 
@@ -114,7 +117,8 @@ def _plain_text(quoted: str) -> str | None:
         text: str = _decode(quoted)[0].rstrip("\r\n")
     except ValueError:
         return None
-    return None if any(mark in text for mark in (HEADER, '{"', "\x1b", "\n")) else text
+    is_plain = text.isascii() and not any(mark in text for mark in (HEADER, '{"', "\x1b", "\n"))
+    return text if is_plain else None
 
 
 def _record_in(line: str) -> tuple[str, Mapping[str, Any]] | None:

@@ -63,7 +63,7 @@ def _read_lines(pieces: Iterable[str], reader: RecordReader) -> str:
             end = text.find("\n", place)
             end = len(text) if end < 0 else end
             reader.read_line(text[place:end])
-            place = lines.read_plain_frames(text, end + 1)
+            place = lines.read_frames(text, end + 1)
     return text[-10 * _RECALLED_TEXT :]
 
 

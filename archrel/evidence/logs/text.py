@@ -20,8 +20,9 @@ _FRAME = re.compile(r'File "+([^"]+)"+, line (\d{1,9})(?:, in (\S+)|\s*$)')
 _PLAIN_FRAMES = re.compile(r'(?:  File "[^"\n]++", line \d[^\n]*+\n(?:    [^\n]*+\n)*+)++')
 _EXCEPTION = re.compile(r"([\w.<>]{1,200})(?::\s|:?[\"',]*$)")
 _MARGIN = re.compile(r"\s*([|+]) ?")
-_CAUSE = "The above exception was the direct cause of the following exception"
-_CONTEXT = "During handling of the above exception, another exception occurred"
+_CAUSE = "The above exception was the direct"
+_CONTEXT = "During handling of the above exception"
+"""Only the first words of each, since a narrow terminal wraps the rest."""
 _PATIENCE = 300
 """The lines of any writer that may stand between two of a traceback."""
 _OWN_LINE = 15
@@ -49,6 +50,17 @@ def _frames_in(block: str) -> list[Frame]:
         if found := _FRAME.match(place):
             frames.append(_frame_of(found)._replace(source=source.strip()))
     return frames
+
+
+@lru_cache(maxsize=4096)
+def _part_of_frame(rest: str, indent: int) -> Frame | str | None:
+    """Its place or its source. None if the line needs a closer look."""
+    text = rest.lstrip()
+    if not (rest.isascii() and rest.isprintable()) or HEADER in text or LINK_MARK in text:
+        return None
+    if found := _FRAME.search(text):
+        return None if found.start() else _frame_of(found)
+    return text if len(rest) - len(text) > indent else None
 
 
 def _frame_of(found: re.Match[str]) -> Frame:
@@ -99,8 +111,10 @@ class TextReader:
         if self._headers or (self._open and (owner is None or owner.idle or len(self._open) > 1)):
             self._grow_older(owner)
 
-    def read_plain_frames(self, text: str, start: int) -> int:
-        """Reads at once the frames that start there, if they have no prefix. Returns their end."""
+    def read_frames(self, text: str, start: int) -> int:
+        """A short cut through one writer's frames, if any start there. Returns their end."""
+        if len(self._open) == 1 and not self._headers and not self._open[0].in_group:
+            return self._read_more_frames(self._open[0], text, start)
         is_first = self._headers and not self._headers[-1].is_group
         found = _PLAIN_FRAMES.match(text, start) if is_first else None
         header = self._take_header("  ") if found and len(found[0]) < _LONGEST_BLOCK else None
@@ -108,6 +122,20 @@ class TextReader:
             return start
         self._begin(header, "  ").add_frames(_frames_in(found[0]))
         return found.end()
+
+    def _read_more_frames(self, report: Report, text: str, start: int) -> int:
+        while (end := text.find("\n", start)) >= 0:
+            line = text[start:end]
+            own = report.end_of_prefix(line)
+            part = _part_of_frame(line[own:], report.indent) if own >= 0 else None
+            if part is None:
+                break
+            if isinstance(part, Frame):
+                report.add_frames([part])
+            else:
+                report.add_source(part)
+            start = end + 1
+        return start
 
     def skip(self, text: str) -> None:
         """The last of these lines may give the time of a traceback, or begin its chain."""

@@ -5,6 +5,9 @@ import re
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+CUT_SHORT = "…"
+"""Ends a frame's source if the log may hold only its start."""
+
 _DOTTED_NAME = re.compile(r"(?:(?:[^\W\d]\w*|<\w+>)\.)*[^\W\d]\w*")
 _USUAL_ENDING = re.compile(r".(Error|Exception|Warning|Exit|Interrupt|Group|Timeout)$")
 _LOWER_CASE_ENDING = ("error", "timeout")

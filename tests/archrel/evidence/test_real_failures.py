@@ -62,6 +62,7 @@ def test_with_a_count_of_runs_the_rate_is_measured_and_the_rest_calibrated(analy
     system, steps = result["system"], result["plan"]["steps"]
     assert [failure["rate"] for failure in result["failures"]] == [0.03, 0.01]
     assert (system["basis"], system["failure"]) == ("calibrated", pytest.approx(0.05, rel=0.02))
+    assert system["placed_failures"] == 400
     assert [step["gain"] for step in steps[:2]] == pytest.approx([0.03, 0.01], rel=0.06)
     # Two standard errors of 500 in 10,000 are 0.0044.
     low, high = system["interval"]
@@ -72,6 +73,14 @@ def test_a_crash_counts_in_code_that_we_took_to_be_unused(analyze):
     source = APP.replace("greet(ratio", "(ratio")
     result = analyze(100 * logged(*UNLISTED), "--observed", "100/1000", source=source)
     assert result["system"]["failure"] == pytest.approx(0.1, rel=0.02)
+
+
+def test_a_crash_leads_the_summary_though_no_entry_point_is_seen_to_reach_it(
+    write_project, run, tmp_path
+):
+    (tmp_path / "app.log").write_text(logged(*UNLISTED))
+    folder = write_project({"app.py": APP.replace("greet(ratio", "(ratio")})
+    assert "1. app.py:7" in run("analyze", folder, "--failures", "app.log").stdout
 
 
 def test_more_tracebacks_than_counted_failures_are_scaled_down(analyze):
@@ -94,7 +103,7 @@ def test_every_output_tells_the_counts_and_the_trend_but_no_message(write_projec
     assert "alice" not in result
     for text in (done.stdout, (tmp_path / "r.md").read_text(), (tmp_path / "r.html").read_text()):
         words = " ".join(text.split())
-        assert "20 real failures at 1 line, of which 20 were predicted" in words
+        assert "20 real failures at 1 line; the source had predicted 20 of 20" in words
         assert "20 of 21 logged tracebacks matched the project; 1 has no frame" in words
         assert "per hour" in words and "alice" not in words
 

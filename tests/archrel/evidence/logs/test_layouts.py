@@ -2,14 +2,17 @@
 
 import bz2
 import gzip
+import io
 import json
 import lzma
 import random
+import runpy
 from itertools import zip_longest
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rich.console import Console
 
 from archrel.errors import ArchrelError
 from archrel.evidence.logs import opening
@@ -91,6 +94,20 @@ def test_programs_that_write_by_turns(read, printed, writer, seed):
 def test_packings_and_encodings(read, printed, save, monkeypatch):
     monkeypatch.setattr(opening, "_PIECE", 101)  # so that pieces end everywhere
     assert read(save(among_others(printed)))[0] == ALL
+
+
+@pytest.mark.parametrize("width", [41, 100])
+@pytest.mark.parametrize("name", ["none", "kubernetes", "json-file"])
+def test_the_boxes_that_rich_draws(read, shop, width, name):
+    cart = runpy.run_path(str(shop.project.folder / "shop/cart.py"), run_name="shop.cart")
+    console = Console(file=io.StringIO(), width=width, force_terminal=True)
+    for call, arguments in (("price", [0]), ("mean", [1, 0]), ("checkout", [0])):
+        try:
+            cart[call](*arguments)
+        except Exception:
+            console.print_exception(width=width)
+    crashes, logged = read(prefixed(console.file.getvalue(), PREFIXES[name]))
+    assert (crashes, logged.unmatched) == ({PRICE: 1, MEAN: 1, (*CHECKOUT[:2], "Empty"): 1}, {})
 
 
 def sentry_value(kind, function, line, source, **more):

@@ -79,9 +79,16 @@ function checkWords() {
 }
 
 function intervalWords() {
-  const { interval, observed_runs, observed_failures, scale } = report.system;
+  const { interval, observed_runs, observed_failures, placed_failures, scale } = report.system;
   const { scale_low, scale_high } = report.assumptions;
   const range = `The interval, ${interval.map(reliabilityText).join(" to ")},`;
+  if (placed_failures) {
+    const placed = `${numberText(placed_failures)} of ${counted(observed_runs, "run")}`;
+    return (
+      `${range} joins two 90% intervals: of the ${placed} that failed at a known place, and of ` +
+      `the scale that fits the other runs. The figure has the scale ${numberText(scale)}.`
+    );
+  }
   return observed_runs
     ? `${range} holds 90% of the scales that fit ${counted(observed_failures, "failure")} in ` +
         `${counted(observed_runs, "run")}. The figure has the scale ${numberText(scale)}.`
