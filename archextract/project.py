@@ -41,6 +41,10 @@ class ModuleAlias(Fact, frozen=True):
     """Only the start of the name is known."""
 
 
+ANY_NAME = "*"
+"""In a `LazyName`: whichever name is asked for."""
+
+
 class LazyName(Fact, frozen=True):
     """A name that a module's `__getattr__` may fetch from another module."""
 
@@ -55,6 +59,8 @@ class LoadingFacts(Fact, frozen=True):
     path_changes: tuple[PathChange, ...] = ()
     aliases: tuple[ModuleAlias, ...] = ()
     lazy_names: tuple[LazyName, ...] = ()
+    bound_names: tuple[str, ...] = ()
+    """Those that never reach its `__getattr__`. Only listed where that takes `ANY_NAME`."""
     attaches_stub: bool = False
     """Its lazy names stand in the `.pyi` beside it."""
     has_open_names: bool = False

@@ -1,4 +1,4 @@
-"""Feeds damaged source, notebooks and packaging files to their readers, and prints each fault.
+"""Feeds damaged source, notebooks, packaging and projects to their readers; prints each fault.
 
 python -m benchmarks.fuzz_sources SEED ROUNDS
 """
@@ -8,16 +8,20 @@ import json
 import random
 import re
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import msgspec
 
+from archextract.linking.link import link
 from archextract.sources.limits import UnreadableSource
 from archextract.sources.notebooks.script import notebook_script
 from archextract.sources.packaging import ini
 from archextract.sources.packaging.pyproject import read_pyproject
 from archextract.sources.packaging.setup_script import read_setup_script
 from archextract.sources.parsing import parse_source
+from archextract.sources.read import read_project
 from archextract.sources.resolution.loading import loading_facts
 
 PIECES = [*"()[]{}`'\",:;=!\\#*.\n\t\f é", "\\\n", '"""', 'f"', "t'", "<>", ">>", "0L", "\n "]
@@ -67,6 +71,32 @@ LOADING = [
     "import sys\nsys.path[:0] = [str(Path(__file__).parents[1] / 'a'), '%s/b' % __file__]",
     "import sys\nfrom . import a\nsys.modules[f'{__name__}.b'] = sys.modules['{}'.format('c')]",
     "T = {'a': ('.b', 'c'), 'd': 'e:f'}\ndef __getattr__(n):\n if n == 'g': return getattr(a, n)",
+    "import sys, b\nT = {'a.x': 'b', 'c': b}\nfor k, v in T.items(): sys.modules[k] = v",
+    "import b\ndef __getattr__(n):\n match n:\n  case 'a' | 'c': return b.f\n return getattr(b, n)",
+]
+
+PATHS = [
+    "a.py",
+    "b.py",
+    "a/a.py",
+    "a/b.py",
+    "b/a.py",
+    "a/b/a.py",
+    "src/a/b.py",
+    "b/__manifest__.py",
+]
+PATHS += [f"{folder}__init__.py" for folder in ("", "a/", "b/", "a/b/", "src/a/")]
+IMPORTING = [
+    "import @\n@.f()",
+    "from @ import f, a\nf()",
+    "from .@ import *",
+    "from .. import b",
+    "def f(): pass",
+    "import sys\nsys.path.insert(0, '../@'); sys.path.append('a')",
+    "import sys, @ as m\nsys.modules[__name__] = m",
+    "import sys\nsys.modules['@'] = import_module('@')",
+    "import @ as m\ndef __getattr__(n): return getattr(m, n)",
+    "T = {'f': '@', 'a': '.@'}\ndef __getattr__(n): return load(T[n])",
 ]
 
 
@@ -158,6 +188,35 @@ def faults_in_packaging(seed: int, rounds: int) -> Iterator[str]:
             yield f"{error!r} on {text!r}"
 
 
+def faults_in_projects(seed: int, rounds: int) -> Iterator[str]:
+    """Files that import, alias and link one another at random must be linked all the same."""
+    chance = random.Random(seed)
+    for _ in range(rounds):
+        files = {
+            path: "\n".join(_with_names(line, chance) for line in chance.choices(IMPORTING, k=3))
+            for path in chance.sample(PATHS, k=6)
+        }
+        link_at, target = (
+            chance.choice(["a/c", "b/c", "c"]),
+            chance.choice(["..", ".", "a", "../b"]),
+        )
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name, "outer", "project")
+            for path in [*files, link_at]:
+                (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            for path, text in files.items():
+                (folder / path).write_text(text, encoding="utf-8")
+            (folder / link_at).symlink_to(target)
+            try:
+                link(read_project(folder))
+            except Exception as error:
+                yield f"{error!r} on {files!r}, with {link_at} -> {target}"
+
+
+def _with_names(line: str, chance: random.Random) -> str:
+    return re.sub("@", lambda _: chance.choice(["a", "b", "c", "a.a", "a.b", "b.a", "a.c.b"]), line)
+
+
 if __name__ == "__main__":
     from tests.archextract.sources.samples import NEWER, PYTHON_2, PYTHON_36, SHARED_F_STRINGS
 
@@ -165,5 +224,6 @@ if __name__ == "__main__":
     samples = [*(pair[0] for pair in [*PYTHON_2, *PYTHON_36, *NEWER]), *SHARED_F_STRINGS]
     faults = [*faults_in_parsing(samples, seed, rounds), *faults_in_packaging(seed, rounds // 4)]
     faults += [*faults_in_notebooks(seed, rounds // 4), *faults_in_loading(seed, rounds)]
+    faults += faults_in_projects(seed, rounds // 20)
     print(*faults, f"{len(faults)} faults", sep="\n")
     sys.exit(bool(faults))

@@ -4,6 +4,7 @@ import ast
 import posixpath
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 from archextract.project import OWN_NAME, OWN_PACKAGE
 
@@ -46,6 +47,7 @@ class Constants:
         """Dotted as written, leading dots too."""
         self._texts: dict[str, str] = {}
         self._lists: dict[str, list[str]] = defaultdict(list)
+        self._displays: dict[str, ast.expr] = {}
         self._steps = 0
 
     def take(self, statement: ast.stmt) -> None:
@@ -60,12 +62,14 @@ class Constants:
             case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
                 ast.Name(name), _, ast.expr() as value
             ):
-                if isinstance(value, ast.List | ast.Tuple):
-                    self._lists[name] = self.texts(value)
-                elif isinstance(value, ast.Call) and (loaded := self.module(value)):
+                if isinstance(value, ast.List | ast.Tuple | ast.Set | ast.Dict):
+                    self._lists[name], self._displays[name] = self.texts(value), value
+                elif isinstance(value, ast.Call | ast.Name) and (loaded := self.module(value)):
                     self.imported[name] = loaded
                 else:
                     self._texts[name] = self.text(value)
+                    if isinstance(value, ast.Constant):
+                        self.imported.pop(name, None)
 
     def bind(self, name: str, text: str) -> None:
         self._texts[name] = text
@@ -103,9 +107,24 @@ class Constants:
         match node:
             case ast.List(items) | ast.Tuple(items) | ast.Set(items):
                 return [self.text(item) for item in items if not isinstance(item, ast.Starred)]
+            case ast.Dict(keys):
+                return [self.text(key) for key in keys if key]
             case ast.Name(name):
                 return self._lists[name]
         return []
+
+    def rows(self, node: ast.expr) -> list[Sequence[ast.expr]]:
+        """The tuples of a list, or a dictionary's `items()`, as far as they are written out."""
+        match node:
+            case ast.Call(ast.Attribute(table, "items")):
+                if isinstance(table := self._display(table), ast.Dict):
+                    return [(k, v) for k, v in zip(table.keys, table.values, strict=True) if k]
+            case _ if isinstance(listed := self._display(node), ast.List | ast.Tuple):
+                return [row.elts for row in listed.elts if isinstance(row, ast.List | ast.Tuple)]
+        return []
+
+    def _display(self, node: ast.expr) -> ast.expr:
+        return self._displays.get(node.id, node) if isinstance(node, ast.Name) else node
 
     def text(self, node: ast.expr) -> str:
         self._steps = 0

@@ -1,9 +1,9 @@
 """The names that a module fetches from others only when it is asked for them."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from archextract.project import LazyName
+from archextract.project import ANY_NAME, LazyName
 from archextract.sources.resolution.constants import UNKNOWN, Constants
 
 
@@ -16,8 +16,11 @@ def names_in_table(table: ast.expr, constants: Constants) -> Iterator[LazyName]:
     elif isinstance(table, ast.Call) and constants.dotted(table.func) == "dict":
         rows = [(keyword.arg or "", keyword.value) for keyword in table.keywords]
     for key, value in rows:
-        if key:
-            yield from _readings(key, value, constants)
+        for row in _readings(key, value, constants) if key else ():
+            if row.module:
+                yield row
+                # Tables often leave the dot of a relative name to the code that reads them.
+                yield LazyName(row.name, f".{row.module}", row.attribute)
 
 
 def _readings(key: str, value: ast.expr, constants: Constants) -> Iterator[LazyName]:
@@ -41,21 +44,65 @@ def imported_as(name: str, dotted: str) -> LazyName:
     return LazyName(name, module if module.strip(".") else module + dot, attribute)
 
 
-def names_in_branch(branch: ast.If, constants: Constants) -> Iterator[LazyName]:
-    """For `if name == "draw":` in `__getattr__`, with an import and a `return` under it."""
-    match branch:
-        case ast.If(
-            ast.Compare(ast.Name(), [ast.Eq() | ast.In()], [asked]),
-            [*before, ast.Return(ast.expr() as result)],
+def names_in_hook(hook: ast.FunctionDef, constants: Constants) -> Iterator[LazyName]:
+    """What a `__getattr__` returns under `if name == "draw":` and the like, or for any name."""
+    for parameter in [*hook.args.posonlyargs, *hook.args.args][:1]:
+        yield from _names_in(hook.body, parameter.arg, [ANY_NAME], constants)
+
+
+def _names_in(
+    body: Sequence[ast.stmt], parameter: str, asked: Sequence[str], constants: Constants
+) -> Iterator[LazyName]:
+    """`asked` has the names for which these statements run."""
+    for statement in body:
+        for inner, names in _branches(statement, parameter, asked, constants):
+            yield from _names_in(inner, parameter, names, constants)
+        match statement:
+            case (
+                ast.Return(ast.Call(ast.Name("getattr"), [owner, ast.Name(key), *_]))
+                | ast.Assign(value=ast.Call(ast.Name("getattr"), [owner, ast.Name(key), *_]))
+            ) if key == parameter and (module := constants.module(owner)):
+                yield from (LazyName(name, module, name) for name in asked)
+            case ast.Return(ast.expr() as result) if dotted := constants.module(result):
+                yield from (imported_as(name, dotted) for name in asked if name != ANY_NAME)
+        constants.take(statement)
+
+
+def _branches(
+    statement: ast.stmt, parameter: str, asked: Sequence[str], constants: Constants
+) -> Iterator[tuple[list[ast.stmt], Sequence[str]]]:
+    """The bodies in a statement, each with the names that are known to lead there."""
+    match statement:
+        case ast.If(ast.Compare(ast.Name(name), [ast.Eq() | ast.In()], [listed])) if (
+            name == parameter
         ):
-            for statement in before:
-                constants.take(statement)
-            for name in filter(str.isidentifier, constants.texts(asked) or [constants.text(asked)]):
-                match result:
-                    case ast.Call(ast.Name("getattr"), [owner, _]) if constants.module(owner):
-                        yield LazyName(name, constants.module(owner), name)
-                    case _ if constants.module(result):
-                        yield imported_as(name, constants.module(result))
+            texts = constants.texts(listed) or [constants.text(listed)]
+            yield statement.body, list(filter(str.isidentifier, texts))
+            yield statement.orelse, asked
+        case ast.If(test):
+            is_probe = isinstance(test, ast.Call) and constants.dotted(test.func) == "hasattr"
+            yield statement.body, asked if is_probe or ANY_NAME not in asked else []
+            yield statement.orelse, asked
+        case ast.Match(ast.Name(name), cases) if name == parameter:
+            for case in cases:
+                values = [n.value for n in ast.walk(case.pattern) if isinstance(n, ast.MatchValue)]
+                yield case.body, list(map(constants.known_text, values)) or asked
+        case ast.Try() | ast.With():
+            yield statement.body, asked
+
+
+def bound_names(node: ast.AST) -> Iterator[str]:
+    """Those that a module's own statements bind."""
+    match node:
+        case ast.FunctionDef(name) | ast.AsyncFunctionDef(name) | ast.ClassDef(name):
+            yield name
+        case ast.Name(name, ast.Store()):
+            yield name
+        case ast.alias(name, alias):
+            yield alias or name.partition(".")[0]
+        case ast.Module() | ast.stmt() | ast.ExceptHandler() | ast.Tuple():
+            for child in ast.iter_child_nodes(node):
+                yield from bound_names(child)
 
 
 def names_in_stub(tree: ast.Module) -> tuple[LazyName, ...]:

@@ -3,10 +3,18 @@
 import ast
 import re
 from collections.abc import Sequence
+from itertools import chain, repeat
 
-from archextract.project import OWN_PACKAGE, LazyName, LoadingFacts, ModuleAlias, PathChange
+from archextract.project import (
+    ANY_NAME,
+    OWN_PACKAGE,
+    LazyName,
+    LoadingFacts,
+    ModuleAlias,
+    PathChange,
+)
 from archextract.sources.resolution.constants import UNKNOWN, Constants, folder_of
-from archextract.sources.resolution.lazy import names_in_branch, names_in_table
+from archextract.sources.resolution.lazy import bound_names, names_in_hook, names_in_table
 
 # Searching the text spares nearly every file the walk through its statements.
 _SYS_SIGN = re.compile(r"sys(?:\.path|\.modules| import| as)")
@@ -28,10 +36,13 @@ def loading_facts(tree: ast.Module, text: str) -> LoadingFacts:
         reader.read(tree.body, at_top=True)
     may_write_names = uses_sys or "global" in text or "locals()" in text or "vars()" in text
     writes_names = may_write_names and _WRITES_NAMES.search(text)
+    lazy_names = tuple(reader.lazy_names())
+    takes_any_name = any(row.name == ANY_NAME for row in lazy_names)
     return LoadingFacts(
         path_changes=tuple(dict.fromkeys(reader.path_changes)),
         aliases=tuple(dict.fromkeys(reader.aliases)),
-        lazy_names=tuple(reader.lazy_names()),
+        lazy_names=lazy_names,
+        bound_names=tuple(sorted(set(bound_names(tree)))) if takes_any_name else (),
         attaches_stub=reader.attaches_stub,
         has_open_names=bool(reader.is_lazy or writes_names or _RUNS_TEXT.search(text)),
         extends_package=any(sign in text for sign in _EXTENDS_PATH),
@@ -48,7 +59,7 @@ class _Reader:
         self.attaches_stub = False
         self._constants = Constants()
         self._tables: list[ast.expr] = []
-        self._branches: list[ast.If] = []
+        self._hooks: list[ast.FunctionDef] = []
         self._imported: set[str] = set()
         self._rounds = 0
 
@@ -56,7 +67,7 @@ class _Reader:
         if not self.is_lazy:
             return []
         found = [name for t in self._tables for name in names_in_table(t, self._constants)]
-        return found + [n for b in self._branches for n in names_in_branch(b, self._constants)]
+        return found + [name for h in self._hooks for name in names_in_hook(h, self._constants)]
 
     def read(self, statements: Sequence[ast.stmt], at_top: bool) -> None:
         """Functions are entered too: a `main` often sets the path."""
@@ -81,13 +92,20 @@ class _Reader:
                 self._call(call, at_top)
             case ast.FunctionDef(name="__getattr__") if at_top:
                 self.is_lazy = True
-                self._branches += [n for n in ast.walk(statement) if isinstance(n, ast.If)]
+                self._hooks.append(statement)
                 self._tables += [n for n in ast.walk(statement) if isinstance(n, ast.Dict)]
             case ast.FunctionDef():
                 self.read(statement.body, at_top=False)
             case ast.For(ast.Name(name), items, body):
                 for text in self._rounds_of(items):
                     self._constants.bind(name, text)
+                    self.read(body, at_top)
+            case ast.For(ast.Tuple(names), items, body) if rows := self._constants.rows(items):
+                self._rounds += len(rows)
+                for row in rows if self._rounds <= _MOST_ROUNDS else [()]:
+                    unknown = ast.Constant(UNKNOWN)
+                    for target, value in zip(names, chain(row, repeat(unknown)), strict=False):
+                        self._constants.take(ast.Assign([target], value))
                     self.read(body, at_top)
             case ast.If() | ast.Try() | ast.With() | ast.For():
                 self.read(statement.body, at_top)

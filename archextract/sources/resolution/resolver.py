@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from archextract.facts import NOWHERE
-from archextract.project import OWN_NAME, OWN_PACKAGE, LazyName, Module, Project
+from archextract.project import ANY_NAME, OWN_NAME, OWN_PACKAGE, LazyName, Module, Project
 from archextract.sources.resolution.outsiders import PRELOADED, STANDARD
 from archextract.sources.resolution.search_path import SearchPath
 from archextract.sources.resolution.tree import ModuleTree, Target, folder_of, is_within, stem_of
@@ -79,11 +79,15 @@ class Resolver:
                 table = self._lazy[module] = {}
                 for row in rows:
                     table.setdefault(row.name, []).append(row)
-            for row in self._lazy[module].get(name, ()):
-                # Tables often leave the dot of a relative name to the code that reads them.
-                spellings = (row.module, f".{row.module}") if row.module else ()
-                found = (self._named_in(module, spelling) for spelling in spellings)
-                yield from ((target, row.attribute) for target in found if target)
+            table = self._lazy[module]
+            is_open = ANY_NAME in table and not self._has_own(module, name)
+            for row in [*table.get(name, ()), *(table[ANY_NAME] if is_open else ())]:
+                if target := self._named_in(module, row.module):
+                    yield target, name if row.name == ANY_NAME else row.attribute
+
+    def _has_own(self, module: int, name: str) -> bool:
+        is_bound = name in self._modules[module].facts.loading.bound_names
+        return is_bound or name.startswith("__") or bool(self.child(self.tree.of(module), name))
 
     def absolute(self, module: int, name: str) -> str:
         """A name as a file builds it from `__name__` or `__package__`."""

@@ -13,6 +13,9 @@ VERSIONS = {"v1/model.py": RUN, "v2/model.py": RUN}
 HERE = "import os, sys, site\nfrom pathlib import Path\nHERE = os.path.dirname(__file__)\n"
 KIT = {"kit/plot.py": RUN + "def draw(): return 2", "kit/files.py": RUN}
 GETATTR = "\ndef __getattr__(name): return load(TABLE[name], name)"
+ALIASING = "import sys\nfrom . import a\nT = %s\nfor old, new"
+SET = " sys.modules[old] = import_module(new)"
+HOOK = "from . import plot, files\ndef __getattr__(n):\n "
 
 CASES = {
     "no sibling in a package": (P | {"p/mq.py": RUN}, "p/a.py", "from mq import run", ""),
@@ -174,6 +177,34 @@ CASES = {
         "from p.old.a import run",
         "p/new/a.py:run",
     ),
+    "aliases from a table": (
+        {"p/__init__.py": ALIASING % "{'p.gone': 'p.b', 'p.old': 'p.a'}" + " in T.items():" + SET}
+        | {"p/a.py": RUN, "p/b.py": RUN},
+        "app.py",
+        "from p.old import run",
+        "p/a.py:run",
+    ),
+    "or from pairs with modules": (
+        {"p/__init__.py": ALIASING % "[('p.old', a)]" + " in T: sys.modules[old] = new"}
+        | {"p/a.py": RUN},
+        "app.py",
+        "from p.old import run",
+        "p/a.py:run",
+    ),
+    "no sibling for what a hook imports": (
+        {"p/__init__.py": "def __getattr__(n):\n if n == 'run':\n  import mq\n  return mq.run"}
+        | {"p/mq.py": RUN},
+        "app.py",
+        "from p import run",
+        "",
+    ),
+    "a submodule before what a hook passes on": (
+        {"p/__init__.py": "import new\ndef __getattr__(n): return getattr(new, n)"}
+        | {"p/a.py": RUN, "new/__init__.py": "", "new/a.py": RUN},
+        "app.py",
+        "import p.a\nrun = p.a.run",
+        "p/a.py:run",
+    ),
     "a renamed package": (
         {"old/__init__.py": "import sys\nsys.modules[__name__] = import_module('p')"}
         | P
@@ -244,11 +275,26 @@ def test_sys_path_chooses(write_project, change):
             " from .files import run\n return run",
             "draw",
         ),
+        (HOOK + "warn(n)\n return getattr(plot, n)", "run"),
+        (HOOK + "try: x = getattr(import_module('.plot', __name__), n)\n finally: pass", "run"),
+        (HOOK + "if hasattr(plot, n): return getattr(plot, n)", "run"),
+        (HOOK + "if n.isupper(): return getattr(files, n)\n return getattr(plot, n)", "run"),
+        ("T = {'run'}\n" + HOOK + "if n in T: return plot.draw\n return getattr(files, n)", "draw"),
+        (
+            HOOK + "match n:\n  case 'a' | 'run': return plot.draw\n  case _: return files.run",
+            "draw",
+        ),
     ],
 )
 def test_lazy_tables(write_project, text, expected):
     files = KIT | {"kit/__init__.py": text, "m.py": "from kit import run" + MAIN}
     assert callees(linked(write_project, files), "main") == f"kit/plot.py:{expected}"
+
+
+def test_a_hook_is_not_asked_for_a_name_that_its_module_binds(write_project):
+    hook = "def __getattr__(n):\n from . import plot\n return getattr(plot, n)\n"
+    files = KIT | {"kit/__init__.py": hook + RUN, "m.py": "def load():\n from kit import run"}
+    assert "kit/plot.py" not in callees(linked(write_project, files), "load")
 
 
 def test_a_lazy_name_still_runs_the_hook_and_loads_its_module(write_project):

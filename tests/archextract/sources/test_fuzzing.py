@@ -5,6 +5,7 @@ from benchmarks.fuzz_sources import (
     faults_in_notebooks,
     faults_in_packaging,
     faults_in_parsing,
+    faults_in_projects,
 )
 from tests.archextract.sources.samples import NEWER, PYTHON_2, PYTHON_36, SHARED_F_STRINGS
 
@@ -26,3 +27,7 @@ def test_a_damaged_notebook_is_read_with_true_places_or_refused():
 
 def test_any_change_to_the_import_system_is_read():
     assert list(faults_in_loading(seed=0, rounds=1000)) == []
+
+
+def test_any_tangle_of_imports_aliases_and_links_is_linked():
+    assert list(faults_in_projects(seed=0, rounds=60)) == []

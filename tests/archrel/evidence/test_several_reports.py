@@ -1,10 +1,14 @@
 """Reports with several source folders, and several reports."""
 
 import json
+import random
+from contextlib import suppress
 
 import pytest
 
+from archrel.errors import ArchrelError
 from archrel.evidence.coverage import read_coverage
+from benchmarks.fuzz_sources import damaged
 from tests.archrel.evidence.programs import program_of
 
 SHORT = "def f(x):\n    return x\n"
@@ -62,3 +66,24 @@ def test_the_flag_may_be_repeated(write_project, run):
     flags = [part for name in reports for part in ("--coverage", folder / name)]
     result = run("analyze", folder, "--json", "-", *flags)
     assert (result.exit_code, "nothing of" in result.stderr) == (0, False)
+
+
+def test_a_damaged_report_is_merged_or_refused(write_project):
+    branch = 'condition-coverage="50% (1/2)" missing-branches="4"'
+    file = {"executed_lines": [1, 2, 4], "missing_lines": [3], "missing_branches": [[2, 3]]}
+    reports = [
+        xml(["/r/api", "/r/jobs"], "utils.py", {1: "", 2: branch, 3: "", 4: ""}),
+        json.dumps({"files": {"api/utils.py": file}}),
+        "SF:api/utils.py\nDA:1,1\nDA:2,1\nDA:3,0\nDA:4,1\nBRDA:2,0,jump to line 3,0\nend_of_record",
+    ]
+    folder = write_project({"api/utils.py": BRANCH, "jobs/utils.py": SHORT})
+    program, chance, read_count = program_of(folder), random.Random(0), 0
+    for _ in range(400):
+        paths = [folder / "a", folder / "b"]
+        for path in paths:
+            path.write_text(damaged(chance.choice(reports), chance), encoding="utf-8")
+        with suppress(ArchrelError):
+            found = read_coverage(paths, program).functions.values()
+            assert all(0 <= each.covered <= each.total <= 2 for each in found)
+            read_count += 1
+    assert read_count > 20
