@@ -1,9 +1,13 @@
 """Projects of kinds that break other tools, through the whole analysis: `a` must call `b`."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 import archrel
 
+PROJECTS = json.loads((Path(__file__).parents[2] / "benchmarks/data/inputs.json").read_bytes())
 B = "def b(*arguments):\n    return 1\n"
 BOTH = f"# it\u2019s old\ndef a():\n    return b()\n{B}"
 
@@ -79,3 +83,18 @@ def test_the_call_is_found(write_project, kind):
     callees = [call.callee for call in analysis.calls if call.caller == f"{paths[0]}:a"]
     assert callees == [f"{paths[-1]}:b"]
     assert not analysis.skipped
+
+
+@pytest.mark.parametrize("case", PROJECTS.values(), ids=PROJECTS)
+def test_an_ordinary_project_is_read_as_python_reads_it(write_project, case):
+    encoding = case.get("encoding", "utf-8")
+    files = {path: text.encode(encoding) for path, text in case["files"].items()}
+    analysis = archrel.analyze(write_project(files, "my project"))
+    name = {f.id: f"{f.path}:{f.qualname}" for f in analysis.functions}
+    calls = {f"{name[call.caller]} -> {name[call.callee]}" for call in analysis.calls}
+    entries = {name[entry.function] for entry in analysis.entries if entry.kind != "unreached"}
+    assert calls >= set(case["calls"])
+    assert calls.isdisjoint(case.get("not_calls", ()))
+    assert entries >= set(case.get("entries", ()))
+    assert {file.path for file in analysis.skipped} == set(case.get("skipped", ()))
+    assert not [f for f in name.values() if f.startswith(tuple(case.get("ignored", ())))]
