@@ -42,9 +42,11 @@ def _mean(fit: Fit, history: History, times: Floats) -> Floats:
     faults, phi = given["N"], given["phi"]
     if isinstance(history, Counts):
         stays = np.cumprod(np.maximum(1 - phi * history.lengths ** given["alpha"], 0))
-        return np.interp(times, np.append(0, history.ends), np.append(0, faults * (1 - stays)))
+        found = np.interp(times, np.append(0, history.ends), np.append(0, faults * (1 - stays)))
+        return np.asarray(found, np.float64)
     # Schick-Wolverton's mean has no closed form. This solves m' = sqrt(2 phi (N - m) / pi).
-    return faults * (1 - np.maximum(1 - times * math.sqrt(phi / (2 * math.pi * faults)), 0) ** 2)
+    left: Floats = np.maximum(1 - times * math.sqrt(phi / (2 * math.pi * faults)), 0) ** 2
+    return faults * (1 - left)
 
 
 def reliability_ahead(present: Present, times: Sequence[float]) -> Curves:
