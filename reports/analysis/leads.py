@@ -90,10 +90,8 @@ def leads_of(study: Study, count: int) -> list[Lead]:
         )
 
     candidates, all_leads = tee(lead(index, *same) for (index, _), same in alike.items())
-    taking_down = (
-        candidate for candidate in candidates if candidate.entries or candidate.step.count
-    )
-    return list(islice(taking_down, count)) or list(islice(all_leads, count))
+    serious = (each for each in candidates if each.entries or each.step.count)
+    return list(islice(serious, count)) or list(islice(all_leads, count))
 
 
 def _next_guards(analysis: Analysis, steps: list[Step]) -> Iterator[Step]:

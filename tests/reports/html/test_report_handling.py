@@ -69,6 +69,17 @@ def test_paper_gets_the_end_of_a_long_sum_and_what_is_folded(open_page, report):
     assert page.evaluate(BEYOND, "pre b") == []
 
 
+def test_paper_gets_a_treemap_with_labels_of_full_size(open_page, report):
+    page = drawn(open_page(report, "#treemap", viewport={"width": 1400, "height": 900}))
+    label, tile = page.locator(".treemap b").first, page.locator(".treemap .tile").last
+    height, on_screen = label.bounding_box()["height"], tile.get_attribute("style")
+    page.emulate_media(media="print")
+    expect(tile).not_to_have_attribute("style", on_screen)
+    assert label.bounding_box()["height"] == pytest.approx(height, rel=0.1)
+    page.emulate_media(media="screen")
+    expect(tile).to_have_attribute("style", on_screen)
+
+
 def test_phone_keeps_row_labels_and_values_in_view(open_page, report):
     page = drawn(open_page(report, "#model", viewport=PHONE))
     expect(page.locator(".stacked").first).to_be_visible()
@@ -81,6 +92,15 @@ def test_phone_keeps_row_labels_and_values_in_view(open_page, report):
     assert 0 < label["x"] < label["x"] + label["width"] < last["x"] < PHONE["width"]
     page.set_viewport_size({"width": 1300, "height": 700})
     expect(page.locator(".stacked")).to_have_count(0)
+
+
+def test_phone_gives_a_search_result_its_whole_width(open_page, report):
+    result = (
+        drawn(open_page(report, "#search?q=rather", viewport=PHONE)).locator(".results a").first
+    )
+    assert (
+        result.locator("span").first.bounding_box()["width"] > 0.9 * result.bounding_box()["width"]
+    )
 
 
 def test_focus_goes_to_new_rows_and_returns_with_back(open_page, report):
@@ -135,5 +155,7 @@ def test_what_if_names_the_change_and_functions_have_one_count(open_page, report
     page = drawn(open_page(report, "#component/orders"))
     page.get_by_role("link", name="What if it healed itself?").click()
     expect(page.locator(".outcome")).to_contain_text("If orders heals 90% of its failures.")
+    expect(page.locator(".outcome h1")).to_have_text(re.compile(r"^[\d.]+% fewer runs would fail$"))
+    assert "1 in " not in page.inner_text(".outcome")
     expect(visit(page, "#functions").locator("h2")).to_have_text(f"{FUNCTIONS} functions")
     assert re.search(rf"of {FUNCTIONS} functions", visit(page, "#overview").inner_text("#limits"))

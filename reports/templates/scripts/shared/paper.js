@@ -15,7 +15,8 @@ export function startPrinting() {
   const prepare = () => {
     restore();
     const all = (selector) => [...document.querySelectorAll(selector)];
-    undoings = [...all("details:not([open])").map(unfold), ...all(".data-table").map(lengthen)];
+    undoings = all("details:not([open])").map(unfold);
+    undoings.push(...all(".data-table, .treemap").map(redraw));
     undoings.push(...all(".scroll > table").map(fitToPaper));
   };
   addEventListener("beforeprint", prepare);
@@ -28,9 +29,9 @@ function unfold(details) {
   return () => details.removeAttribute("open");
 }
 
-function lengthen(table) {
-  table.dispatchEvent(new Event("paper"));
-  return () => table.dispatchEvent(new Event("screen"));
+function redraw(element) {
+  element.dispatchEvent(new Event("paper"));
+  return () => element.dispatchEvent(new Event("screen"));
 }
 
 /** Shrinks a wide table as far as it stays legible, and beyond that prints it in bands. */

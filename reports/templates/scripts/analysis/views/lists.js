@@ -27,10 +27,11 @@ export function modulesView() {
 
 export function unreachedView() {
   const unreached = report.functions.filter((fn) => fn.kind === "function" && isMissed(fn));
+  if (!unreached.length) return sectionView("code", "unreached", card("Runs reach every function"));
   const remark =
     "Such code is dead, or is called in a way that the analysis misses. " +
     "It keeps a faint usage, so that it never looks perfectly safe.";
-  const table = unreached.length > 0 && functionTable(unreached, LIST_ROWS);
+  const table = functionTable(unreached, LIST_ROWS);
   const heading = `${counted(unreached.length, "function")} that no run reaches`;
   return sectionView("code", "unreached", card(heading, remark, table));
 }

@@ -43,7 +43,7 @@ export function modelView({ query }) {
   const { name, story } = MODEL_WORDS[system.model];
   const visits = components.reduce((sum, component) => sum + component.visits, 0);
   const figures = [
-    ["Reliability", reliabilityText(system.reliability)],
+    ["Reliability", reliabilityText(system.reliability), `central estimate, ${system.basis}`],
     ["Visits in a run", numberText(visits)],
     system.observed_runs > 0 && [
       "Observed failures",

@@ -1,7 +1,7 @@
 import { html } from "../../shared/dom.js";
 import { counted, percentText } from "../../shared/figures.js";
 import { badge, card } from "../../shared/parts.js";
-import { addressOf, componentAddress, placeText } from "../links.js";
+import { addressOf, breakable, componentAddress, placeText } from "../links.js";
 import { pastedName, pastedPlace } from "../pasted.js";
 import { isOneModule, report, riskiestFirst } from "../report.js";
 
@@ -17,7 +17,13 @@ export function searchView({ query }) {
       html(
         "a",
         { href },
-        html("span", {}, html("b", {}, name), " ", html("span", { class: "place" }, place)),
+        html(
+          "span",
+          {},
+          html("b", {}, breakable(name)),
+          " ",
+          html("span", { class: "place" }, breakable(place)),
+        ),
         badge(kind),
         html("span", { class: "number" }, percentText(thing.failure_share)),
       ),

@@ -14,6 +14,35 @@ const LETTER_WIDTH = 7;
 export function treemapView() {
   const width = Math.max(280, document.querySelector("main").clientWidth - 90);
   const height = report.modules.length < 12 ? 400 : 660;
+  const onScreen = tilesOf(width, height);
+  const treemap = html(
+    "div",
+    {
+      class: "treemap",
+      style: `height: ${height}px`,
+      // Shrinking the screen's tiles would make their labels too small to read.
+      onpaper: () => treemap.replaceChildren(...tilesOf(PAPER_WIDTH, height)),
+      onscreen: () => treemap.replaceChildren(...onScreen),
+    },
+    onScreen,
+  );
+  return sectionView(
+    "architecture",
+    "treemap",
+    card(
+      "Size against risk",
+      "Each tile is a module, as large as its lines, with its share of failure. " +
+        "A small tile in a strong colour is little code with much risk.",
+      treemap,
+      heatLegend("Failure per line, against the project's mean", [
+        `under ${DENSITY_STEPS[0]}×`,
+        ...DENSITY_STEPS.map((step) => `from ${step}×`),
+      ]),
+    ),
+  );
+}
+
+function tilesOf(width, height) {
   const allLines = report.components.reduce((sum, component) => sum + component.lines, 0);
   const tile = (view, thing, [x, y, w, h], style) => {
     const [left, top] = [(100 * x) / width, (100 * y) / height];
@@ -35,7 +64,7 @@ export function treemapView() {
       isLabelled && [html("b", {}, label), hasRoom && html("span", {}, share)],
     );
   };
-  const tiles = tiled(report.components, [0, 0, width, height]).map(([component, room]) => {
+  return tiled(report.components, [0, 0, width, height]).flatMap(([component, room]) => {
     const [x, y, w, h] = room;
     const heading = w > 40 && h > 2 * GROUP_HEADING ? GROUP_HEADING : 0;
     const gap = Math.min(2, w / 4, h / 4);
@@ -44,29 +73,8 @@ export function treemapView() {
       const density = (module.failure_share * allLines) / module.lines;
       return tile("module", module, place, `tile ${heatOf(density, DENSITY_STEPS)}`);
     });
-    return [tile("component", component, room, "group"), modules];
+    return [tile("component", component, room, "group"), ...modules];
   });
-  return sectionView(
-    "architecture",
-    "treemap",
-    card(
-      "Size against risk",
-      "Each tile is a module, as large as its lines, with its share of failure. " +
-        "A small tile in a strong colour is little code with much risk.",
-      html(
-        "div",
-        {
-          class: "treemap",
-          style: `height: ${height}px; --paper-zoom: ${Math.min(1, PAPER_WIDTH / width)}`,
-        },
-        tiles,
-      ),
-      heatLegend("Failure per line, against the project's mean", [
-        `under ${DENSITY_STEPS[0]}×`,
-        ...DENSITY_STEPS.map((step) => `from ${step}×`),
-      ]),
-    ),
-  );
 }
 
 /** The last two parts of a dotted name, or the last alone where only that fits. */

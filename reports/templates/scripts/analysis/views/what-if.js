@@ -6,7 +6,7 @@ import {
   percentText,
   reliabilityText,
 } from "../../shared/figures.js";
-import { card, figureCard } from "../../shared/parts.js";
+import { card, figureCard, note } from "../../shared/parts.js";
 import { healed, solveChain } from "../chain.js";
 import { report, riskiestFirst } from "../report.js";
 import { changeRow } from "./what-if-row.js";
@@ -80,34 +80,32 @@ function changeWords({ component, reliability, recovery }) {
   return deeds.length ? [`${component.name} ${deeds.join(" and ")}`] : [];
 }
 
+/** The headline is the change, which holds even where the figures rest on assumptions. */
 function outcomeCard({ reliability, failure }, changed) {
   const { system } = report;
+  const odds = (chance) => chance > 0 && system.basis !== "assumed" && `${oddsText(chance)} fail`;
   const figures = [
-    ["As analysed", reliabilityText(system.reliability)],
-    ["With your changes", reliabilityText(reliability)],
+    ["As analysed", reliabilityText(system.reliability), odds(system.failure)],
+    ["With your changes", reliabilityText(reliability), odds(failure)],
   ];
-  const headline =
-    failure > 0 ? `About ${oddsText(failure)} runs would fail` : "No run would be expected to fail";
-  if (!changed.length)
-    return figureCard(headline, figures, html("p", {}, "Nothing is changed yet."));
+  const caution =
+    system.basis === "assumed" &&
+    note(
+      "The figures are central estimates, from source alone. Trust their ratio more than either.",
+    );
+  if (!changed.length) return figureCard("Nothing is changed yet", figures, caution);
   const others = changed.length - CHANGES_NAMED;
   const named = changed.slice(0, CHANGES_NAMED).join("; ");
   const rest = others > 0 ? `; with ${counted(others, "more component")} changed` : "";
-  return figureCard(
-    headline,
-    figures,
-    html("p", { class: "reason" }, `If ${named}${rest}.`),
-    html("p", {}, comparisonWords(failure, system.failure)),
-  );
+  const reason = html("p", { class: "reason" }, `If ${named}${rest}.`);
+  return figureCard(comparisonWords(failure, system.failure), figures, reason, caution);
 }
 
 function comparisonWords(failure, before) {
-  if (!before) return "As analysed, no run is expected to fail.";
+  if (failure <= 0) return "No run would be expected to fail";
+  if (!before) return `About ${oddsText(failure)} runs would fail`;
   const ratio = failure / before;
-  if (Math.abs(ratio - 1) < 1e-6) return "That is the same as analysed.";
-  const change =
-    ratio >= 2
-      ? `${numberText(ratio)} times as many failures as`
-      : `${percentText(Math.abs(ratio - 1))} ${ratio < 1 ? "fewer" : "more"} failures than`;
-  return `That is ${change} the ${oddsText(before)} that was analysed.`;
+  if (Math.abs(ratio - 1) < 1e-6) return "As many runs would fail";
+  if (ratio >= 2) return `${numberText(ratio)} times as many runs would fail`;
+  return `${percentText(Math.abs(ratio - 1))} ${ratio < 1 ? "fewer" : "more"} runs would fail`;
 }
