@@ -18,6 +18,7 @@ Resolution = Literal[
     "decorated",  # from a caller to the function that a decorator's wrapper calls for it
     "wrapped",  # from that wrapper, which others may share: usage takes the "decorated" call
     "guess",  # by the method's name alone
+    "around",  # from an entry point to what runs with it, as its middleware. Only usage has these.
 ]
 
 

@@ -156,3 +156,5 @@ class Project(Struct, frozen=True):
     imports: ImportSetting = ImportSetting()
     idle_patterns: tuple[str, ...] = ()
     """Those of `exclude` that match nothing."""
+    template_members: frozenset[str] = frozenset()
+    """The attribute names that its templates read."""

@@ -50,6 +50,6 @@ def call_graph(analysis: "Analysis") -> "nx.DiGraph[str]":
         for function in analysis.functions
     )
     # A module may make a call both on import and as a script. The likelier one is added last.
-    calls = sorted(analysis.calls, key=lambda call: call.chance)
+    calls = sorted((c for c in analysis.calls if c.resolution != "around"), key=lambda c: c.chance)
     graph.add_edges_from((call.caller, call.callee, asdict(call)) for call in calls)
     return graph

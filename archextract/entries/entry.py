@@ -5,6 +5,8 @@ from typing import Literal
 from msgspec import Struct
 
 EntryKind = Literal["script", "plugin", "main", "handler", "hook", "api", "named", "traced"]
+TakenFor = Literal["program", "service", "library"]
+"""A program's runs are processes, a service's requests and tasks, and a library's calls."""
 
 
 class Entry(Struct, frozen=True):

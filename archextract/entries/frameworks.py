@@ -4,12 +4,16 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import translate
 from functools import cache
+from typing import Literal
 
 from msgspec import Struct
 
 from archextract.entries.entry import Entry
 from archextract.facts import NOWHERE
 from archextract.program import Handoff, Program
+
+Role = Literal["command", "upkeep", "request", "task", "event", "hook", ""]
+"""What a handler is called for. A task comes from a queue or a chat, an event from a window."""
 
 
 class FrameworkRule(Struct, frozen=True):
@@ -28,6 +32,7 @@ def _on(owners: str, names: str) -> tuple[str, ...]:
     return tuple(f"{owner}.{name}" for owner in owners.split() for name in names.split())
 
 
+QUEUE_TASK = "queue task"
 _VERBS = "get post put patch delete head options"
 _DISCORD = "discord* nextcord* disnake*"
 _VIEW_METHODS = tuple(f"{_VERBS} dispatch dispatch_request".split())
@@ -51,9 +56,7 @@ _UPKEEP = (
         methods=("handle", "handle_*", "add_arguments"),
     ),
 )
-_UPKEEP_WEIGHT = 0.2
-"""A site's maintenance commands run far less often than its pages."""
-SERVICES = (
+_REQUESTS = (
     FrameworkRule(
         "Flask route",
         _on("flask* quart*", f"route {_VERBS} add_url_rule add_resource websocket"),
@@ -61,14 +64,9 @@ SERVICES = (
         _VIEW_METHODS,
     ),
     FrameworkRule(
-        "Flask hook",
-        _on("flask* quart*", "before_*request after_*request teardown_* *errorhandler")
-        + _on("flask* quart*", "*context_processor *template_filter"),
-    ),
-    FrameworkRule(
         "FastAPI route",
         _on("fastapi.* starlette.*", f"{_VERBS} route api_route add_api_route add_route websocket")
-        + _on("fastapi.* starlette.*", "middleware on_event exception_handler Route"),
+        + _on("fastapi.* starlette.*", "Route"),
         ("starlette.endpoints.*",),
         _VIEW_METHODS,
     ),
@@ -79,8 +77,15 @@ SERVICES = (
         ("django.views.*", "django.contrib.*.views.*", "rest_framework.*View*"),
         _DJANGO_VIEW_METHODS,
     ),
-    FrameworkRule("FastAPI dependency", ("fastapi*.Depends", "fastapi*.Security")),
-    FrameworkRule("Django signal", ("django.dispatch.receiver", "django.*.signals.*.connect")),
+    FrameworkRule(
+        "web handler",
+        _on("aiohttp.* bottle* sanic.* litestar*", f"route {_VERBS} add_route add_get add_post"),
+        ("tornado.web.*Handler", "http.server.*Handler", "socketserver.*Handler", "aiohttp.*.View"),
+        (*_VIEW_METHODS, "do_*", "handle"),
+    ),
+    FrameworkRule("Scrapy spider", (), ("scrapy.*Spider",), ("parse", "start", "start_requests")),
+)
+_TASKS = (
     FrameworkRule(
         "Celery task",
         _on("celery*", "shared_task task periodic_task"),
@@ -88,17 +93,15 @@ SERVICES = (
         ("run",),
     ),
     FrameworkRule(
-        "queue task", ("dramatiq.actor", "huey.*.task", "huey.*.periodic_task", "rq.*.job")
-    ),
-    FrameworkRule(
-        "web handler",
-        _on("aiohttp.* bottle* sanic.* litestar*", f"route {_VERBS} add_route add_get add_post"),
-        ("tornado.web.*Handler", "http.server.*Handler", "socketserver.*Handler", "aiohttp.*.View"),
-        (*_VIEW_METHODS, "do_*", "handle"),
+        QUEUE_TASK,
+        (
+            *_on("huey.*", "task periodic_task db_task db_periodic_task"),
+            *_on("rq.* django_rq* flask_rq2.* ?", "enqueue enqueue_*"),
+            *("dramatiq.actor", "rq.*.job", "django_rq.job"),
+        ),
     ),
     FrameworkRule("Socket.IO event", _on("flask_socketio.* socketio.*", "on event")),
     FrameworkRule("gRPC method", ("grpc.*_rpc_method_handler",)),
-    FrameworkRule("Scrapy spider", (), ("scrapy.*Spider",), ("parse", "start", "start_requests")),
     FrameworkRule(
         "bot handler",
         _on(_DISCORD, "*command *group event listen listener loop button select")
@@ -107,6 +110,8 @@ SERVICES = (
         _on(_DISCORD, "*Bot *Client Cog View Select Button Modal"),
         ("on_*", "callback"),
     ),
+)
+_EVENTS = (
     # Qt is mostly imported with `*`, which leaves only the class's own name certain.
     FrameworkRule(
         "window event",
@@ -115,26 +120,81 @@ SERVICES = (
         ("*Event", "eventFilter", "on_*"),
     ),
 )
-FRAMEWORKS = (
-    *_COMMANDS,
-    *_UPKEEP,
-    *SERVICES,
-    # The application object is often built where it cannot be followed.
-    FrameworkRule("handler", _on("?", "route api_route add_url_rule command task")),
+MIDDLEWARE = (
+    FrameworkRule(
+        "Flask hook",
+        _on("flask* quart*", "before_request after_request teardown_* *_app_request")
+        + _on("flask* quart*", "url_value_preprocessor"),
+    ),
+    FrameworkRule(
+        "middleware",
+        _on("fastapi.* starlette.* aiohttp.* sanic.* ?", "middleware add_middleware")
+        + _on("starlette.* fastapi.*", "Middleware")
+        + _on("sanic.*", "on_request on_response")
+        + _on("bottle*", "hook"),
+        ("*.BaseHTTPMiddleware",),
+        ("dispatch", "__call__"),
+    ),
 )
+_HOOKS = (
+    *MIDDLEWARE,
+    FrameworkRule(
+        "Flask hook",
+        _on("flask* quart*", "*_first_request *errorhandler *context_processor *template_filter"),
+    ),
+    FrameworkRule("FastAPI hook", _on("fastapi.* starlette.*", "on_event exception_handler")),
+    FrameworkRule("FastAPI dependency", ("fastapi*.Depends", "fastapi*.Security")),
+    FrameworkRule("Django signal", ("django.dispatch.receiver", "django.*.signals.*.connect")),
+)
+# The application object is often built where it cannot be followed.
+_UNKNOWN_ROUTE = FrameworkRule("route", _on("?", "route api_route add_url_rule"))
+_UNKNOWN = FrameworkRule("handler", _on("?", "command task"))
+
+_RULES: dict[Role, tuple[FrameworkRule, ...]] = {
+    "command": _COMMANDS,
+    "upkeep": _UPKEEP,
+    "request": (*_REQUESTS, _UNKNOWN_ROUTE),
+    "task": _TASKS,
+    "event": _EVENTS,
+    "hook": _HOOKS,
+    "": (_UNKNOWN,),
+}
+_ROLES = {rule.name: role for role, rules in _RULES.items() for rule in rules}
+_WEIGHTS: dict[Role, float] = {"upkeep": 0.2, "hook": 0.1}
+"""A site's maintenance commands run far less often than its pages."""
+
+
+def role_of(entry: Entry) -> Role:
+    return _ROLES.get(entry.reason, "") if entry.kind == "handler" else ""
+
+
+def serves(entry: Entry) -> bool:
+    """Whether one process handles many such runs."""
+    return role_of(entry) in ("request", "task")
 
 
 def framework_entries(program: Program, extra: Sequence[FrameworkRule]) -> Iterator[Entry]:
+    known = [rule for rules in _RULES.values() for rule in rules]
+    # Only a user's rule looks at the project's own bases: Django does not run its own views.
+    for rule, function in (*_matches(program, extra, True), *_matches(program, known, False)):
+        yield Entry(function, _WEIGHTS.get(_ROLES.get(rule.name, ""), 1.0), "handler", rule.name)
+
+
+def framework_handlers(program: Program, rules: Sequence[FrameworkRule]) -> list[int]:
+    return sorted({function for _, function in _matches(program, rules, False)})
+
+
+def _matches(
+    program: Program, rules: Sequence[FrameworkRule], own_bases: bool
+) -> Iterator[tuple[FrameworkRule, int]]:
+    if not rules:
+        return
     given: dict[str, list[Handoff]] = {}
     for handoff in program.handoffs:
         given.setdefault(handoff.receiver, []).append(handoff)
-    # Only a user's rule looks at the project's own bases: Django does not run its own views.
-    for rules, own_bases in ((extra, True), (FRAMEWORKS, False)):
-        heirs = _heirs(program, own_bases) if rules else {}
-        for rule in rules:
-            weight = _UPKEEP_WEIGHT if rule in _UPKEEP else 1.0
-            for function in _handlers(program, rule, given, heirs):
-                yield Entry(function, weight, "handler", rule.name)
+    heirs = _heirs(program, own_bases)
+    for rule in rules:
+        yield from ((rule, function) for function in _handlers(program, rule, given, heirs))
 
 
 def _heirs(program: Program, own_bases: bool) -> dict[str, list[int]]:

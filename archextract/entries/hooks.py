@@ -1,13 +1,12 @@
 """Code that nothing in the project calls, but that another package can: no table lists them all."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from archextract.entries.entry import Entry
 from archextract.entries.places import is_migration
 from archextract.facts import NOWHERE
 from archextract.linking.model.symbols import is_standard
-from archextract.program import Class, Program
+from archextract.program import Class, Export, Program
 
 _WEIGHT = 0.1
 _STANDARD_FRAMEWORKS = ("argparse", "asyncio", "http", "importlib", "logging", "optparse", "urllib")
@@ -21,14 +20,13 @@ def hook_entries(program: Program, starts: Sequence[Entry]) -> Iterator[Entry]:
     called = {c.callee for c in program.calls if c.callee != c.caller and c.resolution != "wrapped"}
     hooks = [
         Entry(function, _WEIGHT, "hook", reason)
-        for find in (_handed_over, _named_in_text, _inheriting, _by_convention)
+        for find in (_handed_over, _named_in_text, _inheriting, _by_convention, _in_templates)
         for function, reason in find(program)
         if function not in called
     ]
     entered = {entry.function for entry in (*starts, *hooks)}
-    wrappers = Counter(c.caller for c in wrapped if c.callee in entered and c.caller not in called)
-    for function, handlers in sorted(wrappers.items()):
-        yield Entry(function, _WEIGHT * handlers, "hook", "wrapper of a handler")
+    wrappers = {c.caller for c in wrapped if c.callee in entered and c.caller not in called}
+    yield from (Entry(f, _WEIGHT, "hook", "wrapper of a handler") for f in sorted(wrappers))
     yield from hooks
 
 
@@ -51,10 +49,24 @@ def _named_in_text(program: Program) -> Iterator[tuple[int, str]]:
     for module, function in zip(modules, program.top_level, strict=True):
         if module.import_name in mentions and not module.is_package:
             yield function, "named in a string"
+    for _, export in named_exports(program):
+        methods = [m for cls in export.classes for m in _offered(program.classes[cls])]
+        yield from ((f, "named in a string") for f in (*export.functions, *methods))
+
+
+def named_exports(program: Program) -> Iterator[tuple[str, Export]]:
+    """Each with the dotted name that stands in a string."""
+    modules = program.project.modules
+    mentions = {name for module in modules for name in module.facts.mentions}
     for export in program.exports:
-        if f"{modules[export.module].import_name}.{export.name}" in mentions:
-            methods = [m for cls in export.classes for m in _offered(program.classes[cls])]
-            yield from ((f, "named in a string") for f in (*export.functions, *methods))
+        if (name := f"{modules[export.module].import_name}.{export.name}") in mentions:
+            yield name, export
+
+
+def _in_templates(program: Program) -> Iterator[tuple[int, str]]:
+    names = program.project.template_members
+    for cls in program.classes if names else ():
+        yield from ((f, "used in a template") for name, f in cls.methods if name in names)
 
 
 def _inheriting(program: Program) -> Iterator[tuple[int, str]]:

@@ -10,6 +10,7 @@ _OF_LOOSE_SCRIPTS = frozenset(
     | {"ci", "dev", "devel", "devtools", "fabfile"}
 )
 """Deep inside a package, these names are often the product's own."""
+_OF_PLUGINS = frozenset({"addons", "contrib", "ext", "extensions", "extras"})
 _GENERATED = ("_pb2.py", "_pb2_grpc.py")
 
 
@@ -22,6 +23,11 @@ def is_beside_product(module: Module) -> bool:
         or module.path.endswith(_GENERATED)
         or is_migration(module)
     )
+
+
+def is_in_plugin_folder(module: Module) -> bool:
+    folders = module.path.split("/")[:-1]
+    return any(name in _OF_PLUGINS or name.endswith(("plug", "plugins")) for name in folders)
 
 
 def is_migration(module: Module) -> bool:

@@ -1,29 +1,51 @@
 """Entries that make a project a program: declared scripts and plugins, and modules that are run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from archextract.entries.entry import Entry
 from archextract.program import Program
 from archextract.project import DeclaredEntry, Module
 
 UNGUARDED_SCRIPT = "script that nothing imports"
+DEMONSTRATION = "__main__ guard in a package"
 _SCRIPT_GROUPS = ("console_scripts", "gui_scripts")
 _PROGRAM_NAMES = frozenset({"main", "cli", "app", "run", "server", "train", "wsgi", "asgi"})
 """Inside a package too, a module of such a name is there to be run."""
 _PLUGIN_WEIGHT = 0.2
 _DEMO_WEIGHT = 0.05
 """A `__main__` guard inside a package is mostly a demonstration of its module."""
+_SECOND_WAY = 0.05
+"""`python -m`, in a package that also has a command."""
+_SIDE_COMMAND = 0.1
+"""A script from a subpackage, beside one from the package above."""
 
 
 def declared_entries(program: Program) -> Iterator[Entry]:
+    scripts = [d for d in program.project.declared_entries if d.group in _SCRIPT_GROUPS]
+    packages = {_package_of(script) for script in scripts}
     for declared in program.project.declared_entries:
         functions = _targets(program, declared)
         for function in functions:
             if declared.group in _SCRIPT_GROUPS:
-                yield Entry(function, 1 / len(functions), "script", f"script {declared.name}")
+                is_below = any(_package_of(declared).startswith(f"{p}.") for p in packages)
+                weight = (_SIDE_COMMAND if is_below else 1.0) / len(functions)
+                yield Entry(function, weight, "script", f"script {declared.name}")
             else:
                 weight = _PLUGIN_WEIGHT / len(functions)
                 yield Entry(function, weight, "plugin", f"plugin of {declared.group}")
+
+
+def extends_itself(program: Program, entry: Entry) -> bool:
+    """A plug-in of the project's own, which starts no run: the project loads it."""
+    if entry.kind != "plugin":
+        return False
+    module = program.project.modules[program.functions[entry.function].module]
+    group = entry.reason.removeprefix("plugin of ").lower().replace("-", "_")
+    return group.startswith(module.import_name.partition(".")[0].lower())
+
+
+def _package_of(declared: DeclaredEntry) -> str:
+    return declared.target.partition(":")[0].strip().rpartition(".")[0]
 
 
 def _targets(program: Program, declared: DeclaredEntry) -> list[int]:
@@ -50,7 +72,10 @@ def _is_offered(method: str) -> bool:
     return method in ("__init__", "__call__") or not method.startswith("_")
 
 
-def main_entries(program: Program) -> Iterator[Entry]:
+def main_entries(program: Program, declared: Sequence[Entry]) -> Iterator[Entry]:
+    modules, functions = program.project.modules, program.functions
+    homes = [modules[functions[e.function].module] for e in declared if e.kind == "script"]
+    commanded = {home.import_name.partition(".")[0] for home in homes}
     imported, working = set(), set()
     for call in program.calls:
         if call.resolution == "import":
@@ -58,13 +83,16 @@ def main_entries(program: Program) -> Iterator[Entry]:
         elif call.resolution == "value":
             working.add(call.caller)
     decorated = {handoff.function for handoff in program.handoffs if handoff.as_decorator}
-    for module, function in zip(program.project.modules, program.top_level, strict=True):
+    for module, function in zip(modules, program.top_level, strict=True):
         name = module.import_name.rpartition(".")[2]
         is_program = module.is_loose or name in _PROGRAM_NAMES
+        weight = _SECOND_WAY if module.import_name.partition(".")[0] in commanded else 1.0
         if name == "__main__":
-            yield Entry(function, 1.0, "main", "run with python -m")
+            yield Entry(function, weight, "main", "run with python -m")
+        elif has_main_guard(module) and is_program:
+            yield Entry(function, weight, "main", "__main__ guard")
         elif has_main_guard(module):
-            yield Entry(function, 1.0 if is_program else _DEMO_WEIGHT, "main", "__main__ guard")
+            yield Entry(function, weight * _DEMO_WEIGHT, "main", DEMONSTRATION)
         elif module.facts.cells and function not in imported:
             yield Entry(function, 1.0, "main", "notebook")
         elif is_program and function not in imported and not module.is_package:

@@ -10,7 +10,10 @@ _IMPORT = re.compile(
     r"\n[ \t]*(?:lazy[ \t]+)?(?:import[ \t]+([\w., \t]+)"
     r"|from[ \t]+([\w.]+)[ \t]+import\b[ \t]*(?:\(([^()]*)|([\w, \t*]+)))"
 )
-_QUOTED_NAMES = [re.compile(rf"{quote}(\w++(?:[.:]\w++)++){quote}") for quote in "'\""]
+_QUOTED_NAMES = [
+    re.compile(rf"{quote}(\w++(?:[.:]\w++)++(?={quote})|(?:\w++\.)++(?=[{quote}{{%]))")
+    for quote in "'\""
+]
 """One for each quote, since a search for a fixed first character is far quicker."""
 _COMMENT = re.compile(r"#.*")
 
@@ -26,7 +29,7 @@ def imported_names(text: str) -> tuple[str, ...]:
 
 
 def mentioned_names(text: str) -> tuple[str, ...]:
-    """The strings that hold just a dotted name. `a.b:c` gives `a.b.c`."""
+    """The strings that hold just a dotted name, or its start up to a dot. `a.b:c` gives `a.b.c`."""
     found = {name for pattern in _QUOTED_NAMES for name in pattern.findall(text)}
     return tuple(sorted({name.replace(":", ".") for name in found}))
 

@@ -23,6 +23,7 @@ from archextract.sources.notebooks.script import OTHER_LANGUAGE
 from archextract.sources.packaging.read import read_packaging
 from archextract.sources.parsing import parse_source
 from archextract.sources.resolution.lazy import names_in_stub
+from archextract.sources.templates import template_members
 
 _MOST_EXAMPLES = 3
 _MOST_NAMES = 3
@@ -79,7 +80,8 @@ def read_project(
     links = {link.rstrip("/"): real.rstrip("/") for link, real in inventory.links.items()}
     idle = tuple(idle_patterns(folder, exclude) if path.is_dir() else ())
     entries, setting = tuple(packaging.entries), replace(setting, links=links)
-    return Project(name, folder, modules, entries, skipped, left_out, setting, idle)
+    members = template_members(folder, files if path.is_dir() else ())
+    return Project(name, folder, modules, entries, skipped, left_out, setting, idle, members)
 
 
 def _find(path: Path, exclusions: Exclusions, all_tracked: bool) -> tuple[Path, Inventory]:

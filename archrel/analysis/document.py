@@ -11,6 +11,7 @@ from archrel.analysis.function_rows import call_rows, entry_rows, function_rows
 from archrel.analysis.generation import generation
 from archrel.analysis.plan import Planner
 from archrel.analysis.reading import reading_warnings
+from archrel.analysis.runs import taken_for
 from archrel.analysis.structure_rows import architecture_result, component_rows, module_rows
 from reports.analysis.result import (
     Analysis,
@@ -58,6 +59,7 @@ def build_analysis(found: Findings) -> Analysis:
 
 def _system(found: Findings) -> SystemResult:
     prediction = found.prediction
+    is_told = found.evidence.traced or (found.settings.entry and not found.settings.taken_for)
     return SystemResult(
         reliability=prediction.reliability,
         failure=prediction.figure.failure,
@@ -72,6 +74,7 @@ def _system(found: Findings) -> SystemResult:
         observed_failures=found.evidence.failures,
         sharpen=tuple(_sharpen(found)),
         placed_failures=round(prediction.profile.placed, 6),
+        taken_for=None if is_told else taken_for(found.runs.entries, found.settings),
     )
 
 

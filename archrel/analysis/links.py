@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace as with_fields
 
+from archextract.entries.around import Around
 from archextract.program import Call, Program, Resolution
 from archrel.analysis.handlers import Guards, HandlerRules
 from archrel.analysis.passages import Passages
@@ -68,6 +70,21 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
     decorated = passages.of_entries().items()
     system = System(top_level, links, {function: p.passes for function, p in decorated})
     return CallGraph(system, origins, {function: p.guards for function, p in decorated})
+
+
+def with_surroundings(graph: CallGraph, program: Program, around: Sequence[Around]) -> CallGraph:
+    """An entry point gets a link to each function that runs with it, in place of a weaker one."""
+    if not around:
+        return graph
+    links, origins = list(graph.system.links), list(graph.origins)
+    places = {(c.caller, c.callee): i for i, c in enumerate(links) if not c.script_only}
+    for entry, function, chance in around:
+        if (place := places.get((entry, function))) is None:
+            links.append(Link(entry, function, chance, chance, 0.0))
+            origins.append(Origin(program.functions[entry].facts.line, "around", True))
+        elif links[place].chance < chance:
+            links[place] = with_fields(links[place], chance=chance)
+    return CallGraph(replace(graph.system, links=links), origins, graph.entry_guards)
 
 
 def _share(call: Call) -> float:

@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from archextract.entries.entry import Entry
-from archextract.entries.find import find_entries, normalised
+from archextract.entries.around import surroundings
+from archextract.entries.entry import Entry, TakenFor
+from archextract.entries.find import find_entries, kind_of_project, normalised
 from archextract.program import Program
-from archrel.analysis.links import CallGraph, Origin
+from archrel.analysis.links import CallGraph, Origin, with_surroundings
 from archrel.analysis.names import FunctionNames
 from archrel.evidence.traces import TracedUsage
 from archrel.settings.schema import Settings
 from reliability.prediction.model import CountedUsage, Profile
-from reliability.prediction.system import Link, System
+from reliability.prediction.system import Link
 from reliability.prediction.usage import breadth_of
 
 
@@ -23,21 +24,28 @@ class Runs:
 
 
 def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Runs:
-    entries = entries_of(program, graph.system, settings)
+    named = named_entries(program, settings)
+
+    def breadth(functions: Sequence[int]) -> list[float]:
+        return [1.0] * len(functions) if named else breadth_of(graph.system, functions).tolist()
+
+    # Those that were found also tell which of the named ones are handlers.
+    found = find_entries(program, breadth, settings.frameworks, settings.taken_for)
+    entries = named or found
     weights = {entry.function: entry.weight for entry in entries}
+    around = [each for each in surroundings(program, [*found, *named]) if each.entry in weights]
+    graph = with_surroundings(graph, program, around)
     return Runs(graph, entries, Profile(weights, startup_share(entries, settings)))
 
 
+def taken_for(entries: Sequence[Entry], settings: Settings) -> TakenFor:
+    return settings.taken_for or kind_of_project(entries)
+
+
 def startup_share(entries: Sequence[Entry], settings: Settings) -> float:
-    """The share of runs in which the imports run. A library is imported once for many calls."""
-    is_library = any(entry.kind == "api" for entry in entries)
-    return settings.assumptions.library_startup if is_library else 1.0
-
-
-def entries_of(program: Program, system: System, settings: Settings) -> list[Entry]:
-    return named_entries(program, settings) or find_entries(
-        program, lambda functions: breadth_of(system, functions).tolist(), settings.frameworks
-    )
+    """The share of runs that are their process's first. Only a program starts anew for each."""
+    is_program = taken_for(entries, settings) == "program"
+    return 1.0 if is_program else settings.assumptions.library_startup
 
 
 def named_entries(program: Program, settings: Settings) -> list[Entry]:

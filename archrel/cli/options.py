@@ -37,6 +37,11 @@ def source_options(command: F) -> F:
             help="Start runs here, not at the entry points found. Repeatable.",
         ),
         click.option(
+            "--taken-for",
+            type=click.Choice(["program", "service", "library"]),
+            help="What the project is, where the summary has it wrong.",
+        ),
+        click.option(
             "--components",
             type=click.Choice(["bunch", "hierarchy", "flat", "packages"]),
             help="How modules are grouped.  [default: bunch]",

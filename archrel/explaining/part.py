@@ -24,7 +24,8 @@ def part_story(found: Findings, analysis: Analysis, subject: Subject) -> PartSto
     is_component = subject.kind == "component"
     label = {m.name: m.component if is_component else m.name for m in analysis.modules}
     home = {function.id: label[function.module] for function in analysis.functions}
-    crossing = [c for c in analysis.calls if (c.caller in inside) != (c.callee in inside)]
+    calls = (call for call in analysis.calls if call.resolution != "around")
+    crossing = [c for c in calls if (c.caller in inside) != (c.callee in inside)]
     cuts = (cut for cycle in analysis.architecture.cycles for cut in cycle.cuts)
     return PartStory(
         component=next(c for c in analysis.components if c.name == modules[0].component),

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from archextract.components.recover import Method
+from archextract.entries.entry import TakenFor
 from archextract.entries.frameworks import FrameworkRule
 from archextract.library.rows import Rows
 from archrel.diff.gate_settings import GateSettings
@@ -23,6 +24,7 @@ class Observed(Struct, frozen=True):
 class Settings(Struct, frozen=True):
     exclude: tuple[str, ...] = ()
     entry: tuple[str, ...] | dict[str, Annotated[float, Meta(gt=0, le=1e15)]] = ()
+    taken_for: TakenFor | None = None
     frameworks: tuple[FrameworkRule, ...] = ()
     library: Rows = Rows()
 

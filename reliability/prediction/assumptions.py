@@ -51,7 +51,7 @@ class Assumptions(Struct, frozen=True):
     import_exposure: Chance = 0.01
     """What is left of a function's hazard when it only runs on import."""
     library_startup: Annotated[float, Meta(gt=0, le=1)] = 0.001
-    """The share of calls into a library that are their process's first, and so run its imports."""
+    """The share of a library's calls, or a service's requests, that are their process's first."""
     coverage_effect: Chance = 0.7
     """The share of logical hazard that goes when tests cover every basis path."""
     raising_share: Chance = 0.5

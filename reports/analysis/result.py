@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from archextract.entries.entry import EntryKind
+from archextract.entries.entry import EntryKind, TakenFor
 from archextract.facts import FunctionKind, HandlerAction, RiskKind
 from archextract.program import Resolution
 from archextract.project import Skipped, UnresolvedImport
@@ -36,13 +36,15 @@ class SystemResult(Struct, frozen=True):
     scale: float
     """The multiple of the assumed hazards that the observations support; 1 without any."""
     startup: float
-    """The share of runs that import the project: 1 for a program, little for a library."""
+    """The share of runs that import the project: 1 for a program, and otherwise little."""
     observed_runs: int
     observed_failures: int
     sharpen: tuple[str, ...]
     """What would make the figure surer."""
     placed_failures: float = 0.0
     """Those of the observed failures whose place is known. Only the other runs set the scale."""
+    taken_for: TakenFor | None = None
+    """None where a trace or the user names the entry points."""
 
 
 class MethodResult(Struct, frozen=True):

@@ -259,8 +259,10 @@ def reach_text(analysis: Analysis) -> str:
     """How much of the code the figure can speak for."""
     functions = [f for f in analysis.functions if f.kind == "function"]
     reached = sum(f.reached not in ("unreached", "untested") for f in functions)
+    kind = analysis.system.taken_for
+    taken = f"Taken for a {kind} (--taken-for corrects it): " if kind else ""
     return (
-        f"{counted(len(analysis.entries), 'entry point')}; runs reach {reached:,} of "
+        f"{taken}{counted(len(analysis.entries), 'entry point')}; runs reach {reached:,} of "
         f"{counted(len(functions), 'function')}; "
         f"{percent_text(analysis.call_sites.unresolved_share)} of calls unresolved"
     )

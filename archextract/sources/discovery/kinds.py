@@ -5,6 +5,7 @@ from pathlib import Path, PurePosixPath
 
 from archextract.sources.discovery.ignored import IGNORE_FILE
 from archextract.sources.discovery.installed import INSTALLER_FILES
+from archextract.sources.templates import is_template
 
 SOURCE_SUFFIXES = (".py", ".pyw", ".wsgi", ".tac", ".ipynb")
 UNSUPPORTED = {".pyx": "Cython source"}
@@ -72,6 +73,7 @@ def may_matter(path: str) -> bool:
     file = PurePosixPath(path)
     return (
         suffix_of(file.name) not in _DATA
+        or is_template(path)
         or file.name in (IGNORE_FILE, *INSTALLER_FILES, *NATIVE_BUILD_FILES)
         or is_packaging(path)
         or any(part in _ENVIRONMENT_MARKS for part in file.parts)

@@ -22,7 +22,7 @@ from archrel.analysis.handlers import HandlerRules
 from archrel.analysis.hazards import model_functions, raised_exceptions
 from archrel.analysis.links import call_graph
 from archrel.analysis.reading import unread_cells
-from archrel.analysis.runs import entries_of
+from archrel.analysis.runs import estimated_runs
 from archrel.analysis.study import components_of
 from archrel.diff.sides.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
@@ -100,7 +100,8 @@ def _read(
 def _version(program: Program, settings: Settings) -> Version:
     project = program.project
     rules = HandlerRules(raised_exceptions(program), settings.assumptions)
-    graph = call_graph(program, rules)
+    runs = estimated_runs(program, call_graph(program, rules), settings)
+    graph = runs.graph
     functions = model_functions(program, Evidence(), rules)
     skipped = {file.path: file.reason for file in project.skipped}
     return Version(
@@ -109,7 +110,7 @@ def _version(program: Program, settings: Settings) -> Version:
             Call(each, origin.line, cast(Resolution, origin.resolution))
             for each, origin in zip(graph.system.links, graph.origins, strict=True)
         ],
-        entries=entries_of(program, graph.system, settings),
+        entries=runs.entries,
         entry_passes=graph.system.entry_passes,
         skipped=skipped,
         notebooks=notebooks_of(project.modules),

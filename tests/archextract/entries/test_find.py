@@ -76,7 +76,7 @@ def test_only_the_known_methods_of_django_classes_are_handlers(entries):
             def get(self, request): pass
     """
     found = entries({"app.py": code})
-    assert found["app.py:Page.get"].weight == approx(5 * found["app.py:Command.handle"].weight)
+    assert found["app.py:Page.get"].weight == approx(20 * found["app.py:Command.handle"].weight)
     assert {name: e.kind for name, e in found.items()} == {
         "app.py:Command.handle": "handler",
         "app.py:Command.spare": "hook",
@@ -116,7 +116,7 @@ def test_a_demonstration_or_an_example_does_not_make_a_library_an_application(en
             "examples/show.py": "from lib import parse\n" + guard,
         }
     )
-    assert found["lib/core.py:parse"].weight == approx(1 / (1 + 3 * 0.05 + 3 * 0.01))
+    assert found["lib/core.py:parse"].weight == approx(1 / (1.02 * (1 + 3 * 0.05)))
 
 
 def test_with_nothing_public_runs_start_at_what_nothing_calls(entries):

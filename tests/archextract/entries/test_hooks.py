@@ -86,6 +86,15 @@ def test_a_base_from_a_framework_of_the_standard_library(hooks):
     assert set(hooks({"shop/options.py": code})) == {"Manual.__call__"}
 
 
+def test_members_that_only_templates_use(hooks):
+    code = (
+        "class Order:\n    def total(self): pass\n    def lines(self): pass\n    def dead(self): 0"
+    )
+    page = "{% for line in order.lines %}{{ order.total|floatformat }}{% endfor %} order.dead"
+    found = hooks({"shop/orders.py": code, "shop/templates/shop/order.html": page})
+    assert found == dict.fromkeys(("Order.total", "Order.lines"), "used in a template")
+
+
 def test_what_is_called_by_convention(hooks):
     files = {
         "shop/alembic/versions/a1.py": "def upgrade(): pass",
@@ -94,7 +103,7 @@ def test_what_is_called_by_convention(hooks):
     assert hooks(files) == {"upgrade": "database migration", "setup": "setup of an extension"}
 
 
-@pytest.mark.parametrize(("count", "share"), [(1, 0.1 / 1.1), (20, 0.25 / 1.25)])
+@pytest.mark.parametrize(("count", "share"), [(1, 0.1 / 1.1), (20, 0.1 / 1.1)])
 def test_hooks_stay_light_however_many(entries, count, share):
     methods = "".join(f"\n    def m{number}(self): pass" for number in range(count))
     found = entries({**SCRIPT, "shop/a.py": f"import orm\nclass A(orm.Model):{methods}"})

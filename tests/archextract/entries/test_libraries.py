@@ -45,3 +45,26 @@ def test_a_service_that_can_be_launched_is_no_library_whatever_it_exports(is_lib
     }
     assert is_library(files)
     assert not is_library({**files, "run.py": RUN})
+
+
+SCHEDULER = {
+    "p/__init__.py": "",
+    "p/jobs.py": "def add_job(): pass",
+    "p/stores.py": "class Memory:\n    def add(self): pass",
+}
+
+
+@pytest.mark.parametrize(
+    "beside",
+    [
+        {
+            "pyproject.toml": '[project]\nname = "p"\n'
+            '[project.entry-points."p.stores"]\nmemory = "p.stores:Memory"'
+        },
+        {"p/show.py": "def show(): pass\nif __name__ == '__main__':\n    show()"},
+        {"example/calc.py": "from p.stores import Memory\nMemory().add()"},
+    ],
+    ids=["its own plug-ins", "a demonstration", "an example"],
+)
+def test_what_comes_with_a_library_does_not_make_it_a_program(entries, beside):
+    assert entries(SCHEDULER | beside)["p/jobs.py:add_job"].weight > 0.25

@@ -10,6 +10,7 @@ const RESOLUTION_WORDS = {
   implicit: "implicit",
   callback: "callback",
   decorated: "through a decorator",
+  around: "runs with the entry point",
   guess: "guessed by name",
   "built-name": "guessed by name",
 };
