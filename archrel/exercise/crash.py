@@ -15,7 +15,7 @@ _MOST_CANDIDATES, _ENOUGH, _MOST_CONDITIONS = 60, 3, 3
 def choose_crash(study: Study, sources: Sources, seed: int) -> Crash | None:
     """Preferred is an exception with a way to follow, then input that no caller can rule out."""
     found = list(islice(_candidates(study, sources), _MOST_CANDIDATES))
-    for is_preferred in (_has_a_way, _is_from_outside):
+    for is_preferred in (_has_a_way, _is_from_outside, _is_passed_in):
         preferred = list(filter(is_preferred, found))
         found = preferred if len(preferred) >= _ENOUGH else found
     return dealt(found, seed) if found else None
@@ -27,6 +27,10 @@ def _has_a_way(crash: Crash) -> bool:
 
 def _is_from_outside(crash: Crash) -> bool:
     return crash.witness.parameter is None
+
+
+def _is_passed_in(crash: Crash) -> bool:
+    return crash.witness.parameter != "self"
 
 
 def _candidates(study: Study, sources: Sources) -> Iterator[Crash]:

@@ -113,7 +113,7 @@ def _check_argument(statement: ast.AST, callee: Definition, parameter: str | Non
     """A caller that writes the argument out, or leaves it to its default, cannot pass the input."""
     names = [a.arg for a in (*callee.args.posonlyargs, *callee.args.args)]
     names = names[names[:1] in (["self"], ["cls"]) :]
-    for call in ast.walk(statement) if parameter else ():
+    for call in ast.walk(statement) if parameter not in (None, "self") else ():
         if isinstance(call, ast.Call) and last_name(call.func) == callee.name:
             given = dict(zip(names, call.args, strict=False)) | {
                 k.arg: k.value for k in call.keywords
@@ -169,7 +169,7 @@ def _outcome(
         case ast.Expr(value=ast.Call(func=called)) if last_name(called) in _EXITS:
             return "exits", None
     if handler.action != "reraises":
-        return ("hides" if handler.action == "swallows" else "handles"), None
+        return "handles", None
     leaves_early = any(isinstance(n, ast.Return | ast.Raise) for s in others for n in ast.walk(s))
     if not isinstance(last, ast.Raise) or leaves_early:
         raise _UnclearError

@@ -1,10 +1,11 @@
 """Names an input on which a risky line fails, where the function's own text proves it.
 
-A key must not be wrong, so the operand has to come straight from a parameter or from outside, and
-nothing before the line may have had the chance to change it or to turn that input away.
+A key must not be wrong, so the operand has to come straight from a parameter, a field or outside,
+and nothing before the line may have had the chance to change it or to turn that input away.
 """
 
 import ast
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,7 +14,12 @@ from archrel.exercise.choosing import Definition
 from archrel.exercise.syntax import last_name, lines_of, own_nodes
 from reports.exercise.material import Witness
 
-_OUTSIDE = ("sys.argv", "os.environ", "os.getenv", "input", "request", "self.request")
+_SENT = ("GET", "POST", "COOKIES", "args", "body", "cookies", "data", "form", "headers", "json")
+_OUTSIDE = (
+    *("sys.argv", "os.environ", "os.getenv", "input"),
+    *(f"{request}.{part}" for request in ("request", "self.request") for part in _SENT),
+)
+_TEXT_TYPES = {"str", "Any", "AnyStr", "object"}
 _TEXT_READERS = {
     **dict.fromkeys(
         ("int", "float", "Fraction", "UUID", "fromisoformat", "strptime"), "ValueError"
@@ -45,9 +51,9 @@ def find_witness(function: Definition, line: int, kind: str) -> Witness | None:
         if line != lines_of(node).start or not (weakness := _weakness(node, kind)):
             continue
         route = _route(function, nodes, weakness.operand)
-        if route and _is_untouched(
-            trails, route, node, survives_truth=weakness.value == _NOT_A_VALUE
-        ):
+        if not route or not _can_be_given(function, route[-1], weakness.value):
+            continue
+        if _is_untouched(trails, route, node, survives_truth=weakness.value == _NOT_A_VALUE):
             source = ast.unparse(route[-1])
             return Witness(
                 line=line,
@@ -124,7 +130,7 @@ def _route(function: Definition, nodes: Sequence[ast.AST], operand: ast.expr) ->
         root = _root(route[-1])
         stored = [name for name in stores if name.id == root]
         if not stored:
-            is_input = root in parameters - {"self", "cls"} or _is_outside(route[-1])
+            is_input = root in parameters - {"cls"} or _is_outside(route[-1])
             return route if root and is_input else []
         values = [n.value for n in nodes if isinstance(n, ast.Assign) and n.targets == stored]
         if not values or root in parameters or not isinstance(route[-1], ast.Name):
@@ -152,15 +158,29 @@ def _is_outside(node: ast.expr) -> bool:
     )
 
 
+def _can_be_given(function: Definition, source: ast.expr, value: str) -> bool:
+    """Not text to a parameter of another type, nor a container that its own class fills."""
+    if _root(source) == "self" and not _is_outside(source):
+        return value in (_NOT_A_VALUE, "0") and not isinstance(source, ast.Name)
+    for parameter in ast.walk(function.args) if value == _NOT_A_VALUE else ():
+        match parameter:
+            case ast.arg(name, ast.expr() as annotation) if name == ast.unparse(source):
+                return not _TEXT_TYPES.isdisjoint(re.findall(r"\w+", ast.unparse(annotation)))
+    return True
+
+
 def _is_untouched(
     trails: Sequence[list[ast.AST]], route: list[ast.expr], operation: ast.AST, survives_truth: bool
 ) -> bool:
     """No other use of the value comes first, but for tests that any text passes."""
     spellings = {ast.unparse(part) for part in route}
     copied = {id(node) for part in route for node in ast.walk(part)}
+    is_field = _root(route[-1]) == "self" and not _is_outside(route[-1])
     for *_, parent, node in trails:
         if node is operation:
             return True
+        if is_field and _may_change_fields(parent, node):
+            return False
         is_use = isinstance(node, ast.expr) and ast.unparse(node) in spellings
         if (
             not is_use
@@ -170,6 +190,17 @@ def _is_untouched(
             continue
         if not (survives_truth and _only_asks_if_given(parent)):
             return False
+    return False
+
+
+def _may_change_fields(parent: ast.AST, node: ast.AST) -> bool:
+    match node:
+        case ast.Call(func=ast.Attribute(value=ast.Name("self")) | ast.Name("super")):
+            return True
+        case ast.Attribute(value=ast.Name("self"), ctx=ast.Store()):
+            return True
+        case ast.Name("self"):
+            return not isinstance(parent, ast.Attribute)
     return False
 
 
@@ -215,6 +246,8 @@ def _not_leaving(statement: ast.stmt) -> Iterator[str]:
         yield _outcome(statement.test, False)
         for other in statement.orelse:
             yield from _not_leaving(other)
+    elif isinstance(statement, ast.Assert):
+        yield _outcome(statement.test, True)
     elif any(isinstance(node, ast.Return | ast.Raise | ast.Assert) for node in ast.walk(statement)):
         yield f"the statement on line {statement.lineno} does not leave the function"
 

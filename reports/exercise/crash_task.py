@@ -8,12 +8,13 @@ from reports.exercise.task import Question, Task
 _OUTCOMES: dict[Outcome, str] = {
     "passes": "does not match",
     "handles": "takes it, and the run goes on in that handler, which ends on line {last}",
-    "hides": "takes it and repairs nothing, so the program goes on as if it had worked",
     "exits": "takes it, and ends the program",
     "reraises": "takes it, but raises the same class again",
     "replaces": "takes it, and raises `{raises}` in its place",
 }
-_CALLERS = " Whether today's callers can pass this one takes more reading, and is worth discussing."
+_CALLERS = (
+    " Whether today's callers can bring this about takes more reading, and is worth discussing."
+)
 _PROGRAM = "the program stops with a traceback and exit status 1"
 _FRAMEWORK = "it goes to the framework that called it, and this request, command or task fails"
 _ENDS: dict[EntryKind, str] = {

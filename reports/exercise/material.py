@@ -76,7 +76,7 @@ class Witness:
     conditions: tuple[str, ...]
 
 
-Outcome = Literal["passes", "handles", "hides", "exits", "reraises", "replaces"]
+Outcome = Literal["passes", "handles", "exits", "reraises", "replaces"]
 
 
 @dataclass(frozen=True)

@@ -171,8 +171,8 @@ def test_a_tiny_project_leaves_tasks_out_and_no_file_is_lost(run, write_project)
     assert Path("new/out/model.toml").read_text() == "mine"
 
 
-def witness_in(body, kind):
-    source = "def f(a, b=1):\n" + textwrap.indent(body, "    ")
+def witness_in(body, kind, parameters="a, b=1"):
+    source = f"def f({parameters}):\n" + textwrap.indent(body, "    ")
     return source, find_witness(ast.parse(source).body[0], source.count("\n") + 1, kind)
 
 
@@ -212,12 +212,31 @@ def test_no_input_is_named_where_the_text_does_not_prove_it(body, kind):
     assert witness_in(body, kind)[1] is None
 
 
+@pytest.mark.parametrize(
+    ("parameters", "body", "parameter"),
+    [
+        ("a: 'str | None'", "return int(a)", "a"),
+        ("a: Code", "return int(a)", "none"),
+        ("request", "return int(request.GET['n'])", None),
+        ("request", "return int(request.version)", "request"),
+        ("self", "print(self.name)\nreturn int(self.text)", "self"),
+        ("self", "self.load()\nreturn int(self.text)", "none"),
+        ("self", "load(self)\nreturn int(self.text)", "none"),
+        ("self", "self.text = '1'\nreturn int(self.text)", "none"),
+    ],
+)
+def test_where_the_input_may_come_from(parameters, body, parameter):
+    witness = witness_in(body, "conversion", parameters)[1]
+    assert (witness.parameter if witness else "none") == parameter
+
+
 def test_the_conditions_on_the_way_are_listed():
-    witness = witness_in("if b > 9: return\nfor _ in range(b):\n    b and int(a)", "conversion")[1]
-    assert witness.conditions == (
+    body = "if b > 9: return\nassert b < 5\nfor _ in range(b):\n    b and int(a)"
+    assert witness_in(body, "conversion")[1].conditions == (
         "`b > 9` on line 2 is false",
-        "the loop on line 3 runs",
-        "`b` on line 4 is true",
+        "`b < 5` on line 3 is true",
+        "the loop on line 4 runs",
+        "`b` on line 5 is true",
     )
 
 
