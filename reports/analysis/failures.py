@@ -31,8 +31,8 @@ def _predicted(analysis: Analysis) -> str:
     predicted = sum(failure.count for failure in failures if failure.predicted)
     lines = {(failure.path, failure.line) for failure in failures}
     return (
-        f"{counted(total, 'real failure')} at {counted(len(lines), 'line')}; "
-        f"the source had predicted {predicted:,} of {total:,}."
+        f"{counted(total, 'real failure')} at {counted(len(lines), 'line')}, "
+        f"with {predicted:,} of {total:,} predicted."
     )
 
 

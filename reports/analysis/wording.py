@@ -163,7 +163,7 @@ def no_entries_text(function: FunctionResult) -> str:
 def reason(function: FunctionResult) -> str:
     """Why this function has its share: how much it is used, and what can go wrong in it."""
     if function.observed:
-        return f"really failed; {_usage_words(function)}"
+        return f"{_usage_words(function).replace('in ', 'used in ', 1)}; has really failed"
     parts = [_usage_words(function), *_hazard_words(function)]
     if function.escape < 0.9:
         parts.append(f"handlers stop {percent_text(1 - function.escape)} of its failures")

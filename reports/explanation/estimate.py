@@ -109,7 +109,8 @@ def _operational(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
         sheet.say(
             f"exp(-{number(function.observed)} - {number(assumed)} * {_factor(told, story)}). The "
             "first hazard was counted: it is the one with which the chain gives the real failures "
-            "here their share of the runs. The second is the sum of -ln(1 - fails) over its other risky operations."
+            "here their share of the runs. The second is the sum of -ln(1 - fails) over its "
+            "other risky operations."
         )
     elif story.operational_known:
         sheet.say(f"As {function.source}.{' That replaces this estimate:' * bool(rows)}")

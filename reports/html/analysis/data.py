@@ -23,7 +23,7 @@ _COPIED = (
     *("reached", "usage", "escape", "exposure", "expected_faults"),
     *("operational", "logical", "failure_share"),
 )
-_COPIED_OF_RISKS = ("kind", "line", "raises", "grade", "failure")
+_COPIED_OF_RISKS = ("kind", "line", "raises", "grade", "failure", "observed")
 
 Places = Mapping[str, int]
 

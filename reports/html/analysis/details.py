@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 from archextract.facts import FunctionFacts
 from archextract.history.read import Changes
 from reliability.faults import fault_model
-from reports.analysis.result import FunctionResult
+from reports.analysis.result import FailureResult, FunctionResult
 from reports.analysis.source import SourceUnavailableError, source_of
 from reports.analysis.study import Study
 from reports.html.analysis.packing import packed
@@ -52,6 +52,7 @@ def _module(
     module = project.modules[index]
     is_excerpt = bool(only) and all(facts.kind != "module" for facts in only)
     kept = {line for facts in only for line in range(facts.first_line, facts.end_line + 1)}
+    failed = [failure for failure in study.analysis.failures if failure.path == module.path]
 
     def is_kept(facts: FunctionFacts) -> bool:
         return not is_excerpt or (
@@ -62,7 +63,7 @@ def _module(
     detail: dict[str, object] = {
         "is_excerpt": is_excerpt,
         "functions": [
-            _function(study, first + i, include_source) if is_kept(facts) else None
+            _function(study, first + i, include_source, failed) if is_kept(facts) else None
             for i, facts in enumerate(module.facts.functions)
         ],
     }
@@ -77,7 +78,9 @@ def _module(
     return detail | {"source": source}
 
 
-def _function(study: Study, index: int, with_text: bool) -> dict[str, object]:
+def _function(
+    study: Study, index: int, with_text: bool, failed: Iterable[FailureResult]
+) -> dict[str, object]:
     facts, result = study.program.functions[index].facts, study.analysis.functions[index]
     return {
         "first_line": facts.first_line,
@@ -88,6 +91,9 @@ def _function(study: Study, index: int, with_text: bool) -> dict[str, object]:
         "risks": list(_risks(facts, result, with_text)),
         "handlers": result.handlers,
         "observed": result.observed,
+        "failures": [
+            (f.line, printable(f.type), f.count) for f in failed if f.function == result.id
+        ],
         "escapes": result.escapes,
         "covered_paths": result.covered_paths,
     }

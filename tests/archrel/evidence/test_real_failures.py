@@ -1,9 +1,14 @@
 """What `analyze` makes of failures that have really happened."""
 
 import json
+import re
 import sys
 
 import pytest
+
+from reports.html.analysis.links import link
+
+pytest_plugins = ["tests.browser"]
 
 APP = """
     import sys
@@ -103,9 +108,19 @@ def test_every_output_tells_the_counts_and_the_trend_but_no_message(write_projec
     assert "alice" not in result
     for text in (done.stdout, (tmp_path / "r.md").read_text(), (tmp_path / "r.html").read_text()):
         words = " ".join(text.split())
-        assert "20 real failures at 1 line; the source had predicted 20 of 20" in words
+        assert "20 real failures at 1 line, with 20 of 20 predicted" in words
         assert "20 of 21 logged tracebacks matched the project; 1 has no frame" in words
         assert "per hour" in words and "alice" not in words
+
+
+def test_the_page_marks_the_lines_and_leaves_a_counted_rate_unscaled(analyze, open_page, tmp_path):
+    log = 10 * logged(*LISTED) + 3 * logged(*UNLISTED)
+    analyze(log, "--observed", "20/1000", "--html", "r.html")
+    page = open_page(tmp_path / "r.html", link("function", "app.py:ratio"))
+    page.get_by_text("ZeroDivisionError really happened here: 10 times").wait_for()
+    assert re.search(r"expected in (about )?1 in (9\d|100) calls", page.inner_text("main"))
+    page = open_page(tmp_path / "r.html", link("function", "app.py:greet"))
+    page.get_by_text("RecursionError really happened here: 3 times").wait_for()
 
 
 def test_a_wrong_result_is_charged_to_what_only_the_failing_test_reached(

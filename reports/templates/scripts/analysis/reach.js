@@ -11,16 +11,20 @@ export function risksReachedFrom(start) {
   start.entry.reached ??= [...pathsFrom(start)]
     .flatMap(([fn, { chance, caught }]) =>
       fn.risks.map((risk) => {
-        const failure = -Math.expm1(report.system.scale * Math.log1p(-risk.failure));
         return {
           risk,
-          failure: chance * failure,
-          isCaught: risk.hidden || catches(caught, risk.raises),
+          failure: chance * scaledFailure(risk),
+          isCaught: !risk.observed && (risk.hidden || catches(caught, risk.raises)),
         };
       }),
     )
     .sort((a, b) => b.failure - a.failure);
   return start.entry.reached;
+}
+
+/** The scale multiplies only what is assumed. */
+export function scaledFailure({ failure, observed }) {
+  return observed ? failure : -Math.expm1(report.system.scale * Math.log1p(-failure));
 }
 
 /** By function, the chance of the likeliest path to it, and what all paths catch. */

@@ -150,7 +150,11 @@ export function risksCard(fn, { risks }) {
       (line) => lineLink(fn, line, fn.module.cells ? lineText(fn.module, line) : `${line}`),
     ),
     numberColumn("Runs", (risk) => risk.chance),
-    numberColumn("Prior", (risk) => risk.prior),
+    numberColumn(
+      "Prior",
+      (risk) => risk.prior,
+      (prior, risk) => (risk.observed ? "counted" : numberText(prior)),
+    ),
     numberColumn("Fails", (risk) => risk.failure),
   ];
   return card(

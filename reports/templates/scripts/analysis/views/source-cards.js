@@ -4,6 +4,7 @@ import { card, screenOnly } from "../../shared/parts.js";
 import { addTo, listing, parseSource } from "../../source/listing.js";
 import { explainCommand } from "../commands.js";
 import { addressOf, functionLink, lineNumber } from "../links.js";
+import { scaledFailure } from "../reach.js";
 import { report } from "../report.js";
 
 const LONG_DOCSTRING = 10;
@@ -111,7 +112,9 @@ function blockChances(blocks) {
 function remarksOn(functions) {
   const remarks = new Map();
   const warning = (words) => html("span", { class: "warning" }, words);
-  for (const { risks, handlers } of functions) {
+  for (const { risks, handlers, failures } of functions) {
+    for (const [line, type, count] of failures)
+      addTo(remarks, line, warning(`${type} really happened here: ${counted(count, "time")}`));
     const alike = new Map();
     for (const risk of risks)
       addTo(alike, `${risk.line} ${risk.kind} ${risk.raises} ${risk.because}`, risk);
@@ -129,7 +132,8 @@ function riskWords(risks) {
   const [{ kind, raises, grade, because }] = risks;
   const failure = risks.reduce((sum, risk) => sum + risk.failure, 0);
   const times = risks.length > 1 ? ` (${risks.length} times)` : "";
-  const scaled = -Math.expm1(report.system.scale * Math.log1p(-Math.min(1, failure)));
+  const observed = risks.some((risk) => risk.observed);
+  const scaled = scaledFailure({ failure: Math.min(1, failure), observed });
   const odds = failure > 0 ? `, expected in ${oddsText(scaled)} calls` : "";
   const why = because && `. ${grade[0].toUpperCase()}${grade.slice(1)}: ${because}`;
   return `Unguarded ${report.risk_names[kind]}${times}: ${raises}${odds}${why}`;
