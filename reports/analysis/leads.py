@@ -107,7 +107,7 @@ def _next_guards(analysis: Analysis, steps: list[Step]) -> Iterator[Step]:
 
 
 def _entry_names(entries: list[FunctionResult]) -> dict[str, str]:
-    """With the module's last name where the function's alone says too little."""
+    """With the module's last name, or its whole name, where less would say too little."""
     uses = Counter(entry.qualname for entry in entries)
 
     def name(entry: FunctionResult) -> str:
@@ -117,7 +117,8 @@ def _entry_names(entries: list[FunctionResult]) -> dict[str, str]:
             return entry.qualname
         return f"{entry.module.rpartition('.')[2]}.{entry.qualname}"
 
-    return {entry.id: name(entry) for entry in entries}
+    shared = Counter(map(name, entries))
+    return {e.id: name(e) if shared[name(e)] == 1 else f"{e.module}.{e.qualname}" for e in entries}
 
 
 def _quote(study: Study, function: int, line: int, risk: Risk | None) -> Quote | None:

@@ -108,6 +108,13 @@ def test_what_fails_on_import_takes_down_all_that_imports_it(tmp_path):
     assert (lead.step.path, [entry.name for entry in lead.entries]) == ("config.py", ["web.serve"])
 
 
+def test_entry_points_of_one_name_are_told_apart(tmp_path):
+    files = {f"{name}/cli.py": "import core\ndef main(x): core.read(x)\n" for name in "ab"}
+    files |= {"a/__init__.py": "", "b/__init__.py": "", "core.py": "def read(x): return int(x)\n"}
+    lead = leads_of(study_of(tmp_path, files, entry=("a/cli.py:main", "b/cli.py:main")), 1)[0]
+    assert {entry.name for entry in lead.entries} == {"a.cli.main", "b.cli.main"}
+
+
 def test_terminal_opens_with_the_crashes_and_gives_an_assumed_figure_as_a_range(study):
     text, system = summary(study), study.analysis.system
     low, high = map(reliability_text, system.interval)
