@@ -7,12 +7,13 @@ from msgspec import Struct
 
 from reliability.arrays import Floats, Mask
 from reliability.growth.clock import SECONDS
-from reliability.growth.model import Growth, Times
+from reliability.growth.model import Counts, Growth, History, Times
 from reliability.growth.result import Present
 from reliability.growth.trend import FEWEST_FAILURES
 
 _UNITS = ("day", "hour", "minute")
 _BURST_GAP, _BURST_SHARE = 1 / 20, 1 / 3
+_MOST_TIMES, _PERIODS = 20_000, 2000
 
 
 class LoggedTrend(Struct, frozen=True):
@@ -43,9 +44,17 @@ def logged_trend(
         return None
     times = (incidents[1:] if incidents[0] == first else incidents) - first
     unit = next((name for name in _UNITS if observed >= 2 * SECONDS[name]), "second")
-    history = Times(times / SECONDS[unit], observed / SECONDS[unit])
+    history = _history(times / SECONDS[unit], observed / SECONDS[unit])
     present = solve_growth(Growth(history, unit=unit)).growth
     return LoggedTrend(len(logged), len(incidents), present) if present and present.trend else None
+
+
+def _history(times: Floats, until: float) -> History:
+    """Counts in short periods say as much as very many times, and are far quicker to fit."""
+    if len(times) <= _MOST_TIMES:
+        return Times(times, until)
+    counts, _ = np.histogram(times, _PERIODS, (0.0, until))
+    return Counts(counts.astype(float), np.full(_PERIODS, until / _PERIODS))
 
 
 def _follows_in_burst(gaps: Floats) -> Mask:

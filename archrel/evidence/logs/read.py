@@ -6,12 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from archextract.program import Program
 from archrel.evidence.logs.frames import FrameMatcher, Miss
 from archrel.evidence.logs.scanning import scan_log
 from archrel.evidence.logs.times import LAST_YEARLESS
 from archrel.evidence.logs.tracebacks import Traceback
 from archrel.evidence.sites import Site
+from reliability.arrays import Floats
 from reports.analysis.result import Unmatched
 
 _STOPS = ("KeyboardInterrupt", "SystemExit", "GeneratorExit", "asyncio.exceptions.CancelledError")
@@ -23,7 +26,7 @@ class LoggedFailures:
     matched: int
     """Tracebacks. That of a group may count at several sites."""
     unmatched: Mapping[Unmatched, int]
-    times: Sequence[float]
+    times: Floats
     """Of the matched tracebacks that have one, in order, in seconds since the logs begin."""
     duration: float
     warnings: tuple[str, ...]
@@ -44,26 +47,26 @@ def read_logs(paths: Sequence[Path], program: Program) -> LoggedFailures:
         bounds += scan_log(path, tally.add, own_classes, warnings.append)
         if tally.total == before:
             warnings.append(f"The log {path} holds no Python traceback. See docs/failures.md.")
-    times, matched = sorted(tally.times), tally.total - tally.unmatched.total()
+    times, matched = np.sort(tally.times), tally.total - tally.unmatched.total()
     if 0 < len(times) < matched:
         warnings.append(
             f"Only {len(times):,} of the {matched:,} failures in the logs have a time. "
             "The trend leaves the others out."
         )
-    bounds += times[:1] + times[-1:]
+    bounds += [*times[:1], *times[-1:]]
     start, end = min(bounds, default=0.0), max(bounds, default=0.0)
-    if times and start < LAST_YEARLESS < end:
+    if len(times) and start < LAST_YEARLESS < end:
         if not times[0] < LAST_YEARLESS < times[-1]:
             start, end = times[0], times[-1]
         else:
             warnings.append("Only some times in the logs have a year, so no trend is shown.")
-            times = []
+            times = times[:0]
     return LoggedFailures(
         crashes=dict(sorted(tally.crashes.items())),
         matched=matched,
         unmatched=dict(sorted(tally.unmatched.items())),
-        times=array("d", (time - start for time in times)),
-        duration=end - start if times else 0.0,
+        times=times - start,
+        duration=float(end - start) if len(times) else 0.0,
         warnings=tuple(warnings),
     )
 

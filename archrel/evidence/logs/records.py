@@ -102,7 +102,7 @@ class RecordReader:
         reader = TextReader(found.append, self.clock, self._own_classes)
         reader.time = time
         text = _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n") + "\n"
-        place = 0
+        place = reader.read_unchained(text, 0, is_whole=True)
         while (end := text.find("\n", place)) >= 0:
             reader.read(text[place:end])
             place = reader.read_frames(text, end + 1)

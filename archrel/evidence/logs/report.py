@@ -1,5 +1,7 @@
 """One report of a failure as Python prints it, built up line by line."""
 
+from collections.abc import Iterable
+
 from archrel.evidence.logs.prefixes import pattern_of, writer_of
 from archrel.evidence.logs.tracebacks import Frame, Raised, Traceback
 
@@ -42,7 +44,7 @@ class Report:
         self._frames = []
         self.is_in_traceback, self.is_linked = True, False
 
-    def add_frames(self, frames: list[Frame]) -> None:
+    def add_frames(self, frames: Iterable[Frame]) -> None:
         self._frames += frames
         if len(self._frames) > 2 * _MOST_FRAMES:
             del self._frames[:-_MOST_FRAMES]

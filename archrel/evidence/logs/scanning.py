@@ -60,6 +60,9 @@ def _read_lines(pieces: Iterable[str], reader: RecordReader) -> str:
                 place = start
                 if place == len(text):
                     break
+                if (end := lines.read_unchained(text, place)) > place:
+                    place = end
+                    continue
             end = text.find("\n", place)
             end = len(text) if end < 0 else end
             reader.read_line(text[place:end])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from archrel.evidence.logs.prefixes import pattern_of, writer_of
 from archrel.evidence.logs.report import Report
 from archrel.evidence.logs.times import Clock
-from archrel.evidence.logs.tracebacks import Frame, Sink, Traceback, is_class_name
+from archrel.evidence.logs.tracebacks import Frame, Raised, Sink, Traceback, is_class_name
 
 HEADER = "Traceback (most recent call last)"
 FRAME_MARK = '", line '
@@ -18,6 +18,7 @@ LINK_MARK = " above exception"
 _GROUP_HEADER = "Exception Group "
 _FRAME = re.compile(r'File "+([^"]+)"+, line (\d{1,9})(?:, in (\S+)|\s*$)')
 _PLAIN_FRAMES = re.compile(r'(?:  File "[^"\n]++", line \d[^\n]*+\n(?:    [^\n]*+\n)*+)++')
+_PLAIN_TRACEBACK = re.compile(rf"{re.escape(HEADER)}:\n({_PLAIN_FRAMES.pattern})(\w.*)\n")
 _EXCEPTION = re.compile(r"([\w.<>]{1,200})(?::\s|:?[\"',]*$)")
 _MARGIN = re.compile(r"\s*([|+]) ?")
 _CAUSE = "The above exception was the direct"
@@ -32,6 +33,7 @@ _FIRST_LINES = 4
 _MOST_WRITERS = 64
 _LONGEST_BLOCK = 30_000
 _LINES_RECALLED = 12
+_LOOK_AHEAD = 4000
 
 
 class _Header(NamedTuple):
@@ -42,14 +44,14 @@ class _Header(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def _frames_in(block: str) -> list[Frame]:
+def _frames_in(block: str) -> tuple[Frame, ...]:
     """A log repeats the same few stacks."""
     frames = []
     for lines in f"\n{block}".split("\n  File")[1:]:
         place, source, *_ = f"File{lines}\n".split("\n")
         if found := _FRAME.match(place):
             frames.append(_frame_of(found)._replace(source=source.strip()))
-    return frames
+    return tuple(frames)
 
 
 @lru_cache(maxsize=4096)
@@ -111,6 +113,25 @@ class TextReader:
         if self._headers or (self._open and (owner is None or owner.idle or len(self._open) > 1)):
             self._grow_older(owner)
 
+    def read_unchained(self, text: str, start: int, is_whole: bool = False) -> int:
+        """A short cut through a plain traceback that is seen to be no part of a chain.
+
+        Returns its end, or `start` if there is none. Nothing follows a text that `is_whole`.
+        """
+        found = _PLAIN_TRACEBACK.match(text, start)
+        if found is None or len(found[1]) > _LONGEST_BLOCK or self.is_busy:
+            return start
+        end, earlier = found.end(), self._resting.get("")
+        following = len(text) if is_whole else text.find(f"\n{HEADER}", end - 1, end + _LOOK_AHEAD)
+        if following < 0 or LINK_MARK in text[end:following] or (earlier and earlier.is_linked):
+            return start
+        name = self._class_named(found[2].rstrip())
+        if name is None:
+            return start
+        self._sink(Traceback((Raised(name, _frames_in(found[1])),), self._time_of("")))
+        self._number += _FIRST_LINES  # the log no longer begins here
+        return end
+
     def read_frames(self, text: str, start: int) -> int:
         """A short cut through one writer's frames, if any start there. Returns their end."""
         if len(self._open) == 1 and not self._headers and not self._open[0].in_group:
@@ -165,9 +186,11 @@ class TextReader:
         is_group = prefix.endswith(_GROUP_HEADER)
         if is_group:
             prefix = prefix.removesuffix(_GROUP_HEADER).rstrip().removesuffix("+")
-        times = (self._clock.in_line(text) for text in (prefix, *reversed(self._recent)))
-        time = self.time or next(filter(None, times), None)
-        self._headers.append(_Header(prefix, is_group, time, self._number))
+        self._headers.append(_Header(prefix, is_group, self._time_of(prefix), self._number))
+
+    def _time_of(self, prefix: str) -> float | None:
+        times = map(self._clock.in_line, (prefix, *reversed(self._recent)))
+        return self.time or next(filter(None, times), None)
 
     def _read_frame(self, owner: Report | None, line: str, frame: re.Match[str]) -> None:
         if self._headers or owner is None:

@@ -182,6 +182,13 @@ def test_an_outage_in_a_log_is_no_trend():
     assert logged_trend([1, 2]) is logged_trend([5] * 9) is None
 
 
+def test_a_long_log_gives_back_its_intensity():
+    times = goel_okumoto_times(np.random.default_rng(1), 50_000, 0.1, 20)
+    present = logged_trend(times * DAY, 0, 20 * DAY).growth
+    assert (present.failures, present.unit) == (len(times), "day")
+    assert present.intensity == approx(50_000 * 0.1 * math.exp(-2), rel=0.03)
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
