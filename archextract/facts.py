@@ -1,19 +1,16 @@
 """What one parse of one file says about each of its functions.
 
 These facts depend on the file's content alone, not on its path, so the cache keys them by content.
+A number that stands for a value is a variable of the file's [intermediate form](ir/operations.py).
 """
 
-import ast
-from dataclasses import dataclass
 from typing import Literal
 
 from msgspec import Struct
 
 FunctionKind = Literal["function", "lambda", "module"]
-RiskKind = Literal["division", "index", "key", "conversion", "unpacking", "next", "none", "io"]
-HandlerAction = Literal["recovers", "reraises", "swallows"]
-Result = Literal["plain", "optional", "never"]
-"""An optional result is a value on some paths and None on others. "never" always fails."""
+Outcome = Literal["acts", "idles", "fails"]
+"""Code idles if it only passes, logs or notes the error, and fails if some path raises or exits."""
 
 ENTRY_BLOCK = 0
 EXIT_BLOCK = 1
@@ -33,9 +30,15 @@ class Block(Fact, frozen=True):
     chance: float
     """That one call of the function runs this block at least once."""
     protection: int = NOWHERE
-    """The innermost protection around the block."""
+    """The innermost region around the block, whose handlers get its exceptions."""
     main_only: bool = False
     """Under `if __name__ == "__main__"`. Chances take that test, and its opposite, as true."""
+    dominator: int = NOWHERE
+    """The nearest block that every path to this one crosses."""
+    entry: int = NOWHERE
+    """The edge by which it is first entered, if there is only one."""
+    last_call: int = 0
+    """The call that is its last statement, and so may be one that never returns."""
 
 
 class Edge(Fact, frozen=True):
@@ -43,6 +46,9 @@ class Edge(Fact, frozen=True):
     target: int
     chance: float
     label: str = ""
+    test: int = 0
+    holds: bool = True
+    """The truth of `test` on this edge. The label has that of the test as it is written."""
 
 
 class ControlFlow(Fact, frozen=True):
@@ -50,84 +56,61 @@ class ControlFlow(Fact, frozen=True):
     edges: tuple[Edge, ...]
 
 
-class Parameter(Fact, frozen=True):
-    """A parameter of a decorator's factory, such as `times` in `@retry(times=5)`."""
-
-    owner: str
-    """The last name of the function or class."""
-    name: str
-    """`*` for all further positional arguments."""
-    position: int
-    offset: int = 0
-    """What a retry adds to the argument to get its attempts."""
-
-
-class Argument(Fact, frozen=True):
-    """A count or exception classes, as a decorator is given them."""
-
-    owner: str
-    name: str
-    """Empty unless it is given by keyword."""
-    position: int
-    count: int | None
-    classes: tuple[str, ...]
-
-
-class Handler(Fact, frozen=True):
+class Clause(Fact, frozen=True):
     """One `except` clause, or the classes that one `suppress` names."""
 
     line: int
-    catches: tuple[str, ...]
-    """Dotted names, imports and aliases resolved; built-ins bare. `except:` is BaseException."""
-    action: HandlerAction
-    """A handler swallows when it takes everything and does nothing about it but log."""
-    raises: str = ""
-    """The class that it raises in place of the one that it caught."""
-    last_call: str = ""
-    """The name that its last statement calls, which may never return."""
-    parameter: Parameter | None = None
-    """Where its classes come from. `catches` then holds the default."""
-    own_classes: tuple[str, ...] = ()
-    """The project's classes that it takes, of those that handlers raise. Filled in by linking."""
+    classes: tuple[int, ...]
+    """Empty for a bare `except`."""
+    caught: int
+    end: int
+    """Its operations run from its `Caught` to this variable. A `suppress` has none."""
+    outcome: Outcome
+    rethrows: bool = False
+    """Some path raises the same exception again, there or later."""
+    raises: tuple[int, ...] = ()
+    """Its `Raise` operations of other exceptions."""
+    always_fails: bool = False
+    status: int = 0
+    """The exit status or HTTP status of failure that it answers with."""
+    retries: bool = False
 
 
-class Protection(Fact, frozen=True):
-    """A region whose exceptions meet handlers."""
+class Retry(Fact, frozen=True):
+    """A loop that tries a region again. Its attempts are `extra` more than its rounds."""
 
     line: int
-    kind: Literal["try", "suppress", "retry"]
-    handlers: tuple[Handler, ...]
-    attempts: int = 1
-    """How often a retry runs the region before it gives up."""
-    parent: int = NOWHERE
-    exhausted: HandlerAction = "reraises"
-    """What a retry does when its last attempt fails. Its handlers that try again "recover"."""
-    parameter: Parameter | None = None
-    """Where its count comes from. `attempts` then holds the default."""
+    exhausted: Outcome
+    """What follows the last attempt."""
+    start: int = 0
+    stop: int = 0
+    """It counts its rounds between these two values,"""
+    items: int = 0
+    """or has one for each item of this."""
+    extra: int = 0
 
 
-class Risk(Fact, frozen=True):
-    """An operation that can leave its domain, with no guard or local handler to remove it."""
+class Region(Fact, frozen=True):
+    """The body of a `try` or of a `suppress`."""
 
-    kind: RiskKind
     line: int
-    column: int
-    end_line: int
-    end_column: int
-    block: int
-    text: str
-    """The operation, unparsed and shortened, so that formatting does not change it."""
-    raises: str
-    """The class as it leaves the function: a handler there may have raised another."""
+    kind: Literal["try", "suppress"]
+    parent: int
+    first: int
+    end: int
+    """Its operations lie between these variables."""
+    clauses: tuple[Clause, ...]
+    retry: Retry | None = None
 
 
-class ResultUse(Fact, frozen=True):
-    """An untested use of what a call gave: a risk if the callee can return None."""
+class Guards(Fact, frozen=True):
+    """What is known of lengths, keys and numbers along a function. `flow/bounds.py` reads it."""
 
-    callee: str
-    block: int
-    """That of the call."""
-    risk: Risk
+    starts: tuple[int, ...] = ()
+    claims: tuple[tuple[int, ...], ...] = ()
+    """Those that hold from each start on, five numbers to a claim."""
+    shrinking: tuple[int, ...] = ()
+    """The terms from which the function removes items."""
 
 
 class Metrics(Fact, frozen=True):
@@ -154,33 +137,10 @@ class FunctionFacts(Fact, frozen=True):
     parent: int
     """The function around this one, as an index into the file's functions."""
     digest: str
-    """Of the own code, blind to its name, place, comments, docstring, annotations and format."""
+    """Of the own code, blind to its name, place, locals, comments, annotations and format."""
     summary: str
     """The docstring's first line."""
     control: ControlFlow
-    protections: tuple[Protection, ...]
-    risks: tuple[Risk, ...]
+    regions: tuple[Region, ...]
+    guards: Guards
     metrics: Metrics
-    decorator_retry: Protection | None = None
-    """What a library's retry decorator does around each call of this function."""
-    decorator_arguments: tuple[Argument, ...] = ()
-    result: Result = "plain"
-    is_deferred: bool = False
-    """A generator or coroutine: a call only creates it, and its code runs later."""
-    stored_calls: tuple[tuple[str, int], ...] = ()
-    """In a function with handlers, the name and block of each call that is assigned or returned."""
-    result_uses: tuple[ResultUse, ...] = ()
-    exception_aliases: tuple[tuple[str, tuple[str, ...]], ...] = ()
-    """For a module, its names for exception classes and for tuples of them."""
-
-
-@dataclass(frozen=True)
-class Outline:
-    """A tree's functions, and the places of its nodes in them. It lives as long as the tree."""
-
-    functions: tuple[FunctionFacts, ...]
-    """The module's top-level code comes first."""
-    function_of: dict[ast.AST, int]
-    """For the module, and each `def` and `lambda`."""
-    block_of: dict[ast.AST, int]
-    """For each statement, and each expression that runs in another block than its parent."""

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from archextract.facts import NOWHERE, FunctionFacts
 from archextract.project import Project, UnresolvedImport
+from archextract.risks import OutsideCall, Protections, Raising, Risk
 
 Resolution = Literal[
     "import",  # to a module's top-level code
@@ -29,6 +30,13 @@ class Function(Struct, frozen=True, gc=False):
     facts: FunctionFacts
     owner: int = NOWHERE
     """The class of a method."""
+    risks: tuple[Risk, ...] = ()
+    raisings: tuple[Raising, ...] = ()
+    outside_calls: tuple[OutsideCall, ...] = ()
+    protections: Protections = ()
+    """One for each of its regions, in their order, and then those of libraries' retries."""
+    wrapping: Protections = ()
+    """What its decorators put around each call of it."""
 
 
 class Call(Struct, frozen=True, gc=False):
@@ -47,6 +55,12 @@ class Call(Struct, frozen=True, gc=False):
     """Another function stands between the two."""
     through: tuple[int, ...] = ()
     """For a "decorated" call, the wrappers that it passes, outermost first."""
+    variable: int = 0
+    """The operation that makes the call."""
+    protections: Protections = ()
+    """All that an exception meets between the callee and the caller's own caller."""
+    detached: bool = False
+    """The callee runs in another thread or later, so its exceptions never reach the caller."""
 
 
 class Class(Struct, frozen=True):
@@ -103,3 +117,5 @@ class Program(Struct, frozen=True):
     unresolved_sites: int
     """Those with no known target, within the project or outside it."""
     unresolved_imports: tuple[UnresolvedImport, ...] = ()
+    lineages: dict[str, tuple[str, ...]] = {}
+    """For each class of exception that is raised or caught, itself and all its ancestors."""

@@ -5,7 +5,7 @@ from pathlib import Path
 from msgspec import Struct
 
 from archextract.facts import Fact, FunctionFacts
-from archextract.values.facts import ValueFacts
+from archextract.ir.code import Code
 
 OWN_NAME, OWN_PACKAGE = "<name>", "<package>"
 """Stand for `__name__` and `__package__` in a module's name, which a file alone does not know."""
@@ -80,7 +80,7 @@ class FileFacts(Fact, frozen=True):
     lines: int
     python2: bool
     functions: tuple[FunctionFacts, ...]
-    values: ValueFacts
+    code: Code
     imports: tuple[str, ...] = ()
     """Names that the text seems to import: evidence for the layout, too rough for linking."""
     mentions: tuple[str, ...] = ()

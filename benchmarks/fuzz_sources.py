@@ -15,13 +15,13 @@ from pathlib import Path
 import msgspec
 
 from archextract.linking.link import link
+from archextract.reading.read import read_project
 from archextract.sources.limits import UnreadableSource
 from archextract.sources.notebooks.script import notebook_script
 from archextract.sources.packaging import ini
 from archextract.sources.packaging.pyproject import read_pyproject
 from archextract.sources.packaging.setup_script import read_setup_script
 from archextract.sources.parsing import parse_source
-from archextract.sources.read import read_project
 from archextract.sources.resolution.loading import loading_facts
 
 PIECES = [*"()[]{}`'\",:;=!\\#*.\n\t\f é", "\\\n", '"""', 'f"', "t'", "<>", ">>", "0L", "\n "]

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 from benchmarks.harness import release
 
 

@@ -21,7 +21,7 @@ import tomli_w
 
 from archextract.linking.link import link
 from archextract.program import Function
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 from archrel.evidence.traces import read_traces
 from benchmarks.harness import ARCHREL, result
 from benchmarks.suites import SUITES, Suite
@@ -43,7 +43,7 @@ def record(suite: Suite, folder: Path, trace: Path) -> None:
 
 def choose_faults(package: Path, trace: Path, seed: int) -> tuple[Faults, int]:
     """Among the functions that some test reaches. Also gives the number of tests."""
-    program = link(read_project(package, jobs=1))
+    program = link(read_project(package, jobs=1)).program
     usage = read_traces([trace], program)
     reached = [program.functions[index] for index in usage.reached]
     generator = random.Random(seed)

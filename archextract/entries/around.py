@@ -79,7 +79,7 @@ def _named_in_settings(program: Program) -> Iterator[tuple[int, float]]:
 
 def _takes_next_stage(program: Program, function: int) -> bool:
     module = program.functions[function].module
-    signatures = program.project.modules[module].facts.values.signatures
+    signatures = program.project.modules[module].facts.code.signatures
     return "get_response" in signatures[function - program.top_level[module]].names
 
 

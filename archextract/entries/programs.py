@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from archextract.entries.entry import Entry
+from archextract.flow.guards import DIVIDING
+from archextract.ir import operations as op
+from archextract.ir.queries import called
 from archextract.program import Program
 from archextract.project import DeclaredEntry, Module
 
@@ -14,6 +17,7 @@ _PROGRAM_NAMES = frozenset({"main", "cli", "app", "run", "server", "train", "wsg
 _PLUGIN_WEIGHT = 0.2
 _DEMO_WEIGHT = 0.05
 """A `__main__` guard inside a package is mostly a demonstration of its module."""
+_READING = ("input", "open", "int", "float", "next", "load", "loads")
 _SECOND_WAY = 0.05
 """`python -m`, in a package that also has a command."""
 _SIDE_COMMAND = 0.1
@@ -113,11 +117,22 @@ def has_main_guard(module: Module) -> bool:
     return any(block.main_only for block in module.facts.functions[0].control.blocks)
 
 
+def _computes(module: Module) -> bool:
+    """Whether it converts, divides or looks up, which definitions and constants seldom need."""
+    code = module.facts.code
+    return any(
+        (type(each) is op.Item and each.variable + 1 not in code.aliases)
+        or (type(each) is op.Operator and each.name in DIVIDING)
+        or (type(each) is op.Invoke and called(code, each.variable).name in _READING)
+        for each in code.operations
+    )
+
+
 def _is_plain_script(module: Module, calls_project: bool) -> bool:
     """A library also makes calls as it loads, but its last statement is rarely one of its own."""
     top_level, *functions = module.facts.functions
     defined = [f for f in functions if f.kind == "function"]
     if not defined:
-        return calls_project or bool(top_level.risks) or top_level.metrics.complexity > 1
+        return calls_project or _computes(module) or top_level.metrics.complexity > 1
     last_statement = max(block.last_line for block in top_level.control.blocks)
     return calls_project and last_statement > max(f.end_line for f in defined)

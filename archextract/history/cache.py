@@ -1,7 +1,6 @@
 """The edits that earlier runs worked out. Two blobs always differ in the same way."""
 
 import os
-import sys
 import tempfile
 from contextlib import suppress
 from hashlib import sha256
@@ -9,9 +8,8 @@ from pathlib import Path
 
 import msgspec
 
-from archextract.control import survey
-from archextract.history import edits
 from archextract.history.edits import Edit
+from archextract.sources.cache import code_fingerprint
 
 
 class EditCache:
@@ -42,5 +40,7 @@ class EditCache:
 
 def _version() -> str:
     """Changes with the interpreter, and with the code that decides what an edit is."""
-    sources = (Path(str(module.__file__)).read_bytes() for module in (survey, edits))
-    return sha256(sys.version.encode() + b"".join(sources)).hexdigest()
+    package = Path(__file__).parents[1]
+    return code_fingerprint(
+        [package / "ir", package / "flow/digest.py", package / "history/edits.py"]
+    )

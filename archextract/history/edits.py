@@ -6,8 +6,9 @@ from zlib import crc32
 
 from msgspec import Struct
 
-from archextract.control.metrics import digest
-from archextract.control.survey import survey_all
+from archextract.facts import NOWHERE
+from archextract.flow.digest import digest, spelling
+from archextract.ir.lower import lines_with_walrus, lower
 from archextract.sources.limits import UnreadableSource
 from archextract.sources.parsing import parse_source
 
@@ -55,15 +56,15 @@ def _digests(source: bytes) -> dict[str, str] | None:
     if not source:
         return {}
     try:
-        surveys = survey_all(parse_source(source).tree)
+        parsed = parse_source(source)
+        code, drafts = lower(parsed.tree, lines_with_walrus(parsed.text))
     except (UnreadableSource, RecursionError):
         return None
     digests: defaultdict[str, str] = defaultdict(str)
-    for survey in surveys:
-        if survey.parent is None:
+    for draft, signature in zip(drafts, code.signatures, strict=True):
+        tokens = spelling(draft, signature.owner != NOWHERE)
+        if draft.parent == NOWHERE:
             # Adding a function, or a method, is no change to the code that runs on import.
-            survey.tokens = [
-                t for t in survey.tokens if not t.startswith("def ") and not t.isdigit()
-            ]
-        digests[survey.qualname] += digest(survey)
+            tokens = [each for each in tokens if not each.startswith("def ") and not each.isdigit()]
+        digests[draft.qualname] += digest(tokens)
     return dict(digests)

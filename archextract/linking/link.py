@@ -2,8 +2,8 @@
 
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
-from archextract.control.across import complete_facts
 from archextract.facts import NOWHERE
 from archextract.library import summary
 from archextract.library.hooks import Hooks
@@ -14,7 +14,7 @@ from archextract.linking.model.cells import UNSET
 from archextract.linking.model.definitions import ClassInfo, Routine, Unit
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.solver.solve import solve
-from archextract.program import Function, Program
+from archextract.program import Call, Function, Program
 from archextract.progress import Progress, silent
 from archextract.project import Project
 from archextract.sources.cache import Store, cache_outside, code_fingerprint
@@ -23,9 +23,17 @@ from archextract.sources.limits import with_deep_stack
 _STEP = "Linking"
 
 
-def link(
-    project: Project, progress: Progress = silent, cache_folder: Path | None = None
-) -> Program:
+class Linked(NamedTuple):
+    """The program, and the points-to sets and symbols that the next steps build on."""
+
+    program: Program
+    units: list[Unit]
+    symbols: Symbols
+    calls: list[Call]
+    """With the long shots, which the program leaves out."""
+
+
+def link(project: Project, progress: Progress = silent, cache_folder: Path | None = None) -> Linked:
     """The cache, if there is one, keeps what is read from the standard library."""
     units = _units(project)
     progress(_STEP, 0, 3)
@@ -55,13 +63,13 @@ def link(
         graph.unresolved,
         symbols.modules.unresolved(),
     )
-    return complete_facts(program)
+    return Linked(program, units, symbols, graph.sites.calls)
 
 
 def _units(project: Project) -> list[Unit]:
     units, functions, classes = [], 0, 0
     for index, module in enumerate(project.modules):
-        facts = module.facts.values
+        facts = module.facts.code
         unit = Unit(index, module, facts, functions, [UNSET] * len(facts.operations))
         unit.classes = [ClassInfo(i, unit, shape) for i, shape in enumerate(facts.classes, classes)]
         for function, signature in zip(module.facts.functions, facts.signatures, strict=True):

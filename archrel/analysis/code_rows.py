@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from archextract.facts import FunctionFacts, Risk
 from archextract.program import Program
+from archextract.risks import Protections, Risk
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.hazards import failure_at, prior_of
 from reliability.prediction.model import Function, Source
+from reliability.prediction.system import FATAL
 from reports.analysis.result import Code, HandlerResult, RiskResult
 
 
@@ -20,7 +21,7 @@ def code_rows(
         facts, module = function.facts, program.project.modules[function.module]
         risks = [
             _risk_row(risk, source, prior_of(source, assumptions, services))
-            for risk, source in zip(facts.risks, modelled.sources, strict=False)
+            for risk, source in zip(function.risks, modelled.sources, strict=False)
         ]
         yield Code(
             id=function.id,
@@ -40,13 +41,14 @@ def code_rows(
             maintainability=facts.metrics.maintainability,
             lines=facts.metrics.lines,
             risks=tuple(risks),
-            handlers=_handler_rows(facts),
+            handlers=_handler_rows(function.protections),
         )
 
 
 def source_of(risk: RiskResult) -> Source:
     """The way back, from a result to a model."""
-    return Source(risk.kind, risk.raises, risk.chance, risk.passes, risk.grade, risk.origin)
+    raises = FATAL if risk.fatal else risk.raises
+    return Source(risk.kind, raises, risk.chance, risk.passes, risk.grade, risk.origin)
 
 
 def _risk_row(risk: Risk, source: Source, prior: float) -> RiskResult:
@@ -54,23 +56,24 @@ def _risk_row(risk: Risk, source: Source, prior: float) -> RiskResult:
         kind=risk.kind,
         line=risk.line,
         text=risk.text,
-        raises=source.raises,
+        raises=risk.raises,
         chance=source.chance,
         failure=failure_at(source, prior),
         prior=prior,
         passes=source.passes,
         grade=source.grade,
         origin=source.origin,
+        because=risk.because,
+        fatal=source.raises == FATAL,
         observed=source.observed is not None,
     )
 
 
-def _handler_rows(facts: FunctionFacts) -> tuple[HandlerResult, ...]:
+def _handler_rows(protections: Protections) -> tuple[HandlerResult, ...]:
     return tuple(
         [
             HandlerResult(handler.line, handler.catches, handler.action, protection.attempts)
-            for protection in (*facts.protections, facts.decorator_retry)
-            if protection
+            for protection in protections
             for handler in protection.handlers
         ]
     )

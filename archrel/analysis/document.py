@@ -113,12 +113,12 @@ def _sharpen(found: Findings) -> Iterator[str]:
 
 def _swallowed(program: Program) -> Iterator[Swallowed]:
     for function in program.functions:
-        for protection in function.facts.protections:
+        for protection in function.protections:
             for handler in protection.handlers:
                 retries_in_vain = (
                     handler.action == "recovers" and protection.exhausted == "swallows"
                 )
-                if handler.action == "swallows" or retries_in_vain:
+                if (handler.action == "swallows" or retries_in_vain) and not handler.gives_up:
                     path = program.project.modules[function.module].path
                     yield Swallowed(function.id, path, handler.line)
 

@@ -11,6 +11,7 @@ from archrel.analysis.evidence import Evidence
 from archrel.analysis.runs import Runs
 from archrel.settings.schema import Settings
 from reliability.prediction.predict import Prediction
+from reliability.prediction.system import ANY_EXCEPTION
 from reports.analysis.result import Code
 
 
@@ -31,6 +32,12 @@ class Findings:
     def code(self) -> list[Code]:
         model = self.prediction.model
         return list(code_rows(self.program, model.functions, model.assumptions, model.services))
+
+    @cached_property
+    def built_in_exceptions(self) -> frozenset[str]:
+        """Those that the project can raise."""
+        raised = {risk.raises for function in self.program.functions for risk in function.risks}
+        return frozenset({ANY_EXCEPTION, *(name for name in raised if "." not in name)})
 
     @cached_property
     def failure_shares(self) -> list[float]:

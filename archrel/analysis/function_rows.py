@@ -39,12 +39,20 @@ def function_rows(found: Findings) -> Iterator[FunctionResult]:
             reliability=operational[i] * logical[i],
             failure_share=found.failure_shares[i],
             reached_from=found.ids[reached_from[i]] if reached_from[i] >= 0 else None,
-            escapes=dict(prediction.escapes.get(i, {})),
+            escapes=_escapes(found, i),
             source=_source(found, i),
             covered_paths=None if paths is None else (paths.covered, paths.total),
             history=None if changes is None else (changes.commits, changes.fixes),
             observed=observed[i],
         )
+
+
+def _escapes(found: Findings, function: int) -> dict[str, float]:
+    """Of built-in classes and of its own risks: a project can have hundreds of others."""
+    if not (escapes := found.prediction.escapes.get(function)):
+        return {}
+    names = found.built_in_exceptions.union(risk.raises for risk in found.code[function].risks)
+    return {name: chance for name in sorted(names) if (chance := escapes.get(name, 1.0)) < 1}
 
 
 def _how_reached(found: Findings) -> list[Reached]:

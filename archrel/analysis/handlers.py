@@ -1,23 +1,17 @@
-"""What a function's handlers let through, under Python's rules."""
+"""What handlers let through, under Python's rules."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
-from archextract.control.exceptions import CATCH_ALL, catches
-from archextract.facts import (
-    NOWHERE,
-    Argument,
-    FunctionFacts,
-    Handler,
-    HandlerAction,
-    Parameter,
-    Protection,
-)
+from archextract.exceptions.catching import Lineages, catches
+from archextract.program import Call
+from archextract.risks import Handler, HandlerAction, Protections
 from reliability.prediction.assumptions import Assumptions
-from reliability.prediction.escape import handler_passes
-from reliability.prediction.system import Escapes
+from reliability.prediction.escape import combine_escapes, handler_passes
+from reliability.prediction.system import FATAL, Escapes
+
+_IN_ANOTHER_THREAD = "(in another thread)"
+"""Stands for a class that no function tracks, so no handler above the call counts."""
 
 
 class Guard(NamedTuple):
@@ -37,6 +31,7 @@ Guards = Mapping[str, tuple[Guard, ...]]
 class Fate(NamedTuple):
     passes: float
     becomes: str
+    """Empty unless a handler raises another class, or gives up."""
     guards: tuple[Guard, ...]
 
 
@@ -48,49 +43,83 @@ class Passage(NamedTuple):
     """The class that it goes on as, where a handler raises another."""
     guards: Guards
 
-    def then(self, outer: "Passage") -> "Passage":
-        if self == OPEN or outer == OPEN:
-            return outer if self == OPEN else self
-        passes, becomes, guards = {}, {}, {}
-        for name in sorted({*self.passes, *self.becomes, *outer.passes, *outer.becomes}):
-            between = self.becomes.get(name, name)
-            if (chance := self.passes.get(name, 1.0) * outer.passes.get(between, 1.0)) < 1:
-                passes[name] = chance
-                guards[name] = self.guards.get(name, ()) + outer.guards.get(between, ())
-            if (last := outer.becomes.get(between, between)) != name:
-                becomes[name] = last
-        return Passage(passes, becomes, guards)
-
 
 OPEN = Passage({}, {}, {})
 
 
 class HandlerRules:
-    def __init__(self, exceptions: Collection[str], assumptions: Assumptions) -> None:
-        self.exceptions = sorted(exceptions)
+    def __init__(
+        self, exceptions: Collection[str], lineages: Lineages, assumptions: Assumptions
+    ) -> None:
+        self._exceptions = sorted(exceptions)
+        self._lineages = lineages
         self._assumptions = assumptions
+        self._taken: dict[str, list[str]] = {}
+        self._passages: dict[tuple[Protections, bool], Passage] = {((), False): OPEN}
 
-    def passage(self, protections: Sequence[Protection], function: int) -> Passage:
-        """Through these protections of that function, the innermost first."""
-        if not protections:
-            return OPEN
-        fates = {name: self.fate(protections, name, function) for name in self.exceptions}
-        return Passage(
-            {name: fate.passes for name, fate in fates.items() if fate.passes < 1},
-            {name: fate.becomes for name, fate in fates.items() if fate.becomes != name},
-            {name: fate.guards for name, fate in fates.items() if fate.guards},
-        )
+    def passage(self, protections: Protections, detached: bool = False) -> Passage:
+        key = protections, detached
+        if key not in self._passages:
+            fates = self._fates(protections)
+            becomes = {name: f.becomes for name, f in fates.items() if f.becomes not in ("", name)}
+            self._passages[key] = Passage(
+                {name: fate.passes for name, fate in fates.items() if fate.passes < 1},
+                dict.fromkeys(self._exceptions, _IN_ANOTHER_THREAD) if detached else becomes,
+                {name: fate.guards for name, fate in fates.items() if fate.guards},
+            )
+        return self._passages[key]
 
-    def fate(
-        self, protections: Sequence[Protection], exception: str, function: int = NOWHERE
-    ) -> Fate:
+    def _fates(self, protections: Protections) -> dict[str, Fate]:
+        """Of the classes that some handler takes. Those that the same clauses take fare alike."""
+        takers: dict[str, tuple[str, ...]] = {}
+        for caught in {name for p in protections for h in p.handlers for name in h.catches}:
+            for name in self._taken_by(caught):
+                takers[name] = (*takers.get(name, ()), caught)
+        samples = {taken: name for name, taken in takers.items()}
+        known = {taken: self.fate(protections, name) for taken, name in samples.items()}
+        return {name: known[taken] for name, taken in sorted(takers.items())}
+
+    def _taken_by(self, caught: str) -> list[str]:
+        if caught not in self._taken:
+            self._taken[caught] = [
+                name for name in self._exceptions if catches((caught,), name, self._lineages)
+            ]
+        return self._taken[caught]
+
+    def passage_of_calls(
+        self, calls: Sequence[Call], chances: Sequence[float], chance: float
+    ) -> Passage:
+        """Of several calls from one function to another."""
+        passages = [self.passage(call.protections, call.detached) for call in calls]
+        each = [(c, passage) for c, passage in zip(chances, passages, strict=True) if c]
+        first = each[0][1] if each else passages[0]
+        if all(passage is first for _, passage in each):
+            return first
+        passes = combine_escapes([(c, passage.passes) for c, passage in each], chance)
+        agreed = {
+            name: last
+            for name, last in first.becomes.items()
+            if all(passage.becomes.get(name) == last for _, passage in each)
+        }
+        guards = {
+            name: tuple(g for _, p in each for g in p.guards.get(name, ())) for name in passes
+        }
+        return Passage(passes, agreed, guards)
+
+    def fate(self, protections: Protections, exception: str) -> Fate:
         """The chance that it gets past them, and the class that it is by then."""
-        chance, guards = 1.0, []
+        chance, raised = 1.0, ""
+        guards: list[Guard] = []
         for protection in protections:
             # Only the first matching clause runs, and a sibling never sees what it raises.
-            handler = next((h for h in protection.handlers if catches(h, exception)), None)
+            current, handlers = raised or exception, protection.handlers
+            handler = next(
+                (h for h in handlers if catches(h.catches, current, self._lineages)), None
+            )
             if handler is None:
                 continue
+            if handler.gives_up:
+                return Fate(chance, FATAL, tuple(guards))
             retried = protection.kind == "retry" and handler.action == "recovers"
             outcome = protection.exhausted if retried else handler.action
             attempts = protection.attempts if retried else 1
@@ -98,51 +127,8 @@ class HandlerRules:
             passes = handler_passes(outcome == "recovers", attempts, recovery, repeat)
             if passes < 1:
                 chance *= passes
-                guards.append(Guard(function, handler, attempts, outcome, passes))
+                guards.append(Guard(protection.function, handler, attempts, outcome, passes))
             if outcome != "reraises":
                 break  # repaired or hidden, the exception goes no further
-            exception = handler.raises or exception
-        return Fate(chance, exception, tuple(guards))
-
-
-def protections_at(facts: FunctionFacts, block: int) -> list[Protection]:
-    """Innermost first."""
-    around, index = [], facts.control.blocks[block].protection
-    while index != NOWHERE:
-        around.append(facts.protections[index])
-        index = around[-1].parent
-    return around
-
-
-def configured(protection: Protection, arguments: Sequence[Argument]) -> Protection:
-    """A wrapper's protection, with the count and the classes that its decorator was given."""
-    attempts = protection.attempts
-    for argument in _bound(protection.parameter, arguments):
-        if protection.parameter and argument.count is not None:
-            attempts = max(1, argument.count + protection.parameter.offset)
-    handlers = tuple(_configured_handler(h, arguments) for h in protection.handlers)
-    return replace(protection, attempts=attempts, handlers=handlers)
-
-
-def _configured_handler(handler: Handler, arguments: Sequence[Argument]) -> Handler:
-    classes = tuple(
-        name for given in _bound(handler.parameter, arguments) for name in given.classes
-    )
-    if not classes:
-        return handler
-    is_narrowed = handler.action == "swallows" and CATCH_ALL.isdisjoint(classes)
-    action = "recovers" if is_narrowed else handler.action
-    return replace(handler, catches=classes, action=action, own_classes=())
-
-
-def _bound(parameter: Parameter | None, arguments: Sequence[Argument]) -> list[Argument]:
-    if parameter is None:
-        return []
-    given = [argument for argument in arguments if argument.owner == parameter.owner]
-    if parameter.name == "*":
-        return [argument for argument in given if argument.position >= parameter.position]
-    return [
-        argument
-        for argument in given
-        if argument.name == parameter.name or argument.position == parameter.position != NOWHERE
-    ]
+            raised = handler.raises or raised
+        return Fate(chance, raised, tuple(guards))

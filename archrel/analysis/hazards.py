@@ -2,20 +2,25 @@
 
 from msgspec.structs import asdict
 
-from archextract.facts import NOWHERE, FunctionFacts, Risk
+from archextract.facts import FunctionFacts
 from archextract.program import Program
+from archextract.risks import Risk
 from archrel.analysis.evidence import Evidence
-from archrel.analysis.handlers import HandlerRules, protections_at
+from archrel.analysis.handlers import HandlerRules
 from archrel.evidence.measurements import OwnReliability
 from reliability.faults import expected_faults
+from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.model import Function, Measured, Source
-from reliability.prediction.system import ANY_EXCEPTION
+from reliability.prediction.system import ANY_EXCEPTION, FATAL
 
 
-def raised_exceptions(program: Program) -> set[str]:
-    facts = [function.facts for function in program.functions]
-    translated = {h.raises for f in facts for p in f.protections for h in p.handlers if h.raises}
-    return {ANY_EXCEPTION} | translated | {risk.raises for f in facts for risk in f.risks}
+def handler_rules(program: Program, assumptions: Assumptions) -> HandlerRules:
+    """For every class that a risk or a handler raises."""
+    functions = program.functions
+    protections = (p for f in functions for p in (*f.protections, *f.wrapping))
+    translated = {h.raises for p in protections for h in p.handlers if h.raises}
+    raised = {risk.raises for function in functions for risk in function.risks}
+    return HandlerRules({ANY_EXCEPTION} | translated | raised, program.lineages, assumptions)
 
 
 def model_functions(program: Program, evidence: Evidence, rules: HandlerRules) -> list[Function]:
@@ -25,7 +30,7 @@ def model_functions(program: Program, evidence: Evidence, rules: HandlerRules) -
         facts, changes = function.facts, evidence.changes.get(index)
         functions.append(
             Function(
-                tuple([_source(risk, facts, rules) for risk in facts.risks]),
+                tuple([_source(risk, facts, rules) for risk in function.risks]),
                 expected_faults(asdict(facts.metrics), asdict(changes) if changes else None),
                 evidence.covered_share(index),
                 _measured(evidence.measured.get(index)),
@@ -36,10 +41,10 @@ def model_functions(program: Program, evidence: Evidence, rules: HandlerRules) -
 
 
 def _source(risk: Risk, facts: FunctionFacts, rules: HandlerRules) -> Source:
-    block, passes = facts.control.blocks[risk.block], 1.0
-    if block.protection != NOWHERE:
-        passes = rules.fate(protections_at(facts, risk.block), risk.raises).passes
-    return Source(risk.kind, risk.raises, block.chance, passes)
+    fate = rules.fate(risk.protections, risk.begins)
+    raises = FATAL if fate.becomes == FATAL else risk.raises
+    chance = facts.control.blocks[risk.block].chance
+    return Source(risk.kind, raises, chance, fate.passes, risk.grade, risk.origin)
 
 
 def _measured(own: OwnReliability | None) -> Measured | None:

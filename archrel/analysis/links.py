@@ -11,7 +11,6 @@ from msgspec.structs import replace as with_fields
 from archextract.entries.around import Around
 from archextract.program import Call, Program, Resolution
 from archrel.analysis.handlers import Guards, HandlerRules
-from archrel.analysis.passages import Passages
 from reliability.prediction.system import Link, System
 
 
@@ -33,7 +32,6 @@ class CallGraph:
 
 
 def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
-    passages = Passages(program, rules)
     by_pair: dict[tuple[int, int, bool], list[Call]] = {}
     blocks_of = [function.facts.control.blocks for function in program.functions]
     for call in program.calls:
@@ -46,7 +44,7 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
         if len(calls) == 1:
             sites = _share(first)
             chance = weight = blocks[first.block].chance * sites
-            passes, becomes, guards = passages.of(first)
+            passes, becomes, guards = rules.passage(first.protections, first.detached)
         else:
             first = min(calls, key=_plainest)
             chances = [blocks[call.block].chance * _share(call) for call in calls]
@@ -55,7 +53,7 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
                 sum(chances),
                 sum(map(_share, calls)),
             )
-            passes, becomes, guards = passages.of_calls(calls, chances, chance)
+            passes, becomes, guards = rules.passage_of_calls(calls, chances, chance)
         links.append(
             Link(
                 caller, callee, chance, weight, sites, passes or None, script_only, becomes or None
@@ -67,7 +65,8 @@ def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
             links.append(Link(module, package, 1.0, 1.0, 0.0))
             origins.append(Origin(1, "import", False))
     top_level = [program.top_level[function.module] for function in program.functions]
-    decorated = passages.of_entries().items()
+    wrappings = (rules.passage(function.wrapping) for function in program.functions)
+    decorated = [(index, passage) for index, passage in enumerate(wrappings) if passage.passes]
     system = System(top_level, links, {function: p.passes for function, p in decorated})
     return CallGraph(system, origins, {function: p.guards for function, p in decorated})
 

@@ -29,7 +29,7 @@ _ALIKE = ({"KeyError", "IndexError"}, {"AttributeError", "TypeError"})
 
 def listed_risk(program: Program, site: Site) -> int | None:
     """The place, among its function's risks, of the one that foretold this failure."""
-    risks = program.functions[site.function].facts.risks
+    risks = program.functions[site.function].risks
     fitting = [
         (risk.line != site.line, risk.raises != site.type, number)
         for number, risk in enumerate(risks)

@@ -6,11 +6,11 @@ from itertools import accumulate, count
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from archextract.facts import NOWHERE, FunctionFacts, Risk
 from archrel.analysis.findings import Findings
 from archrel.analysis.repairs import Repair, repairs
 from reliability.faults import expected_faults
 from reliability.prediction.escape import handler_passes
+from reports.analysis.catching import hides
 from reports.analysis.result import Action, Plan, Step
 from reports.analysis.wording import RISK_ADVICE
 from reports.figures import counted
@@ -105,8 +105,7 @@ class Planner:
             mass = sum([masses[number] for number in numbers])
             worst = max(numbers, key=masses.__getitem__)
             advice = RISK_ADVICE[risks[worst].kind].format(risks[worst].text)
-            facts = self._program.functions[index].facts
-            if _is_swallowed(facts, facts.risks[worst]):
+            if hides(self._program.functions[index].risks[worst].protections):
                 advice += "; its handler only hides the error"
             if is_io:
                 mass *= 1 - handler_passes(False, _ATTEMPTS, 0.0, self._assumptions.repeat)
@@ -136,9 +135,3 @@ def _with_few_tests(changes: Iterable[_Change]) -> list[_Change]:
     """Without coverage data those tests may well exist, so they must not crowd out the rest."""
     tests = count()
     return [change for change in changes if change.action != "test" or next(tests) < _BLIND_TESTS]
-
-
-def _is_swallowed(facts: FunctionFacts, risk: Risk) -> bool:
-    around = facts.control.blocks[risk.block].protection
-    handlers = facts.protections[around].handlers if around != NOWHERE else ()
-    return any(handler.action == "swallows" for handler in handlers)

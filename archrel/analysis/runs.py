@@ -48,6 +48,16 @@ def startup_share(entries: Sequence[Entry], settings: Settings) -> float:
     return 1.0 if is_program else settings.assumptions.library_startup
 
 
+def open_functions(program: Program, settings: Settings) -> set[int]:
+    """Those that outside code may call with any arguments. `named_entries` reports a wrong name."""
+    found = find_entries(
+        program, lambda functions: [1.0] * len(functions), settings.frameworks, settings.taken_for
+    )
+    names = FunctionNames(program)
+    named = {function for name in settings.entry for function in names.matching(name)}
+    return named.union(entry.function for entry in found)
+
+
 def named_entries(program: Program, settings: Settings) -> list[Entry]:
     named = settings.entry
     weights = named if isinstance(named, Mapping) else dict.fromkeys(named, 1.0)

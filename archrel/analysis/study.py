@@ -1,4 +1,4 @@
-"""The steps of an analysis: read, link, group, predict."""
+"""The steps of an analysis: read, link, assess, group, predict."""
 
 import gc
 from collections.abc import Iterator, Sequence
@@ -8,19 +8,21 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from archextract.components.recover import Component, recover_components
+from archextract.exceptions.assess import assess
+from archextract.library.outside import Library
 from archextract.linking.link import link
 from archextract.program import Program
 from archextract.progress import Progress, silent
+from archextract.project import Project
+from archextract.reading.read import read_project
 from archextract.sources.cache import cache_outside, default_cache_folder
-from archextract.sources.read import read_project
 from archrel.analysis.document import build_analysis
 from archrel.analysis.evidence import gather_evidence
 from archrel.analysis.findings import Findings
-from archrel.analysis.handlers import HandlerRules
-from archrel.analysis.hazards import model_functions, raised_exceptions
+from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.links import call_graph
 from archrel.analysis.observed import with_observed
-from archrel.analysis.runs import estimated_runs, traced_runs
+from archrel.analysis.runs import estimated_runs, open_functions, traced_runs
 from archrel.settings.schema import Settings
 from reliability.prediction.model import Model
 from reliability.prediction.predict import predict
@@ -44,7 +46,14 @@ def read_program(path: Path, settings: Settings, progress: Progress = silent) ->
             cache_folder=cache_folder_for(path, settings),
             progress=progress,
         )
-        return link(project, progress, cache_folder_for(path, settings))
+        return program_of(project, settings, progress)
+
+
+def program_of(project: Project, settings: Settings, progress: Progress = silent) -> Program:
+    """Linked, and with its risks."""
+    linked = link(project, progress, cache_folder_for(project.folder, settings))
+    progress("Finding risks", 0, 0)
+    return assess(linked, Library(settings.library), open_functions(linked.program, settings))
 
 
 def components_of(program: Program, settings: Settings) -> tuple[Component, ...]:
@@ -84,7 +93,7 @@ def find(
     cache_folder = cache_folder_for(program.project.folder, settings)
     evidence = gather_evidence(program, components, settings, cache_folder, progress)
     progress("Predicting", 0, 0)
-    rules = HandlerRules(raised_exceptions(program), assumptions)
+    rules = handler_rules(program, assumptions)
     graph = call_graph(program, rules)
     if evidence.traced:
         runs = traced_runs(graph, evidence.traced)

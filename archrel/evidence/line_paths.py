@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from archextract.control.paths import basis_paths
 from archextract.facts import ENTRY_BLOCK, EXIT_BLOCK, ControlFlow, Edge, FunctionFacts
+from archextract.flow.paths import basis_paths
 
 _DECISIONS = ("true", "false", "next", "done")
 

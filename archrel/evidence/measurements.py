@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
-from archextract.program import Program
+from archextract.program import Function, Program
 from archrel.errors import ArchrelError
+from archrel.evidence.first_digest import first_digests
 from archrel.evidence.matching import NamedFile, list_names, match_files
 from archrel.evidence.stored import open_document
 from reports.measurement.result import FORMAT_VERSION, MeasuredFunction, Measurement, Place
@@ -98,6 +100,7 @@ class _Finder:
         matches = match_files(files, program.project)
         self._program = program
         self._modules = {files[position]: module for position, module in matches.items()}
+        self._first_digests = cache(first_digests)
         self._named = defaultdict(list)
         for index, function in enumerate(program.functions):
             self._named[function.module, function.facts.qualname].append(index)
@@ -115,9 +118,15 @@ class _Finder:
             if self._program.project.modules[function.module].facts.digest == place.file_digest:
                 if function.facts.line == place.line:
                     return index
-            elif function.facts.digest == place.digest:
+            elif function.facts.digest == place.digest or place.digest in self._first(function):
                 return index
         return None
+
+    def _first(self, function: Function) -> list[str]:
+        """Its digest as the first release made it, which that release's measurements hold."""
+        project, facts = self._program.project, function.facts
+        digests = self._first_digests(project.folder / project.modules[function.module].path)
+        return digests.get((facts.qualname, facts.line), [])
 
 
 def _experiment(result: MeasuredFunction, finder: _Finder) -> _Experiment:

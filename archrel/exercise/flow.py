@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from archextract.control.paths import basis_paths
 from archextract.facts import ENTRY_BLOCK, EXIT_BLOCK, ControlFlow, Edge
+from archextract.flow.paths import basis_paths
 from archrel.exercise.choosing import MOST_LINES, Sources, dealt
 from reports.analysis.study import Study
 from reports.exercise.material import FlowGraph, Listing
@@ -39,7 +39,7 @@ def _candidates(study: Study, sources: Sources) -> Iterator[FlowGraph]:
         facts = function.facts
         has_inner = (function.module, index - program.top_level[function.module]) in outer
         is_short = facts.end_line - facts.line < MOST_LINES
-        if facts.kind != "function" or facts.protections or has_inner or not is_short:
+        if facts.kind != "function" or facts.regions or has_inner or not is_short:
             continue
         if len(basis_paths(facts.control)) in _PATHS and (listing := sources.listing(index)):
             graph = textbook_graph(facts.control, listing)

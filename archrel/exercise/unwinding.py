@@ -1,11 +1,12 @@
 """Follows an exception up one chain of calls, frame by frame, to where it ends."""
 
 import ast
+import builtins
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from archextract.control.exceptions import ancestors, canonical, is_standard
+from archextract.exceptions.catching import Lineages, catches
 from archextract.program import Call
 from archrel.exercise.choosing import Definition, Sources
 from archrel.exercise.syntax import last_name, lines_of, own_nodes
@@ -28,6 +29,7 @@ class _UnclearError(Exception):
 class Unwinder:
     def __init__(self, study: Study, sources: Sources) -> None:
         self._results, self._sources = study.analysis.functions, sources
+        self._lineages = study.program.lineages
         self._entries = {entry.function: entry for entry in study.analysis.entries}
         self._callers: defaultdict[int, list[Call]] = defaultdict(list)
         # A wrapper may handle the exception, and a worksheet does not show it.
@@ -68,7 +70,7 @@ class Unwinder:
             if position == 1 and isinstance(callee, Definition):
                 _check_argument(trail[-1], callee, witness.parameter)
             arrives_as = current
-            clauses, current = _through_handlers(trail, result.handlers, current)
+            clauses, current = _through_handlers(trail, result.handlers, current, self._lineages)
             entry = self._entries.get(result.id)
             listing = self._listing(index, trail, is_whole=position == 0)
             yield Frame(listing, line, arrives_as, clauses, current, entry.kind if entry else None)
@@ -129,7 +131,7 @@ def _is_written_out(argument: ast.expr | None) -> bool:
 
 
 def _through_handlers(
-    trail: Sequence[ast.AST], known: Sequence[HandlerResult], exception: str
+    trail: Sequence[ast.AST], known: Sequence[HandlerResult], exception: str, lineages: Lineages
 ) -> tuple[tuple[Clause, ...], str | None]:
     """The clauses that are tried, innermost first, and the class that leaves, if one does."""
     by_line, clauses = {handler.line: handler for handler in known}, []
@@ -144,7 +146,7 @@ def _through_handlers(
         ):
             if (handler := by_line.get(clause.lineno)) is None:
                 raise _UnclearError
-            takes = any(canonical(name) in ancestors(exception) for name in handler.catches)
+            takes = catches(handler.catches, exception, lineages)
             if not takes and any(name.endswith(exception) for name in handler.catches):
                 raise _UnclearError  # a library's subclass, such as Django's MultiValueDictKeyError
             outcome, raised = (
@@ -163,7 +165,7 @@ def _through_handlers(
 def _outcome(
     clause: ast.ExceptHandler, handler: HandlerResult, exception: str
 ) -> tuple[Outcome, str | None]:
-    """Only the standard library's classes have a known descent, so another ends the trail."""
+    """A bare name tells its class only if that is built in, so another ends the trail."""
     *others, last = clause.body
     match last:
         case ast.Expr(value=ast.Call(func=called)) if last_name(called) in _EXITS:
@@ -178,6 +180,6 @@ def _outcome(
     raised = last_name(last.exc.func if isinstance(last.exc, ast.Call) else last.exc)
     if raised == "SystemExit":
         return "exits", None
-    if not is_standard(raised):
+    if not isinstance(getattr(builtins, raised, None), type):
         raise _UnclearError
     return "reraises" if raised == exception else "replaces", raised

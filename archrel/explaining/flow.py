@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from archextract.control.paths import basis_paths
 from archextract.facts import EXIT_BLOCK, ControlFlow, Edge
+from archextract.flow.paths import basis_paths
 from archextract.program import Program
 from archextract.sources.decoding import decode_source
 from reports.explanation.result import BasisPath, Decision, Flow, SourceLine
@@ -45,7 +45,7 @@ def _own_source(program: Program, index: int) -> Iterator[SourceLine]:
         for other in module.facts.functions
         if other.parent == place and other.kind == "function"
         for line in range(other.line + 1, other.end_line + 1)
-    } - {risk.line for risk in facts.risks}
+    } - {risk.line for risk in function.risks}
     chances = _line_chances(facts.control)
     for line, text in enumerate(source[facts.line - 1 : facts.end_line], start=facts.line):
         if text.strip() and line not in inner:

@@ -7,9 +7,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from archextract.control.outline import outline
 from archextract.errors import ExtractionError
 from archextract.facts import FunctionFacts
+from archextract.flow.passes import function_facts
+from archextract.ir.lower import lower
 from archextract.sources.parsing import parse_source
 from archrel.evidence.line_paths import LineData, path_coverage
 from archrel.measuring.child import CodePlace, Findings
@@ -83,14 +84,12 @@ class Sources:
 def _read(path: Path) -> _File | None:
     try:
         content = path.read_bytes()
-        shape = outline(parse_source(content).tree)
+        lowered = lower(parse_source(content).tree)
     except (OSError, ExtractionError):
         return None
-    nodes = {}
-    for node, index in shape.function_of.items():
-        facts = shape.functions[index]
-        if facts.kind != "module":
-            nodes[facts.first_line, getattr(node, "name", "<lambda>")] = (node, facts)
+    nodes: dict[tuple[int, str], tuple[ast.AST, FunctionFacts]] = {}
+    for draft, facts in zip(lowered.functions[1:], function_facts(lowered)[1:], strict=True):
+        nodes[facts.first_line, getattr(draft.node, "name", "<lambda>")] = (draft.node, facts)
     return _File(hashlib.sha256(content).hexdigest(), nodes)
 
 

@@ -13,7 +13,7 @@ from archextract.history.fixes import is_fix
 from archextract.history.git import Repository
 from archextract.history.read import read_history
 from archextract.project import Project
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 from benchmarks.harness import CACHE, release
 
 DATA = Path(__file__).parent.parent / "data" / "faults"

@@ -24,6 +24,13 @@ class Priors(Struct, frozen=True):
     next: Chance = 5e-5
     none: Chance = 1e-4
     io: Chance = 2e-4
+    attribute: Chance = 1e-4
+    type: Chance = 1e-4
+    call: Chance = 1e-4
+    name: Chance = 1e-4
+    domain: Chance = 1e-4
+    mutation: Chance = 1e-4
+    raised: Chance = 2e-5
 
 
 class Grades(Struct, frozen=True):

@@ -9,11 +9,12 @@ The floor is the share of f's usage on its likeliest unhandled path into the cyc
 protected call from hiding an unprotected one. Neither term depends on an order of the functions.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from reliability.prediction.alike import alike_sets
 from reliability.prediction.arrays import Floats, Indices
 from reliability.prediction.paths import PathGraph
 from reliability.prediction.system import Escapes, Link
@@ -82,15 +83,7 @@ def _alike_classes(links: Sequence[Link], outside: Mapping[int, Inflows]) -> lis
     tables += [link.passes for link in links if link.passes]
     if not any(tables):
         return []
-    tables += [link.becomes for link in links if link.becomes]
-    treatment: dict[str, list[tuple[int, float | str]]] = {}
-    for place, table in enumerate({id(table): table for table in tables}.values()):
-        for name, value in table.items():
-            treatment.setdefault(name, []).append((place, value))
-    alike: dict[Hashable, list[str]] = {}
-    for name in sorted(treatment):
-        alike.setdefault(tuple(treatment[name]), []).append(name)
-    return list(alike.values())
+    return alike_sets([*tables, *(link.becomes for link in links if link.becomes)])
 
 
 def _steps(

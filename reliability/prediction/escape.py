@@ -17,6 +17,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from reliability.prediction.alike import AlikeClasses
 from reliability.prediction.cycles import BELOW_ONE, Inflows, cycle_escapes
 from reliability.prediction.system import Escapes, Link, System
 from reliability.prediction.usage import Entries
@@ -53,7 +54,10 @@ def handler_passes(recovers: bool, attempts: int, recovery: float, repeat: float
 class EscapeAnalysis:
     def __init__(self, system: System) -> None:
         self._system = system
-        self._links_from = [[c for c in links if _matters(c)] for links in system.links_from]
+        self._alike = AlikeClasses(system)
+        self._links_from = [
+            [self._alike.link(c) for c in links if _matters(c)] for links in system.links_from
+        ]
         self._rank = _callers_first(system)
 
     def escapes(self, usage: Mapping[int, float], entries: Entries) -> dict[int, Escapes]:
@@ -61,7 +65,7 @@ class EscapeAnalysis:
         inflows: dict[int, list[tuple[float, Escapes]]] = {f: [] for f in usage}
         for function, weight in entries.items():
             through = self._system.entry_passes.get(function, _NOTHING_CAUGHT)
-            inflows[function].append((weight, through))
+            inflows[function].append((weight, self._alike.narrowed(through)))
         found: dict[int, Escapes] = {}
         rank = self._rank.__getitem__
         for _, group in groupby(sorted(usage, key=rank), rank):
@@ -71,7 +75,7 @@ class EscapeAnalysis:
                 solved = cycle_escapes(inner, usage, outside, solved)
             for function in outside:
                 if escape := solved.get(function, _NOTHING_CAUGHT):
-                    found[function] = escape
+                    found[function] = self._alike.widened(escape)
                 for link in self._links_from[function]:
                     if link.callee in inflows:
                         through = _through(link, escape) if link.passes or link.becomes else escape

@@ -13,6 +13,8 @@ from reliability.prediction.paths import PathGraph
 
 ANY_EXCEPTION = "Exception"
 """What a logical fault raises: its class is not known."""
+FATAL = "(fatal)"
+"""What an exception becomes at a handler that only ends the run. No handler takes it."""
 
 Escapes = Mapping[str, float]
 """By exception, where it is below 1."""

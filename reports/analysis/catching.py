@@ -1,7 +1,8 @@
 """What each call catches. Unlike the prediction, this counts a handler that only hides errors."""
 
-from archextract.facts import NOWHERE, FunctionFacts
 from archextract.program import Program
+from archextract.risks import Protections
+from reliability.prediction.system import FATAL
 from reports.analysis.result import CallResult
 
 EVERYTHING = "*"
@@ -12,24 +13,19 @@ class Catching:
         functions = program.functions
         self._hides: dict[tuple[str, str], bool] = {}
         for call in program.calls:
-            caller = functions[call.caller]
-            if caller.facts.protections:
-                pair = caller.id, functions[call.callee].id
-                self._hides[pair] = self._hides.get(pair, True) and hides(caller.facts, call.block)
+            pair = functions[call.caller].id, functions[call.callee].id
+            self._hides[pair] = self._hides.get(pair, True) and hides(call.protections)
 
     def by(self, call: CallResult) -> list[str]:
         """The exceptions that the caller repairs, retries, hides or answers with another."""
         if self._hides.get((call.caller, call.callee)):
             return [EVERYTHING]
-        return sorted({*(call.passes or ()), *(call.becomes or ())})
+        answered = [name for name, last in (call.becomes or {}).items() if last != FATAL]
+        return sorted({*(call.passes or ()), *answered})
 
 
-def hides(facts: FunctionFacts, block: int) -> bool:
-    """A handler around the block takes every exception and repairs nothing."""
-    around = facts.control.blocks[block].protection
-    while around != NOWHERE:
-        protection = facts.protections[around]
-        if any(handler.action == "swallows" for handler in protection.handlers):
-            return True
-        around = protection.parent
-    return False
+def hides(protections: Protections) -> bool:
+    """A handler takes every exception, repairs nothing and lets the run go on."""
+    handlers = (handler for protection in protections for handler in protection.handlers)
+    last = next((h for h in handlers if h.gives_up or h.action == "swallows"), None)
+    return last is not None and not last.gives_up

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import islice, tee
 from typing import NamedTuple
 
-from archextract.facts import Risk
-from reliability.prediction.system import ANY_EXCEPTION
+from archextract.risks import Risk
+from reliability.prediction.system import ANY_EXCEPTION, FATAL
 from reports.analysis import wording
 from reports.analysis.affected import AffectedEntries
 from reports.analysis.catching import hides
@@ -73,12 +73,13 @@ def leads_of(study: Study, count: int) -> list[Lead]:
     def lead(index: int, step: Step, *others: Step) -> Lead:
         function, facts = analysis.functions[index], study.program.functions[index].facts
         risk = wording.risk_of(step, function)
-        place = facts.risks[function.risks.index(risk)] if risk else None
+        place = study.program.functions[index].risks[function.risks.index(risk)] if risk else None
         on_import = function.reached == "import" or function.kind == "module"
         if place and facts.control.blocks[place.block].main_only:
             on_import = False
-        entries = affected.by(function, risk.raises if risk else ANY_EXCEPTION, on_import)
-        if place and hides(facts, place.block):
+        exception = (FATAL if risk.fatal else risk.raises) if risk else ANY_EXCEPTION
+        entries = affected.by(function, exception, on_import)
+        if place and hides(place.protections):
             entries = []
         return Lead(
             step,

@@ -5,9 +5,10 @@ from typing import Any, Literal
 from msgspec import Struct
 
 from archextract.entries.entry import EntryKind, TakenFor
-from archextract.facts import FunctionKind, HandlerAction, RiskKind
+from archextract.facts import FunctionKind
 from archextract.program import Resolution
 from archextract.project import Skipped, UnresolvedImport
+from archextract.risks import HandlerAction, RiskKind
 from reliability.growth.incidents import LoggedTrend
 from reliability.prediction.assumptions import Assumptions, Grade, ValueOrigin
 from reports.places import Notebooks, place_text
@@ -109,6 +110,8 @@ class RiskResult(Struct, frozen=True):
     """Its part of the system's failure."""
     because: str = ""
     """The reason for its grade, which a reader can check in the source."""
+    fatal: bool = False
+    """A handler of its own function ends the run on it, so that no caller's handler counts."""
     observed: bool = False
     """Then `failure` was counted in real runs, and nothing multiplies it."""
 

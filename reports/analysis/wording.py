@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from archextract.facts import RiskKind
+from archextract.risks import RiskKind
 from archextract.sources.limits import is_notebook
 from reports.analysis.result import (
     Analysis,
@@ -26,6 +26,13 @@ RISK_NAMES: dict[RiskKind, str] = {
     "next": "next()",
     "none": "possible None",
     "io": "I/O call",
+    "attribute": "attribute lookup",
+    "type": "use of a wrong type",
+    "call": "mismatched call",
+    "name": "name lookup",
+    "domain": "library call",
+    "mutation": "change during iteration",
+    "raised": "raise or assert",
 }
 
 RISK_ADVICE: dict[RiskKind, str] = {
@@ -37,6 +44,13 @@ RISK_ADVICE: dict[RiskKind, str] = {
     "next": "Guard {} against an exhausted iterator",
     "none": "Guard {} against None",
     "io": "Retry or handle {}, which depends on the outside world",
+    "attribute": "Guard {} against a value that lacks the attribute",
+    "type": "Guard {} against a value of the wrong type",
+    "call": "Give {} the arguments that its callee takes",
+    "name": "Make sure that {} is defined on every path",
+    "domain": "Guard {} against a value that it refuses",
+    "mutation": "Loop over a copy, since {} changes the collection in its own loop",
+    "raised": "Handle or prevent {}, which can end as a crash",
 }
 
 BASIS_MEANING: dict[Basis, str] = {

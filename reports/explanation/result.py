@@ -4,8 +4,8 @@ from typing import Literal
 
 from msgspec import Struct
 
-from archextract.facts import HandlerAction
 from archextract.project import Skipped
+from archextract.risks import HandlerAction
 from reliability.prediction.assumptions import Assumptions
 from reports.analysis.result import (
     CallResult,

@@ -72,7 +72,7 @@ def test_a_lead_has_its_line_and_the_entry_points_with_no_handler_on_the_way(stu
 
 
 def test_one_function_does_not_crowd_out_the_rest(tmp_path):
-    lookups = "".join(f"    use(d['k{i}'])\n" for i in range(12))
+    lookups = "".join(f"    print(d['k{i}'])\n" for i in range(12))
     code = f"def many(d):\n{lookups}\ndef one(d):\n    if d.flag:\n        return d['k']\n"
     study = study_of(tmp_path, {"a.py": code}, entry=("a.py:many", "a.py:one"))
     many, one = leads_of(study, 5)

@@ -8,6 +8,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from archextract.ir import operations as op
+from archextract.ir.queries import root
 from archextract.library.conventions import DATA_ATTRIBUTES, IMPORTERS
 from archextract.library.hooks import Hooks
 from archextract.linking.graph.implicit import ImplicitCalls
@@ -18,8 +20,12 @@ from archextract.linking.model.cells import EMPTY, Cell, Value
 from archextract.linking.model.definitions import ClassValue, Routine, Unit
 from archextract.linking.model.modules import Modules
 from archextract.linking.model.values import Outside
+from archextract.linking.solver.constraints import is_text
 from archextract.linking.solver.solve import Solution
-from archextract.values import facts as op
+
+_COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
+_COMPARISONS |= {"in": "contains", "not in": "contains"}
+_PLAIN_DATA = (op.Constant, op.Format, op.Collection, op.Compare)
 
 
 class CallGraph:
@@ -44,11 +50,12 @@ class CallGraph:
             op.Iterate: self._iterate,
             op.Enter: self._enter,
             op.Operator: self._operator,
+            op.Compare: self._compare,
+            op.Slice: self._slice,
             op.ClassRef: self._define_class,
         }
 
     def read(self, unit: Unit) -> None:
-        self.written += unit.facts.plain_calls
         rules, calls = self._rules, self.sites.calls
         first = len(calls)
         for operation in unit.facts.operations:
@@ -62,6 +69,9 @@ class CallGraph:
 
     def _invoke(self, unit: Unit, site: op.Invoke) -> None:
         callee, mode = unit.cells[site.callee], site.mode
+        if mode == "builtin":
+            self.written += 1
+            return
         shares, outside, inheriting = self._callees.of(callee, mode)
         if shares:
             place = _place(unit, site)
@@ -129,8 +139,22 @@ class CallGraph:
             self._implicit.protocol(_place(unit, site), source, site.protocol)
 
     def _item(self, unit: Unit, site: op.Item) -> None:
-        if (source := unit.cells[site.source]).values:
-            self._implicit.item(_place(unit, site), source, unit.cells[site.computed_key])
+        if not (source := unit.cells[site.source]).values:
+            return
+        if site.deletes:
+            self._implicit.protocol(_place(unit, site), source, "delitem")
+        else:
+            self._implicit.item(_place(unit, site), source, unit.cells[site.index])
+
+    def _slice(self, unit: Unit, site: op.Slice) -> None:
+        if (source := unit.cells[site.source]).values and not site.implied:
+            self._implicit.protocol(_place(unit, site), source, "getitem")
+
+    def _compare(self, unit: Unit, site: op.Compare) -> None:
+        if protocol := _COMPARISONS.get(site.name):
+            source = unit.cells[site.right if protocol == "contains" else site.left]
+            if source.values:
+                self._implicit.protocol(_place(unit, site), source, protocol)
 
     def _set_item(self, unit: Unit, site: op.SetItem) -> None:
         self._implicit.protocol(_place(unit, site), unit.cells[site.target], "setitem")
@@ -145,7 +169,7 @@ class CallGraph:
 
     def _operator(self, unit: Unit, site: op.Operator) -> None:
         left, right = unit.cells[site.left], unit.cells[site.right]
-        if left.values or right.values:
+        if (left.values or right.values) and not is_text(unit, site.left):
             self._implicit.operator(_place(unit, site), site.name, left, right)
 
     def _define_class(self, unit: Unit, site: op.ClassRef) -> None:
@@ -155,12 +179,14 @@ class CallGraph:
 
 
 def _place(unit: Unit, site: op.Site) -> Place:
-    return Place(unit.routines[site.function], site.line, site.block)
+    return Place(
+        unit.routines[site.function], unit.facts.line(site.variable), site.block, site.variable
+    )
 
 
 def _maker(unit: Unit, variable: int) -> Cell:
     """The callee of the call whose result a variable is."""
-    operation = unit.facts.operations[variable]
+    operation = root(unit.facts, variable)
     return unit.cells[operation.callee] if type(operation) is op.Invoke else EMPTY
 
 
@@ -173,9 +199,9 @@ def _is_on_self(unit: Unit, site: op.Invoke, method: Routine) -> bool:
 
 def _is_data_method(unit: Unit, site: op.Invoke) -> bool:
     callee = unit.facts.operations[site.callee]
-    return site.callee == op.NOTHING or (
-        type(callee) is op.Attribute and callee.name in DATA_ATTRIBUTES
-    )
+    if type(callee) is not op.Attribute:
+        return False
+    return callee.name in DATA_ATTRIBUTES or type(root(unit.facts, callee.source)) in _PLAIN_DATA
 
 
 def _receivers(unit: Unit, site: op.Invoke, outside: list[Outside]) -> list[str]:
@@ -188,7 +214,7 @@ def _receivers(unit: Unit, site: op.Invoke, outside: list[Outside]) -> list[str]
 
 
 def _viewed_classes(unit: Unit, argument: int) -> list[Value]:
-    call = unit.facts.operations[argument]
+    call = root(unit.facts, argument)
     method = unit.facts.operations[call.callee] if type(call) is op.Invoke else None
     if type(method) is not op.Attribute or not method.name.startswith("as_"):
         return []

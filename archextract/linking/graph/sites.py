@@ -15,6 +15,7 @@ class Place(Struct, frozen=True, gc=False):
     caller: Routine
     line: int
     block: int
+    variable: int
 
 
 class Sites:
@@ -47,6 +48,17 @@ class Sites:
             callee, indirect, through = target.function, target.indirect, target.through
             how = "wrapped" if callee in wrapped else target.resolution
             self.calls.append(
-                Call(caller, callee, number, line, block, share, how, indirect, through)
+                Call(
+                    caller,
+                    callee,
+                    number,
+                    line,
+                    block,
+                    share,
+                    how,
+                    indirect,
+                    through,
+                    place.variable,
+                )
             )
         self._counts[caller] = number + 1

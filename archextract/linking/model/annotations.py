@@ -2,11 +2,12 @@
 
 from msgspec import Struct
 
+from archextract.ir.hints import ELLIPSIS
+from archextract.ir.operations import NOTHING, Hint
 from archextract.linking.model.cells import Value, fixed_cell
 from archextract.linking.model.definitions import Box, ClassValue, Instance, Unit
 from archextract.linking.model.symbols import Symbols, is_standard
 from archextract.linking.model.values import Alias, Outside, TypeVariable
-from archextract.values.facts import NOTHING, Hint
 
 Substitution = dict[Value, tuple[Value, ...]]
 
@@ -101,7 +102,7 @@ class Annotations:
             found = tuple(classes)
             return Promise(found, parts[0].closed and bool(found))
         if name == "tuple" and parts:
-            repeated = hint.arguments[-1] == Hint(NOTHING) and len(parts) == 2
+            repeated = hint.arguments[-1] == ELLIPSIS and len(parts) == 2
             return self._box(parts[:1] if repeated else parts, not repeated, None, True)
         if parts and (name in _SEQUENCES or name in _ABSTRACT_SEQUENCES):
             return self._box(parts[:1], False, None, name in _SEQUENCES)

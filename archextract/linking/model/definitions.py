@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from archextract.ir.code import ClassShape, Code, Signature
+from archextract.ir.operations import Key
 from archextract.linking.model.cells import EMPTY, Cell, Value
 from archextract.project import Module
-from archextract.values.facts import ClassShape, Key, Signature, ValueFacts
 
 Evidence = Literal["exact", "self", "annotation", "guess"]
 """How a class is known. All but `exact` stand for its subclasses too."""
@@ -23,7 +24,7 @@ class Unit:
 
     index: int
     module: Module
-    facts: ValueFacts
+    facts: Code
     first_function: int
     cells: list[Cell]
     """UNSET until the variable's constraints are generated."""

@@ -13,8 +13,8 @@ from archextract.sources.resolution.unresolved import Failure, unresolved_import
 
 class Modules:
     def __init__(self, project: Project, units: list[Unit], values: Values) -> None:
-        self._resolver = Resolver(project)
-        self._tree = self._resolver.tree
+        self.resolver = Resolver(project)
+        self._tree = self.resolver.tree
         self._units = units
         self._values = values
         self._above: dict[Unit, list[Unit]] = {}
@@ -30,7 +30,7 @@ class Modules:
 
         `member` is what a `from` import takes from it.
         """
-        chain = self._resolver.imported(unit.index, level, name, member)
+        chain = self.resolver.imported(unit.index, level, name, member)
         if not chain:
             self._failures.add(Failure(unit.index, level, name))
         if chain not in self._chains:
@@ -40,13 +40,13 @@ class Modules:
     def child(self, parent: ModuleValue, name: str) -> ModuleValue | None:
         if (parent, name) not in self._children:
             target = Target(parent.unit.index if parent.unit else NOWHERE, parent.name, parent.root)
-            found = self._resolver.child(target, name)
+            found = self.resolver.child(target, name)
             self._children[parent, name] = self._value(found) if found else None
         return self._children[parent, name]
 
     def forwarded(self, unit: Unit, name: str) -> Iterator[tuple[ModuleValue, str]]:
         """Where a lazy table, or the module's stand-in in `sys.modules`, may have this name."""
-        for target, attribute in self._resolver.forwarded(unit.index, name):
+        for target, attribute in self.resolver.forwarded(unit.index, name):
             yield self._value(target), attribute
 
     def packages_above(self, unit: Unit) -> list[Unit]:
@@ -70,7 +70,7 @@ class Modules:
 
     def unresolved(self) -> tuple[UnresolvedImport, ...]:
         """Among the imports that were asked for so far."""
-        return unresolved_imports(self._resolver, self._failures)
+        return unresolved_imports(self.resolver, self._failures)
 
     def _value(self, target: Target) -> ModuleValue:
         unit = None if target.is_namespace else self._units[target.module]

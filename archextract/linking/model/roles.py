@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from archextract.ir import operations as op
+from archextract.ir.queries import root
 from archextract.linking.model.definitions import ClassInfo, Routine, Unit
-from archextract.values import facts as op
 
 _PASSES_THE_CLASS = re.compile(
     r"class\w*(method|prop|attr)|^(declared_attr|(root_|field_)?validator)$"
@@ -23,11 +24,11 @@ def mark_receivers(cls: ClassInfo) -> None:
             if type(callee) is op.Invoke:
                 callee = operations[callee.callee]
             if type(callee) is op.FunctionRef:  # a helper that the class body calls
-                unit.routines[callee.function].takes_anything = True
+                unit.routines[callee.target].takes_anything = True
             decorators.append(_name(unit, callee).lower())
             made = operations[made.arguments[0] if made.arguments else op.NOTHING]
         if decorators and type(made) is op.FunctionRef:
-            routine = unit.routines[made.function]
+            routine = unit.routines[made.target]
             routine.takes_anything |= "staticmethod" in decorators
             routine.takes_class |= any(map(_PASSES_THE_CLASS.search, decorators))
 
@@ -45,7 +46,7 @@ def _name(unit: Unit, operation: op.Operation) -> str:
     if type(operation) is op.ClassRef:
         return unit.classes[operation.cls].shape.qualname.rpartition(".")[2]
     if type(operation) is op.FunctionRef:
-        return unit.routines[operation.function].qualname.rpartition(".")[2]
+        return unit.routines[operation.target].qualname.rpartition(".")[2]
     return ""
 
 
@@ -99,7 +100,7 @@ def _read_uses(unit: Unit) -> _Uses:
 
 def _is_new_function(unit: Unit, made: op.Operation) -> bool:
     while type(made) is op.Invoke and made.arguments:
-        made = unit.facts.operations[made.arguments[0]]
+        made = root(unit.facts, made.arguments[0])
     return type(made) is op.FunctionRef
 
 
@@ -110,9 +111,8 @@ def _first_parameters(unit: Unit, variables: tuple[int, ...]) -> set[int]:
 
 def _parameters(unit: Unit, variables: tuple[int, ...]) -> Iterator[op.Parameter]:
     """The parameters among the variables. A closure sees one through a merge."""
-    operations = unit.facts.operations
     for variable in variables:
-        operation = operations[variable]
+        operation = root(unit.facts, variable)
         for source in operation.sources if type(operation) is op.Merge else (variable,):
-            if type(parameter := operations[source]) is op.Parameter:
+            if type(parameter := root(unit.facts, source)) is op.Parameter:
                 yield parameter

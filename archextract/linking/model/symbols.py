@@ -2,6 +2,8 @@
 
 import builtins
 
+from archextract.ir import operations as op
+from archextract.ir.operations import Hint
 from archextract.linking.model.cells import Value
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Unit
 from archextract.linking.model.hierarchy import order_classes
@@ -10,8 +12,6 @@ from archextract.linking.model.roles import mark_receivers
 from archextract.linking.model.values import Alias, ModuleValue, Outside, TypeVariable, Values
 from archextract.project import Project
 from archextract.sources.resolution.outsiders import STANDARD
-from archextract.values import facts as op
-from archextract.values.facts import Hint
 
 Origin = Value | tuple[Unit, int]
 """A value, or the variable of the module that binds it."""
@@ -134,10 +134,10 @@ class Symbols:
         if variable in unit.facts.aliases:
             return [Alias(unit, unit.facts.aliases[variable])]
         match operation:
-            case op.Merge(sources) | op.Collection(items=sources):
+            case op.Merge(sources) | op.Phi(sources=sources) | op.Collection(items=sources):
                 return [value for source in sources for value in self.meanings(unit, source)]
-            case op.Declared(source):
-                return self.meanings(unit, source)
+            case op.Declared() | op.Copy() | op.Narrow() | op.Reload():
+                return self.meanings(unit, operation.source)
             case op.ClassRef(cls=index):
                 return [unit.classes[index].value()]
             case op.Import():
@@ -147,7 +147,9 @@ class Symbols:
             case op.Attribute(source=source, name=name):
                 owners = self.meanings(unit, source)
                 return [value for owner in owners for value in self._attribute(owner, name)]
-            case op.Invoke(callee=callee):
+            case op.Logical(operands=operands):
+                return [value for source in operands for value in self.meanings(unit, source)]
+            case op.Invoke(callee=callee, mode=mode) if mode != "builtin":
                 makers = [m for m in self.meanings(unit, callee) if type(m) is Outside]
                 return [TypeVariable() if m.name == "typing.TypeVar" else m for m in makers]
         return []

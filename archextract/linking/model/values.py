@@ -6,10 +6,10 @@ They are interned by `Values.one`, so that equal parts give the same object.
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
+from archextract.ir.operations import Hint
 from archextract.linking.model.cells import Value
 from archextract.linking.model.definitions import Box, ClassInfo, Unit
 from archextract.program import Resolution
-from archextract.values.facts import Hint
 
 
 @dataclass(slots=True, eq=False, repr=False)

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
+from archextract.ir.operations import Key
 from archextract.linking.model.cells import EMPTY, Cell
 from archextract.linking.model.definitions import Box, ClassInfo, ClassValue, Instance
 from archextract.linking.solver.worklist import Worklist
-from archextract.values.facts import Key
 
 
 class Containers:

@@ -1,12 +1,12 @@
 """Narrowing by `isinstance`, `except` and annotations, and the class that `type` gives."""
 
+from archextract.ir.operations import Hint
 from archextract.linking.model.annotations import Annotations
 from archextract.linking.model.cells import EMPTY, Cell, Value, cell_with, fixed_cell
 from archextract.linking.model.definitions import ClassValue, Instance, Unit
 from archextract.linking.model.symbols import Symbols
 from archextract.linking.model.values import Name, Outside
 from archextract.linking.solver.worklist import Worklist
-from archextract.values.facts import Hint
 
 
 class Narrowing:

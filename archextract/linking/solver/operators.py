@@ -2,6 +2,7 @@
 
 from functools import cache, partial
 
+from archextract.ir.operations import Key
 from archextract.linking.model.cells import EMPTY, Cell, Value
 from archextract.linking.model.definitions import Box, Instance
 from archextract.linking.solver.arguments import Arguments
@@ -10,7 +11,6 @@ from archextract.linking.solver.calls import Calls
 from archextract.linking.solver.container_methods import ContainerMethods
 from archextract.linking.solver.heap import Containers
 from archextract.linking.solver.worklist import Worklist
-from archextract.values.facts import Key
 
 
 class Operators:

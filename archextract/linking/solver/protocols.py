@@ -3,6 +3,7 @@
 from functools import partial
 
 from archextract.facts import NOWHERE
+from archextract.ir.operations import Key
 from archextract.linking.model.cells import EMPTY, Cell, Value, constant
 from archextract.linking.model.definitions import Box, ClassValue, Instance
 from archextract.linking.model.values import ModuleValue, Outside
@@ -10,7 +11,6 @@ from archextract.linking.solver.attributes import Attributes, managed_class
 from archextract.linking.solver.descriptors import Descriptors
 from archextract.linking.solver.heap import Containers
 from archextract.linking.solver.worklist import Worklist
-from archextract.values.facts import Key
 
 
 class Protocols:

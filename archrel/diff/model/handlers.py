@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from archextract.control.exceptions import catches
-from archextract.facts import Handler
+from archextract.exceptions.catching import catches
 from archrel.diff.model.alignment import Alignment, Side
 from reports.analysis.result import Code, HandlerResult
 
@@ -27,8 +26,9 @@ class Catch(NamedTuple):
 
     def takes(self, exception: str) -> bool:
         """A class keeps its last name when it moves to another module."""
-        clause = Handler(self.handler.line, (self.exception,), self.handler.action)
-        return catches(clause, exception) or self.name == exception.rpartition(".")[2]
+        return (
+            catches((self.exception,), exception, {}) or self.name == exception.rpartition(".")[2]
+        )
 
 
 @dataclass(frozen=True)

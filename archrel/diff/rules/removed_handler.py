@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
 
-from archextract.control.exceptions import CATCH_ALL
+from archextract.exceptions.catching import CATCH_ALL
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.model.handlers import Catch

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from archrel.diff.sides.first_digest import first_digests
 from archrel.diff.sides.version import Version
+from archrel.evidence.first_digest import first_digests
 from reports.analysis.result import FIRST_GENERATION, Code
 
 

@@ -10,20 +10,18 @@ from msgspec.structs import replace
 
 from archextract.components.fixed import fixed_groups
 from archextract.errors import ExtractionError
-from archextract.linking.link import link
 from archextract.program import Program, Resolution
 from archextract.progress import Progress
 from archextract.project import Project
+from archextract.reading.read import NoSource, read_project
 from archextract.sources.cache import default_cache_folder
-from archextract.sources.read import NoSource, read_project
 from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
-from archrel.analysis.handlers import HandlerRules
-from archrel.analysis.hazards import model_functions, raised_exceptions
+from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.links import call_graph
 from archrel.analysis.reading import unread_cells
 from archrel.analysis.runs import estimated_runs
-from archrel.analysis.study import components_of
+from archrel.analysis.study import components_of, program_of
 from archrel.diff.sides.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
 from archrel.diff.sides.locate import Place
@@ -49,7 +47,7 @@ def base_from_source(place: Place, settings: Settings, progress: Progress) -> Ve
         return Version(skipped={EVERYTHING: str(error)})
     if project is None:
         return Version()
-    program = link(project, progress, _cache_folder(settings))
+    program = program_of(project, settings, progress)
     components = components_of(program, settings)
     homes = {project.modules[i].path: group.name for group in components for i in group.modules}
     return with_fields(_version(program, settings), components=homes)
@@ -67,7 +65,7 @@ def head_from_source(
         project = _read(place, patterns, settings, progress)
     if project is None:
         return Version()
-    program = link(project, progress, _cache_folder(settings))
+    program = program_of(project, settings, progress)
     modules = project.modules
     fixed = fixed_groups(modules, settings.fixed_components)
     homes = {modules[i].path: group.name for group in fixed for i in group.modules}
@@ -99,7 +97,7 @@ def _read(
 
 def _version(program: Program, settings: Settings) -> Version:
     project = program.project
-    rules = HandlerRules(raised_exceptions(program), settings.assumptions)
+    rules = handler_rules(program, settings.assumptions)
     runs = estimated_runs(program, call_graph(program, rules), settings)
     graph = runs.graph
     functions = model_functions(program, Evidence(), rules)

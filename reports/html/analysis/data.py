@@ -23,7 +23,7 @@ _COPIED = (
     *("reached", "usage", "escape", "exposure", "expected_faults"),
     *("operational", "logical", "failure_share"),
 )
-_COPIED_OF_RISKS = ("kind", "line", "raises", "grade", "failure", "observed")
+_COPIED_OF_RISKS = ("kind", "line", "raises", "grade", "failure", "observed", "fatal")
 
 Places = Mapping[str, int]
 
@@ -113,9 +113,7 @@ def _risks(study: Study) -> dict[str, list[object]]:
     risks = [(i, risk) for i, function in enumerate(functions) for risk in function.risks]
     copied = {name: [getattr(risk, name) for _, risk in risks] for name in _COPIED_OF_RISKS}
     hidden: list[object] = [
-        hides(function.facts, risk.block)
-        for function in study.program.functions
-        for risk in function.facts.risks
+        hides(risk.protections) for function in study.program.functions for risk in function.risks
     ]
     return copied | {"fn": [i for i, _ in risks], "hidden": hidden}
 

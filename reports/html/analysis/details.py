@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 
 from archextract.facts import FunctionFacts
 from archextract.history.read import Changes
+from archextract.program import Function
 from reliability.faults import fault_model
 from reports.analysis.result import FailureResult, FunctionResult
 from reports.analysis.source import SourceUnavailableError, source_of
@@ -87,8 +88,8 @@ def _function(
         "parent": facts.parent,
         "fault_model": _fault_model(facts, study.changes.get(index)),
         "blocks": [(b.first_line, b.last_line, b.chance) for b in facts.control.blocks],
-        "edges": facts.control.edges,
-        "risks": list(_risks(facts, result, with_text)),
+        "edges": [(e.source, e.target, e.chance, e.label) for e in facts.control.edges],
+        "risks": list(_risks(study.program.functions[index], result, with_text)),
         "handlers": result.handlers,
         "observed": result.observed,
         "failures": [
@@ -106,8 +107,8 @@ def _fault_model(facts: FunctionFacts, changes: Changes | None) -> dict[str, obj
     return {"intercept": model.intercept, "terms": terms}
 
 
-def _risks(facts: FunctionFacts, result: FunctionResult, with_text: bool) -> Iterator[object]:
-    for place, risk in zip(facts.risks, result.risks, strict=True):
+def _risks(function: Function, result: FunctionResult, with_text: bool) -> Iterator[object]:
+    for place, risk in zip(function.risks, result.risks, strict=True):
         yield {
             "kind": risk.kind,
             "line": risk.line,
@@ -117,6 +118,7 @@ def _risks(facts: FunctionFacts, result: FunctionResult, with_text: bool) -> Ite
             "block": place.block,
             "text": printable(risk.text) if with_text else "",
             "raises": risk.raises,
+            "fatal": risk.fatal,
             "grade": risk.grade,
             "because": printable(risk.because) if with_text else "",
             "chance": risk.chance,

@@ -1,7 +1,7 @@
 """Small projects whose modules only call one another."""
 
 from archextract.linking.link import link
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 
 
 def calling(*modules, times=1):
@@ -21,7 +21,7 @@ def package(name, size, uses=()):
 
 
 def program_of(folder):
-    return link(read_project(folder, jobs=1))
+    return link(read_project(folder, jobs=1)).program
 
 
 def members(program, components):

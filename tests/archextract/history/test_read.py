@@ -9,7 +9,7 @@ from archextract.history.edits import compare
 from archextract.history.fixes import is_fix
 from archextract.history.git import Commit, FileChange
 from archextract.history.read import read_history
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 
 PADDING = "".join(f"LIMIT_{i} = {i}\n" for i in range(20))
 

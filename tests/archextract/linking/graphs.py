@@ -1,14 +1,14 @@
 """Links small projects, and shows their calls as text."""
 
 from archextract.linking.link import link
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 
 
 def linked(write_project, files, name="project"):
     files = {"m.py": files} if isinstance(files, str) else files
     project = read_project(write_project(files, name), jobs=1)
     assert not project.skipped
-    return link(project)
+    return link(project).program
 
 
 def name_of(program, function):

@@ -3,7 +3,7 @@
 import pytest
 
 from archextract.linking.link import link
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 from tests.archextract.linking.graphs import callees, linked
 
 RUN = "def run(): return 1\n"
@@ -317,12 +317,12 @@ def test_a_link_is_another_name(write_project, name, target, module):
     files = {"car/__init__.py": "", "drive/__init__.py": "", "drive/wheel.py": RUN}
     folder = write_project(files | {"car/a.py": f"from {module} import run{MAIN}"})
     (folder / name).symlink_to(target)
-    assert callees(link(read_project(folder)), "car/a.py:main") == "drive/wheel.py:run"
+    assert callees(link(read_project(folder)).program, "car/a.py:main") == "drive/wheel.py:run"
 
 
 def test_a_sibling_is_not_found_when_the_package_itself_is_named(write_project):
     files = P | {"p/redis.py": RUN, "p/a.py": "from redis import run\nfrom . import redis" + MAIN}
-    program = link(read_project(write_project(files) / "p"))
+    program = link(read_project(write_project(files) / "p")).program
     assert callees(program, "a.py:main") == ""
 
 
@@ -338,7 +338,7 @@ def test_a_shared_namespace_leaves_other_peoples_names_outside(write_project, fo
 def test_own_imports_that_find_nothing_are_told(write_project):
     text = "import numpy\nimport p.gone\nfrom . import (\n fast)\nimport mq\nimport p._version"
     files = P | {"p/a.py": text + "\nfast.go()", "p/fast.pyx": "", "p/mq.py": ""}
-    found = link(read_project(write_project(files))).unresolved_imports
+    found = link(read_project(write_project(files))).program.unresolved_imports
     assert [(each.line, each.name, each.reason.split(",")[0]) for each in found] == [
         (2, "p.gone", "not in the project"),
         (3, ".fast", "its file is not read"),

@@ -1,6 +1,6 @@
 import pytest
 
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 from archextract.sources.resolution.absence import Absence
 from archextract.sources.resolution.resolver import Resolver
 

@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from archextract.sources import cache, gather, reduce
+from archextract.reading import gather, reduce
+from archextract.reading.read import read_project
+from archextract.sources import cache
 from archextract.sources.cache import Store, code_fingerprint, default_cache_folder
-from archextract.sources.read import read_project
 
 FILES = {"a.py": "def f(x):\n    return 1 / x\n", "b.py": "print 'b'", "bad.py": "def"}
 
@@ -115,7 +116,7 @@ def test_the_folder_follows_xdg(monkeypatch, tmp_path):
 
 
 def test_the_fingerprint_covers_all_code_that_makes_facts():
-    script = "import sys, archextract.sources.reduce; print(*sys.modules)"
+    script = "import sys, archextract.reading.reduce; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     used = {name.split(".")[1] for name in loaded if name.startswith("archextract.")}
     assert used - {"errors"} <= {name.removesuffix(".py") for name in gather._EXTRACTION_CODE}

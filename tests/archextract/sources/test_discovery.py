@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 from archextract.errors import ExtractionError
+from archextract.reading.read import NoSource, read_project
 from archextract.sources.discovery.kinds import may_matter
-from archextract.sources.read import NoSource, read_project
 
 CASE = "def test_it():\n    assert True\n"
 needs_git = pytest.mark.skipif(not shutil.which("git"), reason="needs git")

@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from archextract.sources import reduce
+from archextract.reading import reduce
+from archextract.reading.read import read_project
 from archextract.sources.limits import MAX_FILE_BYTES, MAX_NESTING, MAX_TOKENS
-from archextract.sources.read import read_project
 
 GENERATED = {
     "sum": lambda n: "return g()" + " + 1" * n,
@@ -59,7 +59,7 @@ def test_huge_files_are_refused_under_a_cap_on_memory(write_project):
     }
     script = (
         "import pathlib, resource, sys\n"
-        "from archextract.sources.read import read_project\n"
+        "from archextract.reading.read import read_project\n"
         "resource.setrlimit(resource.RLIMIT_AS, (300 * 2**20,) * 2)\n"
         "for file in read_project(pathlib.Path(sys.argv[1]), jobs=1).skipped: print(file.reason)"
     )
@@ -75,8 +75,8 @@ def test_huge_files_are_refused_under_a_cap_on_memory(write_project):
 
 
 def test_a_fault_in_extraction_costs_only_that_file(write_project, monkeypatch):
-    outline = reduce.outline
-    monkeypatch.setattr(reduce, "outline", lambda tree: 1 / 0 if tree.body else outline(tree))
+    lower = reduce.lower
+    monkeypatch.setattr(reduce, "lower", lambda tree, *_: 1 / 0 if tree.body else lower(tree))
     (skipped,) = read_project(write_project({"m.py": "", "odd.py": "x"})).skipped
     assert skipped.path == "odd.py"
     assert "internal error" in skipped.reason

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from archextract.linking.link import link
+from archextract.reading.read import read_project
 from archextract.sources.decoding import decode_source
 from archextract.sources.notebooks.magics import as_python
-from archextract.sources.read import read_project
 from benchmarks.fuzz_sources import notebook
 from tests.archextract.linking.graphs import callees
 
@@ -66,5 +66,5 @@ def test_a_notebook_imports_from_its_folder_and_is_itself_only_run(write_project
         "p/prep.ipynb": notebook(["def clean(): pass\ndef load(): pass"]),
         "p/n.ipynb": notebook(["%run ./prep.ipynb\nimport prep", "def f(): prep.clean(load())"]),
     }
-    program = link(read_project(write_project(files)))
+    program = link(read_project(write_project(files))).program
     assert callees(program, "p/n.ipynb:f") == "p/prep.ipynb:load p/prep.py:clean"

@@ -1,7 +1,7 @@
 import pytest
 
 from archextract.project import DeclaredEntry
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 
 SCRIPT = ("console_scripts", "go", "p.cli:App.main")
 PLUGIN = ("p.plugins", "Extra", "p.extra")

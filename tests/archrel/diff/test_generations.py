@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from archrel.diff.sides.first_digest import first_digests
+from archrel.evidence.first_digest import first_digests
 from tests.archrel.diff.shop import (
     ORDERS,
     PRICES,

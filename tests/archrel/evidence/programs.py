@@ -1,11 +1,11 @@
 """A project's program, and its functions by name."""
 
 from archextract.linking.link import link
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 
 
 def program_of(folder):
-    return link(read_project(folder, jobs=1))
+    return link(read_project(folder, jobs=1)).program
 
 
 def name_of(program, index):

@@ -1,6 +1,6 @@
 import pytest
 
-from archextract.sources.read import read_project
+from archextract.reading.read import read_project
 from archrel.evidence.matching import NamedFile, match_files
 
 FILES = ("utils.py", "src/shop/__init__.py", "src/shop/utils.py", "src/shop/web/__init__.py")

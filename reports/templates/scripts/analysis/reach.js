@@ -14,7 +14,7 @@ export function risksReachedFrom(start) {
         return {
           risk,
           failure: chance * scaledFailure(risk),
-          isCaught: !risk.observed && (risk.hidden || catches(caught, risk.raises)),
+          isCaught: !(risk.observed || risk.fatal) && (risk.hidden || catches(caught, risk.raises)),
         };
       }),
     )

@@ -124,7 +124,7 @@ function escapeWords(fn, own) {
     `${percentText(passing("Exception"))} of those through`;
   if (!part) return `${ofLogical}. ${meaning} ${why}.`;
   const escaping = own.risks.reduce(
-    (sum, risk) => sum + hazardOf([risk]) * passing(risk.raises),
+    (sum, risk) => sum + hazardOf([risk]) * (risk.fatal ? 1 : passing(risk.raises)),
     0,
   );
   const past = escaping / hazardOf(own.risks);

@@ -1,1 +1,0 @@
-"""All that the source of one function says: its paths, handlers, risks and metrics."""

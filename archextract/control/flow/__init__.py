@@ -1,1 +1,0 @@
-"""Control-flow graphs, with the chance that each block runs."""

@@ -1,1 +1,0 @@
-"""Handlers, suppressions and retries."""

@@ -1,1 +1,0 @@
-"""Operations that can leave their domain, and the guards that remove them."""

@@ -1,0 +1,1 @@
+"""Finds the operations that can fail, and the handlers that their exceptions meet."""

@@ -1,0 +1,251 @@
+"""Calls of code outside the project: their domains, their argument types and their services."""
+
+from archextract.exceptions.checks.bad_values import BadValues
+from archextract.exceptions.checks.callers import is_proved
+from archextract.exceptions.checks.formats import is_well_formed
+from archextract.exceptions.checks.lookups import is_protocol_method
+from archextract.exceptions.checks.scene import Failure, Scene, ServiceCall
+from archextract.flow.bounds import EXISTS, MISSING, WELL_FORMED, Bounds
+from archextract.inference.attributes import is_enumeration
+from archextract.inference.kinds import (
+    CLASS,
+    FOREIGN_KIND,
+    NONE,
+    OBJECT,
+    OUTSIDE,
+    UNKNOWN,
+    Kind,
+    Value,
+    is_input,
+    literals,
+    seen,
+)
+from archextract.inference.outside import bare_type
+from archextract.ir import operations as op
+from archextract.ir.operations import NOTHING, split_arguments
+from archextract.ir.queries import called, root
+from archextract.library import types
+from archextract.library.rows import Raising, Service
+
+_BY_NAME = {
+    "decode": "builtins.bytes",
+    **dict.fromkeys(("index", "rindex"), "builtins.str"),
+    "remove": "builtins.list",
+    "popleft": "collections.deque",
+    "popitem": "builtins.dict",
+    **dict.fromkeys(
+        ("read_text", "read_bytes", "write_text", "write_bytes", "unlink"), "pathlib.Path"
+    ),
+    **dict.fromkeys(("relative_to", "mkdir", "rmdir", "iterdir", "symlink_to"), "pathlib.Path"),
+}
+"""The class that a method most likely belongs to, when nothing is known of its receiver."""
+_STRICT = (
+    *("builtins.", "os.", "posixpath.", "genericpath.", "re.", "json.load", "time.", "datetime."),
+    *("pathlib.", "shutil.", "base64.", "hashlib.", "math.", "shlex.split", "socket.", "io."),
+)
+"""Where stubs are no stricter than the code."""
+_LENIENT = (
+    "builtins.list.",
+    "builtins.dict.",
+    "builtins.set.",
+    "builtins.isinstance",
+    "builtins.type",
+)
+_PRIMITIVES = frozenset({"builtins.str", "builtins.bytes", "builtins.int"})
+_ENDLESS = ("itertools.count", "itertools.cycle", "itertools.repeat")
+_PROOFS = {
+    "malformed": lambda bounds, subject: bounds.holds(WELL_FORMED, subject),
+    "range": lambda bounds, subject: bounds.holds(WELL_FORMED, subject),
+    "empty": Bounds.length,
+    "zero": Bounds.is_nonzero,
+    "missing": lambda bounds, subject: bounds.holds(EXISTS, subject),
+    "present": lambda bounds, subject: bounds.holds(MISSING, subject),
+}
+
+
+class OutsideCalls:
+    def __init__(self, scene: Scene, bad: BadValues) -> None:
+        self._scene = scene
+        self._library = scene.library
+        self._bad = bad
+
+    def invoke(self, call: op.Invoke) -> None:
+        if call.mode != "written" and call.mode != "builtin":
+            return
+        done: set[str] = set()
+        callees = self._scene.value(call.callee)
+        for kind in callees:
+            if kind.form is OUTSIDE:
+                name, receiver = kind.name, kind.receiver
+                if kind.exact and name.startswith(_STRICT) and self._is_only(callees, name, done):
+                    self._types(call, kind)
+            elif kind.form is UNKNOWN:
+                name, receiver = self._guessed(call, kind), None
+            elif (
+                kind.form is CLASS
+                and is_enumeration(kind.owner)
+                and "_missing_" not in kind.owner.lookup
+            ):
+                name, receiver = (
+                    "enum.IntFlag" if "Flag" in kind.owner.outside_bases[0] else "enum.Enum",
+                    None,
+                )
+            else:
+                continue
+            if name and name not in done:
+                done.add(name)
+                self._behaviour(call, name, receiver, is_guess=kind.form is UNKNOWN)
+
+    def _is_only(self, callees: Value, name: str, done: set[str]) -> bool:
+        return not done and all(kind.name == name for kind in seen(callees))
+
+    def _guessed(self, call: op.Invoke, callee: Kind) -> str:
+        scene = self._scene
+        method = scene.file.operations[call.callee]
+        if type(method) is not op.Attribute or (
+            method.name != "pop" and method.name not in _BY_NAME
+        ):
+            return ""
+        if any(not target.is_guess for target in scene.inference.callers.targets(scene.file, call)):
+            return ""
+        if method.name == "pop":
+            takes_key = call.arguments and scene.bounds(call).integer(call.arguments[0]) is None
+            return "builtins.dict.pop" if takes_key or call.arguments[1:] else "builtins.list.pop"
+        is_foreign = callee is FOREIGN_KIND and method.name in ("remove", "index", "unlink")
+        return "" if is_foreign else f"{_BY_NAME[method.name]}.{method.name}"
+
+    def _behaviour(self, call: op.Invoke, name: str, receiver: Kind | None, is_guess: bool) -> None:
+        scene, row = self._scene, self._library.behaviour(name)
+        if row is None:
+            for exception in self._library.raised(name):
+                because = f"`{name}` raises it"
+                scene.report(
+                    Failure(
+                        call,
+                        "domain",
+                        exception,
+                        because,
+                        begins="library",
+                        is_rare=True,
+                        outside=name,
+                    )
+                )
+            return
+        if row.service:
+            scene.service_calls.append(
+                ServiceCall(call, name, row.service, self._has_timeout(call, name, row.service))
+            )
+        if not row.raises:
+            return
+        arguments, keywords, _ = scene.inference.calls.given(scene.file, call, receiver)
+        owner = receiver.type if receiver else types.UNKNOWN if is_guess else None
+        for raising in self._library.raisings(name, owner, arguments, keywords):
+            self._raising(call, name, raising, row.exits)
+
+    def _raising(self, call: op.Invoke, name: str, raising: Raising, exits: bool) -> None:
+        scene = self._scene
+        receiver = called(scene.code, call.variable).receiver
+        subject = raising.subject_among(receiver, *split_arguments(call)) or NOTHING
+        if subject and self._is_safe(call, raising, receiver, subject):
+            return
+        is_fed = (
+            bool(subject)
+            and is_input(scene.value(subject))
+            and raising.when != "always"
+            and raising.kind != "io"
+        )
+        is_rare = (
+            (raising.rare and not (is_fed and raising.kind != "domain"))
+            or exits
+            or (raising.kind in ("key", "index", "next") and is_protocol_method(scene, call))
+        )
+        because = f"it fails if {raising.why}" if raising.why else f"`{name}` can raise it"
+        failure = Failure(
+            call,
+            raising.kind,
+            raising.exception,
+            because,
+            begins="library",
+            is_rare=is_rare,
+            outside=name,
+        )
+        if is_rare:
+            scene.report(failure)
+            return
+        is_filtered = raising.when == "empty" and getattr(
+            root(scene.code, subject), "filtered", False
+        )
+        if is_filtered:
+            failure = failure._replace(because=f"{because}, as when nothing passes the filter")
+        is_named = raising.when in ("malformed", "absent", "zero") and not all(
+            kind.form is UNKNOWN for kind in seen(scene.value(subject))
+        )
+        scene.report_unproven(failure, (subject,) if subject else (), is_named)
+
+    def _is_safe(self, call: op.Invoke, raising: Raising, receiver: int, subject: int) -> bool:
+        scene, when = self._scene, raising.when
+        if when == "malformed" and is_well_formed(scene, subject):
+            return True
+        if when == "absent":
+            if raising.kind == "conversion":
+                return bool(literals(scene.value(subject))) or scene.bounds(call).holds(
+                    WELL_FORMED, subject
+                )
+            return is_proved(scene, call, Bounds.has, receiver, subject)
+        if when == "range" and literals(scene.value(subject)):
+            return True
+        if when == "empty" and any(kind.name in _ENDLESS for kind in scene.value(subject)):
+            return True
+        return when in _PROOFS and is_proved(scene, call, _PROOFS[when], subject)
+
+    def _types(self, call: op.Invoke, callee: Kind) -> None:
+        scene = self._scene
+        positional, named = split_arguments(call)
+        if callee.name.startswith(_LENIENT) or call.spread or call.spread_keywords:
+            return
+        places: list[tuple[int | str, int]] = [*enumerate(positional), *named.items()]
+        for place, variable in places:
+            if type(scene.file.operations[variable]) is op.Constant:
+                continue
+            suspects = [
+                k
+                for k in scene.value(variable)
+                if k.form is NONE or (k.form is OBJECT and k.name in _PRIMITIVES)
+            ]
+            if bad := [kind for kind in suspects if self._refuses(call, callee, place, kind)]:
+                shown = callee.name.removeprefix("builtins.")
+                self._bad.report(call, variable, bad, "TypeError", f"`{shown}` does not take")
+
+    def _refuses(self, call: op.Invoke, callee: Kind, place: int | str, kind: Kind) -> bool:
+        owner = (
+            bare_type(callee.receiver)
+            if callee.receiver and callee.receiver.form is OBJECT
+            else None
+        )
+        count = len(call.arguments) - len(call.keywords)
+
+        def mismatch(given: types.Types) -> str | None:
+            arguments = [given if each == place else types.ANYTHING for each in range(count)]
+            keywords = {each: given if each == place else types.ANYTHING for each in call.keywords}
+            return self._library.mismatch(callee.name, owner, arguments, keywords)
+
+        given = types.NONE if kind.form is NONE else bare_type(kind)
+        return bool(mismatch((given,))) and not mismatch(types.ANYTHING)
+
+    def _has_timeout(self, call: op.Invoke, name: str, service: Service) -> bool:
+        """Its own, or one that a call in the same file sets for it. A spread may hold one."""
+        if self._limits(call, name):
+            return True
+        setters = {self._library.canonical(each) for each in service.timeout_set_by}
+        calls = (
+            each for each in self._scene.file.operations if setters and type(each) is op.Invoke
+        )
+        return any(
+            kind.name in setters and self._limits(each, kind.name)
+            for each in calls
+            for kind in self._scene.value(each.callee)
+        )
+
+    def _limits(self, call: op.Invoke, name: str) -> bool:
+        arguments, keywords, _ = self._scene.inference.calls.given(self._scene.file, call, None)
+        return self._library.has_timeout(name, arguments, keywords) is not False

@@ -1,0 +1,69 @@
+"""Runs every check over one file's operations."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from archextract.exceptions.checks.arguments import check_arguments
+from archextract.exceptions.checks.arithmetic import check_division
+from archextract.exceptions.checks.bad_values import BadValues
+from archextract.exceptions.checks.lookups import Lookups
+from archextract.exceptions.checks.members import Members
+from archextract.exceptions.checks.mutation import check_loop
+from archextract.exceptions.checks.names import Names
+from archextract.exceptions.checks.outside_calls import OutsideCalls
+from archextract.exceptions.checks.raises import check_raise
+from archextract.exceptions.checks.scene import Scene
+from archextract.exceptions.checks.uses import Uses
+from archextract.exceptions.classes import ExceptionClasses
+from archextract.inference.conditions import Conditions
+from archextract.inference.infer import Inference
+from archextract.inference.nodes import File
+from archextract.inference.witness import Witnesses
+from archextract.ir import operations as op
+from archextract.sources.resolution.absence import Absence
+
+Check = Callable[[Any], None]
+
+
+class Checks:
+    def __init__(self, inference: Inference, classes: ExceptionClasses) -> None:
+        self.conditions = Conditions(inference)
+        self._inference = inference
+        self._classes = classes
+        self._witnesses = Witnesses(inference, self.conditions)
+        self._absence = Absence(inference.symbols.modules.resolver)
+        self._members = Members(inference, self._absence)
+
+    def run(self, file: File) -> Scene:
+        scene = Scene(self._inference, self.conditions, self._witnesses, file)
+        checks = self._table(scene)
+        for site in file.operations:
+            for check in checks.get(type(site), ()):
+                check(site)
+        return scene
+
+    def _table(self, scene: Scene) -> dict[type, tuple[Check, ...]]:
+        bad = BadValues(scene)
+        uses, lookups = Uses(scene, self._members, bad), Lookups(scene)
+        names = Names(scene, self._members, self._absence)
+        return {
+            op.Attribute: (uses.attribute,),
+            op.SetAttribute: (uses.set_attribute,),
+            op.Invoke: (
+                uses.invoke,
+                partial(check_arguments, scene),
+                OutsideCalls(scene, bad).invoke,
+            ),
+            op.Item: (uses.item, lookups.item),
+            op.SetItem: (uses.set_item,),
+            op.Slice: (uses.slice,),
+            op.Iterate: (uses.iterate, partial(check_loop, scene)),
+            op.Unpack: (uses.unpack, lookups.unpack),
+            op.Enter: (uses.enter,),
+            op.Compare: (uses.compare,),
+            op.Operator: (uses.operator, partial(check_division, scene)),
+            op.Narrow: (names.read,),
+            op.Import: (names.imported,),
+            op.Raise: (partial(check_raise, scene, self._classes),),
+        }

@@ -1,0 +1,101 @@
+"""What a check is handed: one file's values, and a place to put what it finds."""
+
+from typing import Literal, NamedTuple
+
+from archextract.inference.bounds import InferredBounds
+from archextract.inference.conditions import Conditions
+from archextract.inference.infer import Inference
+from archextract.inference.inputs import input_behind
+from archextract.inference.kinds import Value, origin_of
+from archextract.inference.nodes import File, Place
+from archextract.inference.witness import Witnesses
+from archextract.ir import operations as op
+from archextract.ir.text import describe, name_of
+from archextract.library.rows import Service
+from archextract.risks import Cause, Grade, Origin, RiskKind
+
+
+class Failure(NamedTuple):
+    """A way in which an operation can fail, before handlers are looked at."""
+
+    site: op.Site
+    kind: RiskKind
+    exception: str
+    because: str
+    grade: Grade = "possible"
+    origin: Origin = "unknown"
+    cause: Cause | None = None
+    begins: Literal["raise", "operation", "library"] = "operation"
+    is_rare: bool = False
+    alternative: str = ""
+    """The class that it raises instead, where we cannot tell which."""
+    callee: int = -1
+    outside: str = ""
+
+
+class ServiceCall(NamedTuple):
+    site: op.Invoke
+    callee: str
+    service: Service
+    has_timeout: bool
+
+
+class Scene:
+    def __init__(
+        self, inference: Inference, conditions: Conditions, witnesses: Witnesses, file: File
+    ) -> None:
+        self.inference = inference
+        self.library = inference.library
+        self.conditions = conditions
+        self.witnesses = witnesses
+        self.file = file
+        self.code = file.code
+        self.failures: list[Failure] = []
+        self.service_calls: list[ServiceCall] = []
+        self._solve, self._base = inference.solver.value, file.base
+
+    def value(self, variable: int) -> Value:
+        return self._solve(self._base + variable)
+
+    def bounds(self, site: op.Site) -> InferredBounds:
+        return InferredBounds(self.inference, self.file, site)
+
+    def name(self, variable: int) -> str:
+        return f"`{name_of(self.code, variable)}`"
+
+    def report(self, failure: Failure) -> None:
+        self.failures.append(failure)
+
+    def report_unproven(
+        self, failure: Failure, subjects: tuple[int, ...], is_named: bool = False
+    ) -> None:
+        """An operation that is not shown to be safe. `is_named` says that input can break it."""
+        origins = [origin_of(self.value(each)) for each in subjects]
+        origin: Origin = "outside" if "outside" in origins else origins[0] if origins else "unknown"
+        failure = failure._replace(origin=origin)
+        if origin == "outside" and not failure.is_rare:
+            subject = subjects[origins.index("outside")]
+            found = input_behind(self.inference, self.file, subject)
+            if found and found.is_direct:
+                file, variable = found.place
+                source = name_of if type(file.operations[variable]) is op.Parameter else describe
+                told = f"`{source(file.code, variable)}` at {where(found.place)} is outside input"
+                failure = failure._replace(
+                    because=f"{failure.because}; {told}",
+                    grade="likely" if is_named else failure.grade,
+                    cause=cause_at(found.place),
+                )
+            else:
+                failure = failure._replace(origin="unknown")
+        self.report(failure)
+
+
+def where(place: Place) -> str:
+    return f"{place.file.unit.module.path}:{place.file.code.line(place.variable)}"
+
+
+def cause_at(place: Place) -> Cause:
+    file, variable = place
+    return Cause(
+        file.unit.first_function + file.operations[variable].function, file.code.line(variable)
+    )

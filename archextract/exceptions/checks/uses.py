@@ -1,0 +1,148 @@
+"""Uses of a value that its kind cannot serve: attributes, calls, subscripts, loops, operators."""
+
+from archextract.exceptions.checks.bad_values import BadValues, kind_name
+from archextract.exceptions.checks.members import Members
+from archextract.exceptions.checks.scene import Failure, Scene
+from archextract.inference.kinds import CLASS, MODULE, NONE, NONES, OBJECT, Kind, seen
+from archextract.inference.outside import bare_type
+from archextract.ir import operations as op
+from archextract.ir.queries import root
+
+_NUMBERS = frozenset({"builtins.int", "builtins.float", "builtins.bool"})
+_TEXTS = frozenset({"builtins.str", "builtins.bytes"})
+_SEQUENCES = _TEXTS | {"builtins.list", "builtins.tuple", "builtins.tuple..."}
+_DATA = _NUMBERS | _SEQUENCES | {"builtins.dict", "builtins.set"}
+_VIEWS = frozenset(
+    {"builtins.set", "builtins.map", "builtins.filter", "builtins.zip", "typing.Generator"}
+)
+_ORDERS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
+_WITH_NONE = frozenset({"or", "ior", "and", "mod", "imod", "lshift", "rshift"})
+"""Unions of types, formats and other libraries' notations take a None."""
+
+
+class Uses:
+    def __init__(self, scene: Scene, members: Members, bad: BadValues) -> None:
+        self._scene = scene
+        self._members = members
+        self._bad = bad
+
+    def attribute(self, site: op.Attribute) -> None:
+        if site.implied:
+            return
+        value = self._scene.value(site.source)
+        if not (bad := self._members.lacking(value, site.name)):
+            return
+        if len(bad) == len(value) == 1 and bad[0].form in (MODULE, CLASS) and bad[0].exact:
+            because = f"{kind_name(bad[0])} has no `{site.name}`"
+            self._scene.report(
+                Failure(site, "attribute", "AttributeError", because, "certain", "literal")
+            )
+        elif len(bad) == len(value) == 1 and _is_receiver(self._scene, site.source):
+            because = f"no class of {self._scene.name(site.source)} has or assigns `{site.name}`"
+            self._scene.report(
+                Failure(site, "attribute", "AttributeError", because, "likely", "computed")
+            )
+        else:
+            self._bad.report(site, site.source, bad, "AttributeError", f"has no `{site.name}`")
+
+    def set_attribute(self, site: op.SetAttribute) -> None:
+        self._need(site, site.target, frozenset(), "takes no attributes", "AttributeError")
+
+    def invoke(self, site: op.Invoke) -> None:
+        if site.mode == "written":
+            self._need(site, site.callee, _DATA, "cannot be called")
+            for spread in filter(None, (site.spread, site.spread_keywords)):
+                self._need(site, spread, _NUMBERS, "cannot be spread")
+
+    def item(self, site: op.Item) -> None:
+        self._need(site, site.source, _NUMBERS | _VIEWS, "has no items")
+        kinds = seen(self._scene.value(site.source))
+        if site.index and kinds and all(k.form is OBJECT and k.name in _SEQUENCES for k in kinds):
+            self._need(site, site.index, _TEXTS | {"builtins.float"}, "is no index")
+
+    def slice(self, site: op.Slice) -> None:
+        if not site.implied:
+            self._need(site, site.source, _NUMBERS | _VIEWS, "cannot be sliced")
+
+    def set_item(self, site: op.SetItem) -> None:
+        fixed = _NUMBERS | _SEQUENCES - {"builtins.list"}
+        self._need(site, site.target, fixed, "cannot be changed")
+
+    def iterate(self, site: op.Iterate) -> None:
+        if not site.implied:
+            self._need(site, site.source, _NUMBERS, "cannot be iterated")
+
+    def unpack(self, site: op.Unpack) -> None:
+        self._need(site, site.source, _NUMBERS, "cannot be unpacked")
+
+    def enter(self, site: op.Enter) -> None:
+        self._need(site, site.source, _DATA, "is no context manager")
+
+    def compare(self, site: op.Compare) -> None:
+        if site.name in _ORDERS:
+            self._sides(site, _ORDERS[site.name])
+        elif site.name in ("in", "not in"):
+            self._need(site, site.right, _NUMBERS, "has no members")
+            names = {kind.name for kind in seen(self._scene.value(site.right))}
+            if names == {"builtins.str"}:
+                self._need(
+                    site, site.left, _NUMBERS | {"builtins.bytes"}, "cannot be part of a text"
+                )
+
+    def operator(self, site: op.Operator) -> None:
+        if site.right:
+            self._sides(site, site.name)
+        else:
+            self._need(site, site.left, _TEXTS, "has no sign")
+
+    def _need(
+        self,
+        site: op.Site,
+        variable: int,
+        failing: frozenset[str],
+        trouble: str,
+        exception: str = "TypeError",
+    ) -> None:
+        value = self._scene.value(variable)
+        bad = [k for k in value if k.form is NONE or (k.name in failing and k.form is OBJECT)]
+        if bad:
+            self._bad.report(site, variable, bad, exception, trouble)
+
+    def _sides(self, site: op.Operator | op.Compare, method: str) -> None:
+        left, right = self._scene.value(site.left), self._scene.value(site.right)
+        before = len(self._scene.failures)
+        for variable, own, other, is_left in (
+            (site.right, right, left, False),
+            (site.left, left, right, True),
+        ):
+            bad = list(own & NONES) if method not in _WITH_NONE else []
+            others = seen(other)
+            if others and all(_is_data(kind) for kind in others):
+                bad += [
+                    k
+                    for k in own
+                    if _is_data(k) and all(self._clash(method, k, o, is_left) for o in others)
+                ]
+            is_constant = type(self._scene.file.operations[variable]) is op.Constant
+            if bad and not (is_constant and not is_left) and len(self._scene.failures) == before:
+                shown = kind_name(others[0]) if others else "the other side"
+                self._bad.report(site, variable, bad, "TypeError", f"does not go with {shown}")
+
+    def _clash(self, method: str, own: Kind, other: Kind, is_left: bool) -> bool:
+        first, second = (own, other) if is_left else (other, own)
+        if first.name in _TEXTS and method.endswith("mod"):
+            return False
+        return (
+            self._scene.library.operation(f"__{method}__", bare_type(first), bare_type(second))
+            is None
+        )
+
+
+def _is_data(kind: Kind) -> bool:
+    return kind.form is OBJECT and kind.name in _DATA
+
+
+def _is_receiver(scene: Scene, variable: int) -> bool:
+    made = root(scene.code, variable)
+    is_first = type(made) is op.Parameter and made.position == 0
+    return is_first and bool(scene.code.signatures[made.function].receiver)

@@ -1,0 +1,143 @@
+"""The way that an exception takes from a callee out of its caller."""
+
+from collections.abc import Iterator, Sequence
+
+from msgspec.structs import replace
+
+from archextract.exceptions.context import context_of
+from archextract.exceptions.protections import Protected
+from archextract.exceptions.retry_libraries import LibraryRetries
+from archextract.facts import NOWHERE
+from archextract.inference.infer import Inference
+from archextract.inference.kinds import OUTSIDE
+from archextract.inference.nodes import File
+from archextract.ir import operations as op
+from archextract.ir.queries import called
+from archextract.linking.model.definitions import Routine
+from archextract.program import Call, Program
+from archextract.risks import Protection, Protections
+
+_THREADS = ("threading.Thread", "threading.Timer", "multiprocessing.Process")
+_TASK_STARTERS = frozenset(
+    {"create_task", "ensure_future", "start_soon", "run_coroutine_threadsafe"}
+)
+_PASSING_ON = (*op.ALIASES, op.Phi, op.Touch, op.Compare, op.Not, op.Collection)
+
+
+class Routes:
+    def __init__(
+        self, inference: Inference, program: Program, protected: Protected, retries: LibraryRetries
+    ) -> None:
+        self._inference = inference
+        self._protected = protected
+        self._retries = retries
+        self._routines = [
+            routine for file in inference.nodes.files for routine in file.unit.routines
+        ]
+        self._thread_bodies = {
+            function
+            for cls in program.classes
+            if any(base in _THREADS for base in cls.outside_bases)
+            for name, function in cls.methods
+            if name == "run"
+        }
+        self._own: dict[int, Protections] = {}
+        self._in_wrapper: dict[tuple[int, int], Protections] = {}
+        self._wrappers: dict[int, list[int]] = {}
+        for call in program.calls:
+            pair = call.caller, call.callee
+            # A wrapper may call twice, as in a last attempt after a retry loop.
+            if call.resolution == "wrapped" and not self._in_wrapper.get(pair):
+                self._in_wrapper[pair] = self._around(call)[0]
+        for wrapper, function in sorted(self._in_wrapper):
+            self._wrappers.setdefault(function, []).append(wrapper)
+
+    def routed(self, calls: Sequence[Call]) -> Iterator[Call]:
+        for call in calls:
+            protections = self.decorating(call.callee)
+            for wrapper in reversed(call.through):
+                protections += self._in_wrapper.get((wrapper, call.callee), ())
+            around, detached = self._around(call)
+            if protections or around or detached:
+                call = replace(call, protections=protections + around, detached=detached)
+            yield call
+
+    def wrapping(self, function: int) -> Protections:
+        wrappers = self._wrappers.get(function, ())
+        inside = [p for wrapper in wrappers for p in self._in_wrapper[wrapper, function]]
+        return self.decorating(function) + tuple(inside)
+
+    def decorating(self, function: int) -> Protections:
+        """Libraries' retry decorators, and context managers that are used as decorators."""
+        routine = self._routines[function]
+        if not routine.signature.decorators:
+            return ()
+        if function not in self._own:
+            self._own[function] = tuple(self._decorating(routine))
+        return self._own[function]
+
+    def _decorating(self, routine: Routine) -> Iterator[Protection]:
+        file = self._file(routine)
+        line = file.functions[routine.index - file.unit.first_function].first_line
+        for variable in reversed(routine.signature.decorators):
+            if retry := self._retries.made_by(file, variable, routine.index, line):
+                yield retry
+            context = context_of(self._inference, file, (variable,))
+            for manager in context:
+                if manager.signature.yields is not None:
+                    yield from self._protected.given_by(manager, context)
+
+    def _file(self, routine: Routine) -> File:
+        return self._inference.nodes.files[routine.unit.index]
+
+    def _around(self, call: Call) -> tuple[Protections, bool]:
+        caller, callee = self._routines[call.caller], self._routines[call.callee]
+        file, variable, signature = self._file(caller), call.variable, callee.signature
+        function = call.caller - file.unit.first_function
+        if call.resolution == "callback" and self._runs_apart(file, call):
+            return (), True
+        is_covered = bool(self._protected.of(file, function))
+        is_deferred = signature.is_async or (
+            signature.yields is not None and not signature.decorators
+        )
+        if (
+            is_deferred
+            and (is_covered or signature.is_async)
+            and type(file.operations[variable]) is op.Invoke
+        ):
+            variable = _consumer(file, caller, variable)
+            if variable != NOWHERE and called(file.code, variable).name in _TASK_STARTERS:
+                return (), True
+        if not is_covered:
+            return (), False
+        context = None
+        if call.resolution == "wrapped":
+            context = context_of(self._inference, self._file(callee), signature.decorators)
+        return self._protected.at(file, function, variable, context), False
+
+    def _runs_apart(self, file: File, call: Call) -> bool:
+        site = file.operations[call.variable]
+        if call.callee in self._thread_bodies:
+            return True
+        if type(site) is not op.Invoke or site.mode != "written":
+            return False
+        callees = [k for k in self._inference.value(file, site.callee) if k.form is OUTSIDE]
+        rows = [row for kind in callees if (row := self._inference.library.behaviour(kind.name))]
+        return any(each.runs in ("later", "thread") for row in rows for each in row.calls)
+
+
+def _consumer(file: File, caller: Routine, made: int) -> int:
+    """The operation that runs a generator or a coroutine. NOWHERE if it is stored or returned."""
+    signature, holders = caller.signature, {made}
+    for each in file.operations[made + 1 : signature.end]:
+        if holders.isdisjoint(op.operands(each)):
+            continue
+        if type(each) in _PASSING_ON:
+            holders.add(each.variable)
+        else:
+            return (
+                NOWHERE
+                if type(each) in (op.Return, op.SetAttribute, op.SetItem)
+                else int(each.variable)
+            )
+    return made

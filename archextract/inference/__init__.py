@@ -1,0 +1,1 @@
+"""Infers what each value can be, over the finished call graph."""

@@ -1,0 +1,1 @@
+"""The intermediate form: each function as blocks of operations in SSA form."""

@@ -1,0 +1,1 @@
+"""Takes each file through parsing, lowering and the passes, in workers and with a cache."""

@@ -1,1 +1,0 @@
-"""What one file does with functions, classes and instances, reduced to compact operations."""
