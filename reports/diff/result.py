@@ -21,11 +21,26 @@ class SideResult(Struct, frozen=True):
     interval: tuple[float, float]
 
 
+class Location(Struct, frozen=True):
+    """A line of the head."""
+
+    path: str
+    line: int
+
+
+class EntryPoint(Struct, frozen=True):
+    function: str
+    name: str
+    path: str
+    line: int
+
+
 class Finding(Struct, frozen=True):
     rule: str
     severity: Literal["fail", "warn"]
     path: str
     line: int
+    """The line that would fail, which the change may not have touched."""
     message: str
     function: str | None
     fingerprint: str
@@ -34,6 +49,12 @@ class Finding(Struct, frozen=True):
     names: tuple[str, ...]
     reason: str | None = None
     """Why a comment accepts it."""
+    changed: Location | None = None
+    """The edit that causes it, where that is another line than the finding's own."""
+    entries: tuple[EntryPoint, ...] = ()
+    """The first of the entry points that reach it, the busiest first."""
+    entry_count: int = 0
+    """All that reach it."""
 
 
 class Improvement(Struct, frozen=True):

@@ -8,8 +8,12 @@ from reports.figures import counted, odds_text, reliability_text
 
 RULES = {
     "failure-rise": "The failure probability rose markedly.",
-    "risky-operation": "A new operation on a busy path can leave its domain.",
-    "removed-handler": "A handler or a retry has gone from code that is still there.",
+    "broken-code": "A call, import, attribute or other operation now fails whenever it runs.",
+    "risky-operation": "An operation is new or newly gets a value on which it can fail.",
+    "removed-handler": "A guard, handler or retry has gone from code that is still there.",
+    "new-exception": "A class of exception newly leaves an entry point.",
+    "outside-call": "A call to an outside service has no timeout.",
+    "layers": "A new import or call goes against the layers in the settings.",
     "reachable-code": "The change leads runs into old code that hardly any reached.",
     "new-dependency": "A component depends on one that it did not depend on.",
     "new-cycle": "A new dependency closes a cycle between components.",
