@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from archextract.facts import NOWHERE, FunctionFacts
 from archextract.project import Project, UnresolvedImport
-from archextract.risks import OutsideCall, Protections, Raising, Risk
+from archextract.risks import ErrorHandler, OutsideCall, Protections, Raising, Risk
 
 Resolution = Literal[
     "import",  # to a module's top-level code
@@ -119,3 +119,6 @@ class Program(Struct, frozen=True):
     unresolved_imports: tuple[UnresolvedImport, ...] = ()
     lineages: dict[str, tuple[str, ...]] = {}
     """For each class of exception that is raised or caught, itself and all its ancestors."""
+    refusals: frozenset[str] = frozenset()
+    """The outside classes among those that some framework turns into a planned answer."""
+    error_handlers: tuple[ErrorHandler, ...] = ()

@@ -42,6 +42,8 @@ class Handler(Struct, frozen=True, gc=False):
     """Some path raises the caught exception again."""
     gives_up: bool = False
     """It takes everything, and only exits or answers 500: what reaches it is a crash."""
+    refuses: bool = False
+    """It takes classes by name, and ends the program with a status of failure."""
 
 
 class Protection(Struct, frozen=True, gc=False):
@@ -108,6 +110,24 @@ class Raising(Struct, frozen=True, gc=False):
     grade: Grade = "possible"
     is_rare: bool = False
     """Too seldom to be worth a risk."""
+    is_fault: bool = False
+    """It is no planned answer, whatever its class: an `assert`, or a status of 500."""
+    clause: int = 0
+    """The line of the `except` clause that a `raise` stands in."""
+
+
+class ErrorHandler(Struct, frozen=True, gc=False):
+    """Classes that a framework is told to answer, as by Flask's `errorhandler`."""
+
+    catches: tuple[str, ...]
+    function: int
+    """The one that answers, or else the one that registers it."""
+    line: int
+    role: Literal["request", "task", "command"]
+    gives_up: bool = False
+    """It answers 500."""
+    only_for: tuple[int, ...] | None = None
+    """The entry points that it serves, if not all of its role."""
 
 
 class OutsideCall(Struct, frozen=True, gc=False):

@@ -42,7 +42,11 @@ class _Assessment:
         functions = tuple(f for file in self._inference.nodes.files for f in self._functions(file))
         calls = tuple(self._routes.routed(self._program.calls))
         return replace(
-            self._program, functions=functions, calls=calls, lineages=self._classes.lineages
+            self._program,
+            functions=functions,
+            calls=calls,
+            lineages=self._classes.lineages,
+            refusals=self._classes.refusals(),
         )
 
     def _functions(self, file: File) -> Iterator[Function]:

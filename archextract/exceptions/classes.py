@@ -23,7 +23,7 @@ class ExceptionClasses:
     def outside(self, written: str) -> str:
         """Built-ins are bare."""
         if written not in self._names:
-            dotted = written if "." in written else f"builtins.{written}"
+            dotted = _dotted(written)
             known = [_bare(each) for each in self._library.ancestors(dotted)]
             lineage = tuple(each for each in known if each != "object")
             if "BaseException" not in lineage:
@@ -32,6 +32,11 @@ class ExceptionClasses:
             self._names[written] = lineage[0]
             self.lineages[lineage[0]] = lineage
         return self._names[written]
+
+    def refusals(self) -> frozenset[str]:
+        named = {name for lineage in self.lineages.values() for name in lineage}
+        own = {name for cls, name in self._names.items() if not isinstance(cls, str)}
+        return frozenset(name for name in named - own if self._library.is_refusal(_dotted(name)))
 
     def own(self, cls: ClassInfo) -> str:
         if cls not in self._names:
@@ -113,3 +118,7 @@ def _may_be_raised(cls: ClassInfo) -> bool:
 
 def _bare(name: str) -> str:
     return name.removeprefix("builtins.")
+
+
+def _dotted(name: str) -> str:
+    return name if "." in name else f"builtins.{name}"

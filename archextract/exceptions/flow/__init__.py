@@ -1,0 +1,1 @@
+"""Which exceptions leave each function, by which way, and how they end."""

@@ -1,0 +1,115 @@
+"""The exceptions that can leave each function: a least fixed point over the call sites.
+
+    leaving(f) = what f's own operations raise, and leaving(g) for each call of g in f,
+                 each less what the handlers around that place take
+
+A handler's own `raise` is an operation like any other, so a translation needs no rule here.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from archextract.exceptions.flow.bits import Bits, Passage, Thrown
+from archextract.program import Call, Program
+from archextract.risks import Raising
+
+
+class Route(NamedTuple):
+    """A way from one node up to another."""
+
+    caller: int
+    callee: int
+    passage: Passage
+    call: Call | None
+    """None between a function as its callers see it, and its body or its wrappers."""
+
+
+class Start(NamedTuple):
+    node: int
+    function: int
+    raising: Raising
+    passage: Passage
+
+
+class Propagation:
+    """A function's body is the node of its own number.
+
+    Some have a second node, for the function as it is seen from outside: with its decorators,
+    a wrapper with all that it wraps, and a module with what it does only as a script.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.bits = Bits(_all_thrown(program), program.lineages)
+        self.function_of = list(range(len(program.functions)))
+        self._outer: dict[int, int] = {}
+        self.starts = list(self._starts())
+        routes = list(self._routes())
+        self.routes_from: list[list[Route]] = [[] for _ in self.function_of]
+        self.routes_to: list[list[Route]] = [[] for _ in self.function_of]
+        for route in routes:
+            self.routes_from[route.caller].append(route)
+            self.routes_to[route.callee].append(route)
+        self.leaving = self._solve()
+
+    def node(self, function: int) -> int:
+        """That of the function as it is seen from outside."""
+        return self._outer.get(function, function)
+
+    def begun(self, start: Start) -> int:
+        return self.bits.through(start.passage, self.bits.bit[Thrown.of(start.raising)])
+
+    def _second_node(self, function: int) -> int:
+        if function not in self._outer:
+            self._outer[function] = len(self.function_of)
+            self.function_of.append(function)
+        return self._outer[function]
+
+    def _starts(self) -> Iterator[Start]:
+        for index, function in enumerate(self.program.functions):
+            blocks = function.facts.control.blocks
+            for raising in function.raisings:
+                node = self._second_node(index) if blocks[raising.block].main_only else index
+                yield Start(node, index, raising, self.bits.passage(raising.protections))
+
+    def _routes(self) -> Iterator[Route]:
+        bits, functions = self.bits, self.program.functions
+        for call in self.program.calls:
+            block = functions[call.caller].facts.control.blocks[call.block]
+            if not block.chance:
+                continue
+            passage = bits.detached if call.detached else bits.passage(call.protections)
+            if call.resolution == "wrapped":
+                yield Route(self._second_node(call.callee), call.caller, bits.open, None)
+            is_outer = block.main_only or call.resolution == "wrapped"
+            caller = self._second_node(call.caller) if is_outer else call.caller
+            yield Route(caller, call.callee, passage, call)
+        for index, function in enumerate(functions):
+            if function.wrapping or index in self._outer:
+                yield Route(self._second_node(index), index, bits.passage(function.wrapping), None)
+
+    def _solve(self) -> list[int]:
+        leaving, through = [0] * len(self.function_of), self.bits.through
+        for start in self.starts:
+            leaving[start.node] |= self.begun(start)
+        waiting = [bool(bits) for bits in leaving]
+        pending = deque(node for node, bits in enumerate(leaving) if bits)
+        while pending:
+            callee = pending.popleft()
+            waiting[callee], bits = False, leaving[callee]
+            for caller, _, passage, _ in self.routes_to[callee]:
+                joined = leaving[caller] | through(passage, bits)
+                if joined != leaving[caller]:
+                    leaving[caller] = joined
+                    if not waiting[caller]:
+                        waiting[caller] = True
+                        pending.append(caller)
+        return leaving
+
+
+def _all_thrown(program: Program) -> Iterator[Thrown]:
+    for function in program.functions:
+        yield from map(Thrown.of, function.raisings)
+        for protection in function.protections:
+            yield from (Thrown(h.raises, "raise") for h in protection.handlers if h.raises)

@@ -1,0 +1,147 @@
+"""The likeliest way by which an exception gets from where it begins to a function.
+
+A step costs `-ln` of its chance, so the likeliest way is a shortest path (Dijkstra, 1959).
+"""
+
+import math
+from collections.abc import Iterator
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
+
+from archextract.exceptions.flow.bits import Passage
+from archextract.exceptions.flow.propagation import Propagation, Route, Start
+from archextract.risks import Raising
+
+_PER_CALL = 0.1
+"""Of two ways that are as likely, the shorter is easier to check."""
+_GUESSED = 2.0
+_BY_GRADE = {"certain": 0.0, "likely": 2.3, "possible": 4.6}
+
+
+class Step(NamedTuple):
+    function: int
+    line: int
+
+
+class Witness(NamedTuple):
+    steps: tuple[Step, ...]
+    """As in a traceback: the calls, outermost first, and last the place where it begins."""
+    raising: Raising
+    cost: float
+    ended_at: Step | None = None
+    """The handler that ends the run with it, or the call that starts its thread."""
+    is_detached: bool = False
+
+    @property
+    def origin(self) -> Step:
+        return self.steps[-1]
+
+
+class _Way(NamedTuple):
+    cost: float
+    first: Route | Start
+    bit: int
+    """What the exception is before that route or start: it may end there."""
+
+
+class Witnesses:
+    def __init__(self, flow: Propagation) -> None:
+        self._flow = flow
+        self._bits = flow.bits
+        self._starts_in: dict[int, list[Start]] = {}
+        self._starts_of: dict[int, list[Start]] = {}
+        for start in flow.starts:
+            if bit := flow.begun(start):
+                self._starts_in.setdefault(start.node, []).append(start)
+                self._starts_of.setdefault(self._in_flight(bit), []).append(start)
+        self._trees: dict[int, dict[tuple[int, int], _Way]] = {}
+
+    def likeliest(self, node: int, bit: int) -> Witness:
+        """One search upwards from all origins of the exception serves every function."""
+        flying = self._in_flight(bit)
+        if flying not in self._trees:
+            self._trees[flying] = self._tree(flying)
+        tree, routes = self._trees[flying], []
+        way = whole = tree[node, bit]
+        while isinstance(way.first, Route):
+            routes.append(way.first)
+            way = tree[way.first.callee, way.bit]
+        return self._witness(routes, way.first, whole.cost)
+
+    def every(self, node: int, bit: int) -> list[Witness]:
+        """One for each place where it begins, the likeliest first."""
+        flow, flying, found = self._flow, self._in_flight(bit), []
+        heap: list[tuple[float, int, int, int, tuple[Route, ...]]] = [(0.0, 0, node, bit, ())]
+        done, count = set(), 0
+        while heap:
+            cost, _, node, bit, routes = heappop(heap)
+            if (node, bit) in done:
+                continue
+            done.add((node, bit))
+            for start in self._starts_in.get(node, ()):
+                if flow.begun(start) == bit:
+                    found.append(self._witness(list(routes), start, cost + self._start_cost(start)))
+            for route in flow.routes_from[node]:
+                for below in {bit, flying}:
+                    if self._bits.through(route.passage, flow.leaving[route.callee] & below) == bit:
+                        count += 1
+                        onward = cost + self._cost(route)
+                        heappush(heap, (onward, count, route.callee, below, (*routes, route)))
+        return sorted(found, key=lambda witness: witness.cost)
+
+    def _in_flight(self, bit: int) -> int:
+        return 1 << (bit.bit_length() - 1) % self._bits.width
+
+    def _tree(self, flying: int) -> dict[tuple[int, int], _Way]:
+        flow, tree = self._flow, dict[tuple[int, int], _Way]()
+        heap: list[tuple[float, int, int, int, Route | Start, int]] = [
+            (self._start_cost(start), count, start.node, flow.begun(start), start, flying)
+            for count, start in enumerate(self._starts_of[flying])
+        ]
+        heapify(heap)
+        count = len(heap)
+        while heap:
+            cost, _, node, bit, first, before = heappop(heap)
+            if (node, bit) in tree:
+                continue
+            tree[node, bit] = _Way(cost, first, before)
+            for route in flow.routes_to[node]:
+                above = self._bits.through(route.passage, bit)
+                if above and (route.caller, above) not in tree:
+                    count += 1
+                    heappush(
+                        heap, (cost + self._cost(route), count, route.caller, above, route, bit)
+                    )
+        return tree
+
+    def _cost(self, route: Route) -> float:
+        if (call := route.call) is None:
+            return 0.0
+        chance = self._chance(call.caller, call.block) * call.share
+        return _PER_CALL + _GUESSED * (call.resolution == "guess") - math.log(chance or 1e-9)
+
+    def _start_cost(self, start: Start) -> float:
+        chance = self._chance(start.function, start.raising.block)
+        return _BY_GRADE[start.raising.grade] - math.log(chance or 1e-9)
+
+    def _chance(self, function: int, block: int) -> float:
+        return self._flow.program.functions[function].facts.control.blocks[block].chance
+
+    def _witness(self, routes: list[Route], start: Start, cost: float) -> Witness:
+        steps = [Step(r.call.caller, r.call.line) for r in routes if r.call]
+        steps.append(Step(start.function, start.raising.line))
+        witness = Witness(tuple(steps), start.raising, cost)
+        flying = self._in_flight(self._flow.begun(start))
+        for passage, call in [(start.passage, None), *((r.passage, r.call) for r in routes[::-1])]:
+            if flying & (passage.crashes | passage.refuses):
+                if call and call.detached:
+                    place = Step(call.caller, call.line)
+                    return witness._replace(ended_at=place, is_detached=True)
+                return witness._replace(ended_at=next(_enders(passage, flying)))
+        return witness
+
+
+def _enders(passage: Passage, bit: int) -> Iterator[Step]:
+    for taking in passage.takings:
+        if taking.bits & bit and not taking.handler.rethrows:
+            yield Step(taking.function, taking.handler.line)
