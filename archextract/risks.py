@@ -96,6 +96,8 @@ class Risk(Struct, frozen=True, gc=False):
     """For a call that cannot be served, the function."""
     outside: str = ""
     """The outside function that it calls."""
+    service: str = ""
+    """The service whose outage it is, where the user gave that a reliability."""
 
 
 class Raising(Struct, frozen=True, gc=False):
@@ -136,6 +138,7 @@ class OutsideCall(Struct, frozen=True, gc=False):
     callee: str
     kind: str
     service: str
+    """Empty where only its kind is known."""
     line: int
     block: int
     variable: int
@@ -143,3 +146,11 @@ class OutsideCall(Struct, frozen=True, gc=False):
     takes_timeout: bool
     """The library offers a way to limit the wait."""
     protections: Protections = ()
+    unlimited_from: tuple[Cause, ...] = ()
+    """The calls of the project's wrappers that give them no timeout to pass on."""
+    outage: Risk | None = None
+    """How it fails when the service is down. None where it raises nothing then."""
+
+    @property
+    def name(self) -> str:
+        return self.service or self.kind

@@ -6,12 +6,13 @@ from msgspec.structs import replace
 
 from archextract.exceptions.catching import catches
 from archextract.exceptions.checks.run import Checks
-from archextract.exceptions.checks.scene import Failure, ServiceCall
+from archextract.exceptions.checks.scene import Failure
 from archextract.exceptions.classes import ExceptionClasses
 from archextract.exceptions.handlers import Handlers
 from archextract.exceptions.protections import Protected
 from archextract.exceptions.retry_libraries import LibraryRetries
 from archextract.exceptions.routes import Routes
+from archextract.exceptions.services.find import ServiceCall, ServiceCalls
 from archextract.facts import ENTRY_BLOCK
 from archextract.inference.infer import Inference
 from archextract.inference.nodes import File
@@ -37,6 +38,7 @@ class _Assessment:
         self._protected = Protected(inference, Handlers(inference, classes), retries)
         self._routes = Routes(inference, linked.program, self._protected, retries)
         self._checks = Checks(inference, classes)
+        self._services = ServiceCalls(inference)
 
     def program(self) -> Program:
         functions = tuple(f for file in self._inference.nodes.files for f in self._functions(file))
@@ -56,7 +58,7 @@ class _Assessment:
         for failure in scene.failures:
             if self._can_run(file, failure.site.function, failure.site.block):
                 failures.setdefault(failure.site.function, []).append(failure)
-        for call in scene.service_calls:
+        for call in self._services.of(file):
             if self._can_run(file, call.site.function, call.site.block):
                 services.setdefault(call.site.function, []).append(self._outside_call(file, call))
         for number in range(len(file.functions)):
@@ -81,17 +83,24 @@ class _Assessment:
         return has_chance and self._checks.conditions.is_feasible(file, function, block)
 
     def _outside_call(self, file: File, call: ServiceCall) -> OutsideCall:
-        site, service = call.site, call.service
+        site, service, outage = call.site, call.service, None
+        around = self._protected.at(file, site.function, site.variable)
+        if call.outage:
+            begins = self._as_handled(self._classes.outside(call.outage.exception), "", around)
+            leaving = self._leaving(begins, around) or begins
+            outage = _risk(file, call.outage, begins, leaving, around)
         return OutsideCall(
             call.callee,
             service.kind,
-            service.name,
+            call.name,
             file.code.line(site.variable),
             site.block,
             site.variable,
-            call.has_timeout,
+            call.wait.is_limited,
             bool(service.timeout or service.timeout_set_by),
-            self._protected.at(file, site.function, site.variable),
+            around,
+            call.wait.unlimited_from,
+            outage,
         )
 
     def _sorted_out(

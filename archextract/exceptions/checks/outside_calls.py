@@ -1,10 +1,10 @@
-"""Calls of code outside the project: their domains, their argument types and their services."""
+"""Calls of code outside the project: their domains and their argument types."""
 
 from archextract.exceptions.checks.bad_values import BadValues
 from archextract.exceptions.checks.callers import is_proved
 from archextract.exceptions.checks.formats import is_well_formed
 from archextract.exceptions.checks.lookups import is_protocol_method
-from archextract.exceptions.checks.scene import Failure, Scene, ServiceCall
+from archextract.exceptions.checks.scene import Failure, Scene
 from archextract.flow.bounds import EXISTS, MISSING, WELL_FORMED, Bounds
 from archextract.inference.attributes import is_enumeration
 from archextract.inference.kinds import (
@@ -25,7 +25,7 @@ from archextract.ir import operations as op
 from archextract.ir.operations import NOTHING, split_arguments
 from archextract.ir.queries import called, root
 from archextract.library import types
-from archextract.library.rows import Raising, Service
+from archextract.library.rows import Raising
 
 _BY_NAME = {
     "decode": "builtins.bytes",
@@ -131,10 +131,6 @@ class OutsideCalls:
                     )
                 )
             return
-        if row.service:
-            scene.service_calls.append(
-                ServiceCall(call, name, row.service, self._has_timeout(call, name, row.service))
-            )
         if not row.raises:
             return
         arguments, keywords, _ = scene.inference.calls.given(scene.file, call, receiver)
@@ -231,21 +227,3 @@ class OutsideCalls:
 
         given = types.NONE if kind.form is NONE else bare_type(kind)
         return bool(mismatch((given,))) and not mismatch(types.ANYTHING)
-
-    def _has_timeout(self, call: op.Invoke, name: str, service: Service) -> bool:
-        """Its own, or one that a call in the same file sets for it. A spread may hold one."""
-        if self._limits(call, name):
-            return True
-        setters = {self._library.canonical(each) for each in service.timeout_set_by}
-        calls = (
-            each for each in self._scene.file.operations if setters and type(each) is op.Invoke
-        )
-        return any(
-            kind.name in setters and self._limits(each, kind.name)
-            for each in calls
-            for kind in self._scene.value(each.callee)
-        )
-
-    def _limits(self, call: op.Invoke, name: str) -> bool:
-        arguments, keywords, _ = self._scene.inference.calls.given(self._scene.file, call, None)
-        return self._library.has_timeout(name, arguments, keywords) is not False

@@ -11,7 +11,6 @@ from archextract.inference.nodes import File, Place
 from archextract.inference.witness import Witnesses
 from archextract.ir import operations as op
 from archextract.ir.text import describe, name_of
-from archextract.library.rows import Service
 from archextract.risks import Cause, Grade, Origin, RiskKind
 
 
@@ -33,13 +32,6 @@ class Failure(NamedTuple):
     outside: str = ""
 
 
-class ServiceCall(NamedTuple):
-    site: op.Invoke
-    callee: str
-    service: Service
-    has_timeout: bool
-
-
 class Scene:
     def __init__(
         self, inference: Inference, conditions: Conditions, witnesses: Witnesses, file: File
@@ -51,7 +43,6 @@ class Scene:
         self.file = file
         self.code = file.code
         self.failures: list[Failure] = []
-        self.service_calls: list[ServiceCall] = []
         self._solve, self._base = inference.solver.value, file.base
 
     def value(self, variable: int) -> Value:
