@@ -27,7 +27,7 @@ runs:
   using: composite
   steps:
     - id: python
-      uses: actions/setup-python@v5
+      uses: actions/setup-python@v7
       with:
         python-version: ${{ inputs.python-version }}
         update-environment: false
@@ -38,4 +38,5 @@ runs:
         PYTHON: ${{ steps.python.outputs.python-path }}
         PROJECT: ${{ inputs.project }}
         BASE: ${{ inputs.base || (github.base_ref && format('origin/{0}', github.base_ref)) || github.event.merge_group.base_sha || github.event.before }}
+        BASE_INPUT: ${{ inputs.base }}
         DEFAULT_BRANCH: ${{ github.event.repository.default_branch }}
