@@ -2,8 +2,8 @@
 
 import os
 import subprocess
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -13,6 +13,9 @@ from archextract.errors import ExtractionError
 NO_BLOB = ""
 # A git hook sets these for its own repository, which need not be the one that is analysed.
 _FOREIGN_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR")
+# Editors and shells set these, under which `*.py` would match no file, or other files.
+_PATHSPEC_MODES = tuple(f"GIT_{mode}_PATHSPECS" for mode in ("LITERAL", "GLOB", "NOGLOB", "ICASE"))
+_TRUST_SETTING = "safe.directory"
 _REGULAR_FILE = b"100"
 
 
@@ -46,7 +49,7 @@ class Blobs:
         if len(header) != 3:
             raise ExtractionError(
                 f"An old version of a file is needed, but git lacks the object {blob}. "
-                "If this is a partial clone, clone it again without --filter."
+                "`git fsck` tells whether the repository is damaged."
             )
         return self._answers.read(int(header[2]) + 1)[:-1]
 
@@ -63,6 +66,8 @@ class Repository:
         try:
             answer = run_git(folder, "rev-parse", "--is-shallow-repository", "--show-toplevel")
         except GitError as error:
+            if error.is_distrust:
+                raise
             raise ExtractionError(
                 f"--history needs a git repository, and found none that it can use at {folder}: "
                 f"{error.reason}"
@@ -102,6 +107,59 @@ class Repository:
         )
         return _parse_log(output)
 
+    def fetch_missing(self, blobs: Iterable[str]) -> None:
+        """What a partial clone lacks of these, in one request: git would make one for each."""
+        if not (remotes := self._promisor_remotes()):
+            return
+        wanted, reason = set(blobs) - {NO_BLOB}, "GIT_NO_LAZY_FETCH is set"
+        may_fetch = os.environ.get("GIT_NO_LAZY_FETCH", "").lower() in (
+            "",
+            "0",
+            "false",
+            "no",
+            "off",
+        )
+        for remote in remotes if may_fetch else ():
+            if missing := self._missing(wanted):
+                try:
+                    run_git(
+                        self.top,
+                        *("-c", "fetch.negotiationAlgorithm=noop", "fetch", "--filter=blob:none"),
+                        *("--no-tags", "--no-write-fetch-head", "--recurse-submodules=no"),
+                        *("--no-auto-gc", "--quiet", "--stdin", "--", remote),
+                        lines=missing,
+                    )
+                except GitError as error:
+                    reason = error.reason
+        if missing := self._missing(wanted):
+            raise ExtractionError(
+                f"This partial clone lacks {len(missing):,} of the files that are needed, and git "
+                f"could not fetch them from {', '.join(remotes)} ({reason}). "
+                "Give git access to the remote, or clone without --filter."
+            )
+
+    def _promisor_remotes(self) -> list[str]:
+        """Those that have promised what a partial clone left out."""
+        names = r"^(remote\..*\.promisor|extensions\.partialclone)$"
+        with suppress(GitError):  # git's way to say that none is set
+            rows = os.fsdecode(run_git(self.top, "config", "-z", "--get-regexp", names))
+            settings = (row.partition("\n")[::2] for row in rows.split("\0")[:-1])
+            remotes = (
+                name.removeprefix("remote.").removesuffix(".promisor")
+                if name.startswith("remote.")
+                else value
+                for name, value in settings
+                if value != "false"
+            )
+            return list(dict.fromkeys(remotes))
+        return []
+
+    def _missing(self, blobs: set[str]) -> list[str]:
+        """Asked in the one way that does not itself fetch them."""
+        flags = ("--objects", "--missing=allow-any", "--ignore-missing", "--stdin")
+        present = run_git(self.top, "rev-list", *flags, lines=blobs) if blobs else b""
+        return sorted(blobs.difference(present.decode().split()))
+
     @contextmanager
     def blobs(self) -> Iterator[Blobs]:
         with subprocess.Popen(
@@ -121,22 +179,35 @@ class GitError(ExtractionError):
         super().__init__(f"The repository could not be read: {reason}")
         self.reason = reason
 
+    @property
+    def is_distrust(self) -> bool:
+        """The repository is another user's. The reason then ends with git's own advice."""
+        return _TRUST_SETTING in self.reason
+
 
 def _environment() -> dict[str, str]:
-    kept = {name: value for name, value in os.environ.items() if name not in _FOREIGN_VARIABLES}
-    return kept | {"GIT_NO_LAZY_FETCH": "1", "GIT_TERMINAL_PROMPT": "0"}
+    dropped = (*_FOREIGN_VARIABLES, *_PATHSPEC_MODES)
+    kept = {name: value for name, value in os.environ.items() if name not in dropped}
+    return kept | {"GIT_TERMINAL_PROMPT": "0"}
 
 
-def run_git(folder: Path, *arguments: str) -> bytes:
+def run_git(folder: Path, *arguments: str, lines: Iterable[str] = ()) -> bytes:
+    """`lines` are its standard input."""
     try:
         done = subprocess.run(
-            ["git", *arguments], cwd=folder, env=_environment(), capture_output=True, check=False
+            ["git", *arguments],
+            cwd=folder,
+            env=_environment(),
+            input="".join(f"{line}\n" for line in lines).encode(),
+            capture_output=True,
+            check=False,
         )
     except OSError as error:
         raise GitError(f"git could not be run ({error.strerror}). Is it on the PATH?") from None
     if done.returncode:
-        lines = done.stderr.decode(errors="replace").strip().splitlines()
-        raise GitError(lines[0] if lines else f"git exited with status {done.returncode}")
+        said = done.stderr.decode(errors="replace").strip()
+        reason = said if _TRUST_SETTING in said else said.partition("\n")[0]
+        raise GitError(reason or f"git exited with status {done.returncode}")
     return done.stdout
 
 

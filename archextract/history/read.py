@@ -87,6 +87,7 @@ def _edits(
     edits = {pair: edit for pair, edit in cache.load().items() if pair in wanted}
     missing = [change for pair, change in wanted.items() if pair not in edits]
     if missing:
+        repository.fetch_missing(blob for c in missing for blob in (c.old_blob, c.blob))
         with repository.blobs() as blobs:
             for done, change in enumerate(missing, 1):
                 edits[_pair(change)] = compare(blobs.read(change.old_blob), blobs.read(change.blob))

@@ -11,6 +11,7 @@ from pathlib import Path
 import click
 
 from archrel.cli import commands
+from archrel.cli.termination import unwinding_on_termination
 from archrel.errors import ArchrelError, as_archrel_error
 
 GATE_FAILED = 1
@@ -109,6 +110,7 @@ def run() -> None:
     # A command is short and makes little cyclic garbage, so collecting it, even at exit, is waste.
     gc.disable()
     try:
-        cli(prog_name="archrel")
+        with unwinding_on_termination():
+            cli(prog_name="archrel")
     finally:
         gc.freeze()

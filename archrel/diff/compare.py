@@ -1,6 +1,8 @@
 """The steps of `archrel diff`: find the two sides, read them, compare them, judge the change."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from archextract.progress import Progress, silent
@@ -21,8 +23,18 @@ def compare(
     settings_at: SettingsAt = load_settings,
     progress: Progress = silent,
 ) -> Diff:
-    with without_collector(), tempfile.TemporaryDirectory(prefix="archrel-") as scratch:
-        places = locate(base, head, project, Path(scratch).resolve())
+    with without_collector(), _scratch_folder() as scratch:
+        places = locate(base, head, project, scratch)
         sides = read_sides(places, settings_at, progress)
         progress("Comparing", 0, 0)
         return build_diff(compare_sides(sides), places)
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[Path]:
+    folder = tempfile.TemporaryDirectory(prefix="archrel-")
+    try:
+        with folder as name:
+            yield Path(name).resolve()
+    finally:
+        folder.cleanup()  # again, for a signal may have arrived during the first time

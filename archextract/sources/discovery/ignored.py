@@ -26,7 +26,8 @@ class GitIgnores:
             self._inherit(self._top)
 
     def _inherit(self, top: Path) -> None:
-        self._load("", top / ".git/info/exclude")
+        for file in _private_ignore_files(top):
+            self._load("", file)
         for name in self._folder.relative_to(top).parts:
             self._load(self._prefix, top / self._prefix / IGNORE_FILE)
             self._prefix += f"{name}/"
@@ -66,17 +67,29 @@ class GitIgnores:
     def _tracked(self) -> set[str]:
         if self._top is None:
             return set()
-        # A repository's configuration may name a file-system monitor, which git would run.
-        command = ["git", "-c", "core.fsmonitor=false", "ls-files", "-z"]
-        # A hook's variables describe its repository as seen from another folder.
-        hook_variables = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE")
-        environment = {k: v for k, v in os.environ.items() if k not in hook_variables}
-        try:
-            done = subprocess.run(
-                command, cwd=self._folder, env=environment, capture_output=True, check=True
-            )
-        except (OSError, subprocess.CalledProcessError):
-            return set()
-        files = set(os.fsdecode(done.stdout).split("\0"))
+        files = set(_answer(self._folder, "ls-files", "-z").split("\0"))
         folders = {file[: file.rfind("/") + 1] for file in files}
         return files | {f[: i + 1] for f in folders for i, c in enumerate(f) if c == "/"}
+
+
+def _private_ignore_files(top: Path) -> list[Path]:
+    """The user's and the clone's, which no commit holds. The last one wins."""
+    home = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")  # noqa: PTH111
+    setting = _answer(top, "config", "--path", "core.excludesFile") or f"{home}/git/ignore"
+    # In a linked worktree or a submodule, `.git` is a file that names the real folder.
+    elsewhere = (top / ".git").is_file() and _answer(top, "rev-parse", "--git-path", "info/exclude")
+    return [top / name.removesuffix("\n") for name in (setting, elsewhere or ".git/info/exclude")]
+
+
+def _answer(folder: Path, *arguments: str) -> str:
+    """Empty where git is missing or has none."""
+    # A repository's configuration may name a file-system monitor, which git would run.
+    command = ["git", "-c", "core.fsmonitor=false", *arguments]
+    # A hook's variables describe its repository as seen from another folder.
+    hook_variables = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR")
+    environment = {k: v for k, v in os.environ.items() if k not in hook_variables}
+    try:
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+    return os.fsdecode(done.stdout)

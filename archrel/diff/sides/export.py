@@ -2,7 +2,7 @@
 
 import os
 import posixpath
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import accumulate, islice
 from pathlib import Path
@@ -22,21 +22,25 @@ class _Item(NamedTuple):
     blob: str
 
 
-def export_revision(repository: Repository, commit: str, scratch: Path) -> Path:
-    """Returns the project's folder in the copy. Names above it are kept: imports may use them."""
+def export_revision(
+    repository: Repository, commit: str, scratch: Path, without: Sequence[str] = ()
+) -> Path:
+    """Returns the project's folder in the copy. Names above it are kept: imports may use them.
+
+    `without` are files and folders of the project that are not needed, and so are not fetched.
+    """
     tree = _tree(repository, commit)
     top = scratch / (repository.top.name or "repository")
     (top / ".git").mkdir(parents=True)  # the search for settings ends here
     (top / repository.prefix).mkdir(parents=True, exist_ok=True)
-    pending = [*_below(tree, repository.prefix), *_above(tree, repository.prefix)]
+    unneeded = tuple(f"{repository.prefix}{path}/" for path in without)
+    pending = {p for p in _below(tree, repository.prefix) if not f"{p}/".startswith(unneeded)}
+    pending.update(_settings_and_above(tree, repository.prefix))
     links: dict[str, str] = {}
     done: set[str] = set()
-    with repository.blobs() as blobs:
-        while pending:
-            if (path := pending.pop()) in done:
-                continue
-            done.add(path)
-            content = blobs.read(tree[path].blob)
+    while batch := sorted(pending - done):  # each further batch is what links point to
+        done.update(batch)
+        for path, content in _contents(repository, {path: tree[path].blob for path in batch}):
             (top / path).parent.mkdir(parents=True, exist_ok=True)
             if tree[path].mode != _LINK:
                 (top / path).write_bytes(content)
@@ -45,7 +49,7 @@ def export_revision(repository: Repository, commit: str, scratch: Path) -> Path:
             target = posixpath.normpath(posixpath.join(posixpath.dirname(path), written))
             leaves = target.startswith(("/", "../"))
             links[path] = str(repository.top / target) if leaves else written
-            pending += [target] if target in tree else _below(tree, f"{target}/")
+            pending.update([target] if target in tree else _below(tree, f"{target}/"))
     # Links come last, so that nothing is written through one.
     for path, target in links.items():
         if (top / path).parent.resolve().is_relative_to(top.resolve()):
@@ -73,6 +77,12 @@ def not_checked_out(repository: Repository) -> list[str]:
     return sorted(missing)
 
 
+def _contents(repository: Repository, blobs: Mapping[str, str]) -> Iterator[tuple[str, bytes]]:
+    repository.fetch_missing(blobs.values())
+    with repository.blobs() as reader:
+        yield from ((path, reader.read(blob)) for path, blob in blobs.items())
+
+
 def _rows(repository: Repository, command: str, *arguments: str) -> list[str]:
     listing = run_git(repository.top / repository.prefix, command, "-z", *arguments)
     return os.fsdecode(listing).split("\0")[:-1]
@@ -96,6 +106,7 @@ def _below(tree: Mapping[str, _Item], folder: str) -> Iterator[str]:
             yield path
 
 
-def _above(tree: Mapping[str, _Item], prefix: str) -> Iterator[str]:
+def _settings_and_above(tree: Mapping[str, _Item], prefix: str) -> Iterator[str]:
+    yield from (prefix + name for name in SETTINGS_FILES if prefix + name in tree)
     folders = [prefix[:end] for end in range(len(prefix)) if end == 0 or prefix[end - 1] == "/"]
-    return (f + name for f in folders for name in _WANTED_ABOVE if f + name in tree)
+    yield from (f + name for f in folders for name in _WANTED_ABOVE if f + name in tree)

@@ -57,6 +57,7 @@ class _Locator:
         self._project, self._scratch = project, scratch
         self._found = revisions.repository_around(project)
         self._notes: list[str] = []
+        self._lacking: list[str] = []
 
     def places(self, base: str, head: str | None) -> Places:
         from_merge_base = head is None
@@ -65,6 +66,8 @@ class _Locator:
             base, _, head = base.partition("..." if from_merge_base else "..")
             base, head = base or "HEAD", head or "HEAD"
         after = Place("working tree", self._project) if head is None else self._place(head, "head")
+        if head is None and isinstance(self._found, Repository):
+            self._lacking = not_checked_out(self._found)
         before = self._merge_base(base, head) if from_merge_base else None
         if before is None:
             before = self._place(base, "base")
@@ -83,8 +86,7 @@ class _Locator:
             return commit
         if isinstance(repository, str):
             raise ArchrelError(
-                f"{name!r} is no folder or file, and cannot be read as a revision: {repository}, "
-                "or compare two folders."
+                f"{name!r} is no folder or file, and cannot be read as a revision: {repository}"
             )
         raise revisions.unknown_revision(repository, name)
 
@@ -116,7 +118,8 @@ class _Locator:
     def _exported(self, label: str, commit: str, side: str) -> Place:
         assert isinstance(self._found, Repository)
         label = commit[:10] if label == commit else label
-        return Place(label, export_revision(self._found, commit, self._scratch / side), commit)
+        copy = export_revision(self._found, commit, self._scratch / side, self._lacking)
+        return Place(label, copy, commit)
 
     def _note_divergence(self, base: Place, head: Place) -> None:
         if isinstance(self._found, Repository) and base.commit and head.commit:
@@ -132,7 +135,7 @@ class _Locator:
         assert isinstance(self._found, Repository)
         paths = {path for place in places for path in submodules(self._found, place.commit)}
         in_checkout = any(place.path.resolve() == self._project.resolve() for place in places)
-        if in_checkout and (missing := not_checked_out(self._found)):
+        if in_checkout and (missing := self._lacking or not_checked_out(self._found)):
             self._notes.append("What this sparse checkout lacks is left out on both sides.")
             paths.update(missing)
         return tuple(sorted(paths))

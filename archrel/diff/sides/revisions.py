@@ -14,12 +14,17 @@ _DEEPEN = "Run `git fetch --unshallow`, or in CI check out with `fetch-depth: 0`
 def repository_around(folder: Path) -> Repository | str:
     """The repository, or why there is none."""
     if shutil.which("git") is None:
-        return "git is not on the PATH. Install git"
+        return "git is not on the PATH. Install git, or compare two folders."
     try:
         top = _answer(folder, "rev-parse", "--show-toplevel")
         return Repository(Path(top), _answer(folder, "rev-parse", "--show-prefix"))
     except GitError as error:
-        return f"git cannot use {folder} ({error.reason}). Run archrel in a git repository"
+        if error.is_distrust:
+            return f"git does not trust the repository. It says:\n{error.reason}"
+        return (
+            f"git cannot use {folder} ({error.reason}). "
+            "Run archrel in a git repository, or compare two folders."
+        )
 
 
 def commit_named(repository: Repository, name: str) -> str | None:

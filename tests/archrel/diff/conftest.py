@@ -56,3 +56,12 @@ def commit(write_project, git):
         return root
 
     return make
+
+
+@pytest.fixture
+def diff_in(run, monkeypatch):
+    def call(folder, *arguments):
+        monkeypatch.chdir(folder)
+        return run("diff", *arguments, "--json", "-")
+
+    return call

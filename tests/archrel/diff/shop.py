@@ -55,6 +55,10 @@ def appended(path, text, files=SHOP):
     return files | {path: files.get(path, "") + "\n\n" + textwrap.dedent(text)}
 
 
+def below(folder, files):
+    return {f"{folder}/{path}": text for path, text in files.items()}
+
+
 def without(path, files=SHOP):
     return {name: text for name, text in files.items() if name != path}
 

@@ -3,20 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.archrel.diff.shop import ORDERS, RISKY, SHOP, in_quote, places, result_of
-
-
-@pytest.fixture
-def diff_in(run, monkeypatch):
-    def call(folder, *arguments):
-        monkeypatch.chdir(folder)
-        return run("diff", *arguments, "--json", "-")
-
-    return call
-
-
-def below(folder, files):
-    return {f"{folder}/{path}": text for path, text in files.items()}
+from tests.archrel.diff.shop import ORDERS, RISKY, SHOP, below, in_quote, places, result_of
 
 
 def test_the_working_tree_counts_with_new_files_and_nothing_is_touched(
