@@ -19,7 +19,8 @@ Resolution = Literal[
     "decorated",  # from a caller to the function that a decorator's wrapper calls for it
     "wrapped",  # from that wrapper, which others may share: usage takes the "decorated" call
     "guess",  # by the method's name alone
-    "around",  # from an entry point to what runs with it, as its middleware. Only usage has these.
+    "supplied",  # to what the callee is given and calls. Only usage has these, and the next.
+    "around",  # from an entry point to what runs with it, as its middleware.
 ]
 
 
@@ -37,6 +38,8 @@ class Function(Struct, frozen=True, gc=False):
     """One for each of its regions, in their order, and then those of libraries' retries."""
     wrapping: Protections = ()
     """What its decorators put around each call of it."""
+    anew: float = 1.0
+    """That a call runs it. A memoised function runs only the first time."""
 
 
 class Call(Struct, frozen=True, gc=False):
@@ -61,6 +64,15 @@ class Call(Struct, frozen=True, gc=False):
     """All that an exception meets between the callee and the caller's own caller."""
     detached: bool = False
     """The callee runs in another thread or later, so its exceptions never reach the caller."""
+
+
+class Supply(Struct, frozen=True, gc=False):
+    """One call hands its callee the target of another. Both are indices into the calls."""
+
+    outer: int
+    inner: int
+    share: float
+    """That the inner site reaches this target, when it runs for the outer call."""
 
 
 class Class(Struct, frozen=True):
@@ -99,6 +111,9 @@ class Handoff(Struct, frozen=True):
     """One of `function` and `cls` is NOWHERE."""
     as_decorator: bool
     keyword: str = ""
+    caller: int = NOWHERE
+    variable: int = 0
+    """Where it is handed over."""
 
 
 class Program(Struct, frozen=True):
@@ -122,3 +137,4 @@ class Program(Struct, frozen=True):
     refusals: frozenset[str] = frozenset()
     """The outside classes among those that some framework turns into a planned answer."""
     error_handlers: tuple[ErrorHandler, ...] = ()
+    supplies: tuple[Supply, ...] = ()

@@ -1,28 +1,42 @@
-"""Scores usage against the share of a release's own tests that reached each function.
+"""Scores usage against the share of recorded runs that reached each function.
 
-python -m benchmarks.usage
+    python -m benchmarks.usage
+
+The runs are a library's own tests, or an application's commands or requests. The fold is the median
+ratio of estimate and record, whichever is larger over the other, among the functions that ran.
 """
 
 import json
 from pathlib import Path
-from statistics import mean
 
+import numpy as np
 from scipy.stats import spearmanr
 
 from benchmarks.calls import TRACES
 from benchmarks.harness import release, result
 from benchmarks.naming import Names
+from benchmarks.record_sessions import SESSIONS
+
+RECORDS = {
+    "libraries": sorted(TRACES.glob("*.json")),
+    "applications": sorted(SESSIONS.glob("*.json")),
+}
 
 
-def score(file: Path) -> float:
-    root, reaching = release(file.stem), json.loads(file.read_text())["tests_reaching"]
-    names = Names(root)
+def score(file: Path) -> tuple[float, float]:
+    """The Spearman correlation, and the logarithm of the fold."""
+    root, record = release(file.stem), json.loads(file.read_text())
+    names, reaching = Names(root), record["tests_reaching"]
     functions = [f for f in result("analyze", root)["functions"] if f["kind"] == "function"]
-    seen = [reaching.get(names.of(f["path"], f["line"], f["kind"]), 0) for f in functions]
-    correlation = float(spearmanr([f["usage"] for f in functions], seen).statistic)
-    print(f"{file.stem:20} {len(functions):5} functions  Spearman {correlation:.3f}")
-    return correlation
+    counts = [reaching.get(names.of(f["path"], f["line"], f["kind"]), 0) for f in functions]
+    seen, usage = np.array(counts) / record["tests"], np.array([f["usage"] for f in functions])
+    correlation = float(spearmanr(usage, seen).statistic)
+    error = float(np.median(np.abs(np.log(usage[seen > 0] / seen[seen > 0]))))
+    print(f"{file.stem:20} Spearman {correlation:.3f}, {np.exp(error):.1f}-fold", flush=True)
+    return correlation, error
 
 
 if __name__ == "__main__":
-    print(f"mean {mean(map(score, sorted(TRACES.glob('*.json')))):.3f}")
+    for kind, files in RECORDS.items():
+        correlation, error = np.mean(list(map(score, files)), axis=0)
+        print(f"{kind}: Spearman {correlation:.3f}, {np.exp(error):.1f}-fold\n")

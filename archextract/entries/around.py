@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from archextract.entries.dependencies import dependencies
 from archextract.entries.entry import Entry
 from archextract.entries.frameworks import MIDDLEWARE, framework_handlers, role_of
 from archextract.entries.hooks import named_exports
@@ -19,13 +20,14 @@ _RENDERS = 0.5
 
 class Around(NamedTuple):
     entry: int
+    """Or a dependency that has one of its own."""
     function: int
     chance: float = 1.0
 
 
 def surroundings(program: Program, entries: Sequence[Entry]) -> list[Around]:
     found: dict[tuple[int, int], Around] = {}
-    for find in (_wrappers, _middleware, _launchers):
+    for find in (_wrappers, _middleware, _dependencies, _launchers):
         for around in find(program, entries):
             if around.entry != around.function:
                 found.setdefault((around.entry, around.function), around)
@@ -88,6 +90,11 @@ def _closures(program: Program, function: int) -> list[int]:
     first = program.top_level[module]
     numbered = enumerate(program.project.modules[module].facts.functions, first)
     return [index for index, facts in numbered if facts.parent == function - first]
+
+
+def _dependencies(program: Program, entries: Sequence[Entry]) -> Iterator[Around]:
+    pages = {entry.function for entry in entries if role_of(entry) == "request"}
+    return (Around(*pair) for pair in dependencies(program, pages))
 
 
 def _launchers(program: Program, entries: Sequence[Entry]) -> Iterator[Around]:

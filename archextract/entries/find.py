@@ -24,6 +24,8 @@ from archextract.program import Program
 _SIDE_WEIGHT = 0.01
 _PROGRAM_IN_LIBRARY = 3.0
 """A library's script or handler, against a function that its top package exports."""
+_BREADTH_FLOOR = 0.5
+"""Of the mean breadth, which is added to each: small functions are called too."""
 _MOST: dict[Standing, float] = {"plug-in": 0.1, "hook": 0.1, "upkeep": 0.05, "beside": 0.02}
 
 Breadth = Callable[[Sequence[int]], Sequence[float]]
@@ -98,7 +100,8 @@ def _placed(program: Program, entries: Iterable[Entry], usual: Standing) -> Rank
 def _by_breadth(ranked: Ranked, breadth: Breadth) -> Ranked:
     """People call what sets much of a library to work, more than its small helpers."""
     reached = breadth([entry.function for entry, _ in ranked])
-    return [(_times(e, n), place) for (e, place), n in zip(ranked, reached, strict=True)]
+    floor = _BREADTH_FLOOR * sum(reached) / len(reached)
+    return [(_times(e, n + floor), place) for (e, place), n in zip(ranked, reached, strict=True)]
 
 
 def _as_named(ranked: Ranked, taken_for: TakenFor) -> Ranked:

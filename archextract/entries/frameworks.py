@@ -175,9 +175,22 @@ def serves(entry: Entry) -> bool:
 
 def framework_entries(program: Program, extra: Sequence[FrameworkRule]) -> Iterator[Entry]:
     known = [rule for rules in _RULES.values() for rule in rules]
+    behind = wrapped_by(program)
     # Only a user's rule looks at the project's own bases: Django does not run its own views.
     for rule, function in (*_matches(program, extra, True), *_matches(program, known, False)):
-        yield Entry(function, _WEIGHTS.get(_ROLES.get(rule.name, ""), 1.0), "handler", rule.name)
+        weight = _WEIGHTS.get(_ROLES.get(rule.name, ""), 1.0)
+        yield from (
+            Entry(f, weight, "handler", rule.name) for f in behind.get(function, [function])
+        )
+
+
+def wrapped_by(program: Program) -> dict[int, list[int]]:
+    """A decorator that registers its own wrapper registers each function that it is put on."""
+    behind: dict[int, list[int]] = {}
+    for call in program.calls:
+        if call.resolution == "wrapped":
+            behind.setdefault(call.caller, []).append(call.callee)
+    return behind
 
 
 def framework_handlers(program: Program, rules: Sequence[FrameworkRule]) -> list[int]:

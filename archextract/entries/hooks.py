@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from archextract.entries.entry import Entry
+from archextract.entries.frameworks import wrapped_by
 from archextract.entries.places import is_migration
 from archextract.facts import NOWHERE
 from archextract.linking.model.symbols import is_standard
@@ -31,13 +32,14 @@ def hook_entries(program: Program, starts: Sequence[Entry]) -> Iterator[Entry]:
 
 
 def _handed_over(program: Program) -> Iterator[tuple[int, str]]:
+    behind = wrapped_by(program)
     for handoff in program.handoffs:
         package, action = handoff.receiver.partition(".")[0], handoff.receiver.rpartition(".")[2]
         if is_standard(handoff.receiver) or package in _INERT_PACKAGES:
             continue
         reason = "handed to another package" if package == "?" else f"handed to {package}"
         if handoff.cls == NOWHERE:
-            yield handoff.function, reason
+            yield from ((f, reason) for f in behind.get(handoff.function, [handoff.function]))
         elif action.startswith(("register", "add_")):
             yield from ((method, reason) for method in _offered(program.classes[handoff.cls]))
 

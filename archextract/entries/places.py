@@ -4,6 +4,7 @@ from archextract.project import Module
 
 _AT_ANY_DEPTH = frozenset(
     {"demos", "example", "examples", "samples", "third_party", "vendor", "vendored"}
+    | {"_vendor", "_vendored"}
 )
 _OF_LOOSE_SCRIPTS = frozenset(
     {"bench", "benchmarks", "demo", "doc", "docs", "scripts", "tools"}

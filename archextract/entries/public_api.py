@@ -10,11 +10,11 @@ from archextract.program import Export, Program
 from archextract.project import Module
 
 _TOP_PACKAGE = 1.0
-_SUBPACKAGE = 0.4
-_LISTED = 0.3
-_DEEP = 0.2
+_SUBPACKAGE = 0.6
+_LISTED = 0.5
+_DEEP = 0.4
 _CONSTRUCTOR = 2.0
-_SPECIAL_METHOD = 0.1
+_SPECIAL_METHOD = 0.5
 
 
 def is_top(module: Module) -> bool:

@@ -1,23 +1,31 @@
 """The chance of each edge, by the kind of its branch. docs/control-flow.md explains the table."""
 
+from typing import NamedTuple
+
 from archextract.ir.draft import Choice, Condition, Ending, Fork, FunctionDraft, Suite
 
-EARLY_EXIT = 0.25
-"""An arm that returns, breaks or continues, against one that goes on."""
-ERROR_EXIT = 0.05
-"""An arm that raises, against one that goes on."""
-HANDLER = 0.1
-"""That a `try` body raises into one of its handlers, which share this evenly."""
 ASSERTION_FAILS = 0.01
-LOOP_ENTERED = 0.9
-MOST_LOST = 0.6
-"""The most that the early exits of one run of statements take from its main path."""
 
-_WEIGHT: dict[Ending, float] = {
-    "continues": 1.0,
-    "leaves": EARLY_EXIT / (1 - EARLY_EXIT),
-    "fails": ERROR_EXIT / (1 - ERROR_EXIT),
-}
+
+class Branches(NamedTuple):
+    """`python -m benchmarks.branches` fits these to recorded runs."""
+
+    early_exit: float = 0.25
+    """An arm that returns, breaks or continues, against one that goes on."""
+    error_exit: float = 0.05
+    """An arm that raises, against one that goes on."""
+    handler: float = 0.1
+    """That a `try` body raises into one of its handlers, which share this evenly."""
+    loop_entered: float = 0.9
+    most_lost: float = 0.6
+    """The most that the early exits of one run of statements take from its main path."""
+
+    def odds(self, ending: Ending) -> float:
+        chance = {"continues": 0.5, "leaves": self.early_exit, "fails": self.error_exit}[ending]
+        return chance / (1 - chance)
+
+
+FITTED = Branches()
 
 Arms = list[tuple[Ending, float]]
 """How each arm ends, and its share of the runs."""
@@ -26,7 +34,8 @@ Arms = list[tuple[Ending, float]]
 class EdgeChances:
     """Shares the runs out among the arms of each choice, by how the arms end."""
 
-    def __init__(self, draft: FunctionDraft) -> None:
+    def __init__(self, draft: FunctionDraft, table: Branches) -> None:
+        self._table = table
         self.chances = [1.0] * len(draft.edges)
         self.main_guards: dict[int, bool] = {}
         """The edges of a test of `__name__`, and whether each is that of a run as a script."""
@@ -40,10 +49,12 @@ class EdgeChances:
         if not suite.choices:
             return
         loss = self._total_loss(suite)
-        damping *= MOST_LOST / loss if loss > MOST_LOST else 1.0
+        damping *= self._table.most_lost / loss if loss > self._table.most_lost else 1.0
         for choice in suite.choices:
             if choice.edges:
-                self._share_region(choice, HANDLER * (damping if choice.kind == "try" else 1.0))
+                self._share_region(
+                    choice, self._table.handler * (damping if choice.kind == "try" else 1.0)
+                )
             for condition, chance in zip(
                 choice.conditions, self._test_chances(choice, damping), strict=False
             ):
@@ -77,7 +88,7 @@ class EdgeChances:
     def _test_chances(self, choice: Choice, damping: float) -> list[float]:
         """For each arm, the chance that it is taken when those before it were not."""
         if choice.kind == "loop":
-            return [LOOP_ENTERED]
+            return [self._table.loop_entered]
         if choice.kind == "assert":
             return [1 - ASSERTION_FAILS * damping]
         if choice.kind != "if":
@@ -100,12 +111,12 @@ class EdgeChances:
         return self._losses[suite]
 
     def _inner_loss(self, suite: Suite) -> float:
-        return min(MOST_LOST, self._total_loss(suite)) if suite.choices else 0.0
+        return min(self._table.most_lost, self._total_loss(suite)) if suite.choices else 0.0
 
     def _loss(self, choice: Choice) -> float:
         """Roughly, the chance that the choice keeps the next statement from running."""
         if choice.kind == "if":
-            arms = self._arms[choice] = _shares(choice)
+            arms = self._arms[choice] = _shares(choice, self._table)
             if all(ending != "continues" for ending, _ in arms):
                 return 0.0  # it is the end of the main path, not a way off it
             return sum(
@@ -115,17 +126,17 @@ class EdgeChances:
         if not choice.arms:
             return ASSERTION_FAILS if choice.kind == "assert" else 0.0
         leaving = any(handler.ending != "continues" for handler in choice.arms[1:])
-        return self._inner_loss(choice.arms[0]) + HANDLER * leaving
+        return self._inner_loss(choice.arms[0]) + self._table.handler * leaving
 
 
-def _shares(choice: Choice) -> Arms:
+def _shares(choice: Choice, table: Branches) -> Arms:
     endings = [arm.ending for arm in choice.arms]
     # In `if ok: return x` followed by `raise`, the raise is the second arm.
     if choice.following and endings[-1] == "continues" and endings.count("continues") == 1:
         endings[-1] = choice.following
     if "continues" in endings:
-        weights = [_WEIGHT[ending] for ending in endings]
+        weights = [table.odds(ending) for ending in endings]
     else:
-        weights = [1.0 if ending == "leaves" else _WEIGHT[ending] for ending in endings]
+        weights = [1.0 if ending == "leaves" else table.odds(ending) for ending in endings]
     total = sum(weights)
     return [(ending, weight / total) for ending, weight in zip(endings, weights, strict=True)]

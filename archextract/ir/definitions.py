@@ -7,6 +7,7 @@ from typing import Any
 from archextract.facts import NOWHERE
 from archextract.ir import operations as op
 from archextract.ir.builder import Builder
+from archextract.ir.hints import last_name
 from archextract.ir.scopes import Body, ClassDraft, Definition, Scope
 
 
@@ -60,13 +61,18 @@ def function(builder: Builder, node: ast.FunctionDef | ast.AsyncFunctionDef) -> 
 
 
 def define_annotation_lambdas(builder: Builder, annotation: ast.AST | None) -> None:
-    """Annotations are not run, but a validator in `Annotated[...]` is a function all the same."""
+    """Annotations are not run, but a validator in `Annotated[...]` is a function all the same.
+
+    FastAPI calls the dependencies that stand there.
+    """
     pending: list[Any] = [annotation]
     while pending:
         node = pending.pop()
         kind = type(node)
         if kind is ast.Subscript:
             pending.append(node.slice)
+        elif kind is ast.Call and last_name(node) in ("Depends", "Security"):
+            builder.value(node)
         elif kind is ast.Lambda:
             define(builder, node)
         elif node is not None and kind not in (ast.Name, ast.Attribute, ast.Constant):

@@ -158,17 +158,19 @@ class Catalogue:
             return self._public_name(twin, name)
         return f"{module}.{name}"
 
-    def _offers(self, module: str, source: str, name: str) -> bool:
+    def _offers(self, module: str, source: str, name: str, seen: tuple[str, ...] = ()) -> bool:
         """Whether the module exports the very name that `source` has."""
         scope = stub_scope(module)
-        if scope is None or not scope.exports(name):
+        if scope is None or module in seen or not scope.exports(name):
             return False
         if name in scope.names:
             first = scope.names[name][0]
             origin = first.module if isinstance(first, Import) and first.name == name else None
         else:
             origin = self._star_with(scope, name)
-        return origin is not None and (origin == source or self._offers(origin, source, name))
+        return origin is not None and (
+            origin == source or self._offers(origin, source, name, (*seen, module))
+        )
 
     def _in_table(self, name: str, owner: Declaration | None) -> Declaration | None:
         if cls := self._table.cls(name):

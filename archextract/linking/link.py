@@ -10,6 +10,7 @@ from archextract.library.hooks import Hooks
 from archextract.linking.graph.calls import CallGraph
 from archextract.linking.graph.interface import describe_classes, describe_exports
 from archextract.linking.graph.pruning import likely_calls
+from archextract.linking.graph.supplied import supplies
 from archextract.linking.model.cells import UNSET
 from archextract.linking.model.definitions import ClassInfo, Routine, Unit
 from archextract.linking.model.symbols import Symbols
@@ -50,11 +51,12 @@ def link(project: Project, progress: Progress = silent, cache_folder: Path | Non
             graph.read(unit)
     progress(_STEP, 3, 3)
     functions = tuple(function for unit in units for function in _functions(unit))
+    calls = tuple(likely_calls(graph.sites.calls, functions))
     program = Program(
         project,
         functions,
         tuple(unit.first_function for unit in units),
-        tuple(likely_calls(graph.sites.calls, functions)),
+        calls,
         describe_classes(units),
         tuple(describe_exports(units, symbols)),
         tuple(sorted(graph.handoffs.found, key=lambda h: (h.function, h.cls, h.receiver))),
@@ -62,6 +64,7 @@ def link(project: Project, progress: Progress = silent, cache_folder: Path | Non
         graph.guessed,
         graph.unresolved,
         symbols.modules.unresolved(),
+        supplies=tuple(supplies(calls, graph.sites)),
     )
     return Linked(program, units, symbols, graph.sites.calls)
 

@@ -10,6 +10,7 @@ from msgspec.structs import replace as with_fields
 
 from archextract.entries.around import Around
 from archextract.program import Call, Program, Resolution
+from archrel.analysis.chances import CallChances, supplied_calls
 from archrel.analysis.handlers import Guards, HandlerRules
 from reliability.prediction.system import Link, System
 
@@ -34,24 +35,25 @@ class CallGraph:
 def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
     by_pair: dict[tuple[int, int, bool], list[Call]] = {}
     blocks_of = [function.facts.control.blocks for function in program.functions]
-    for call in program.calls:
+    chance_of = CallChances(program).of
+    for call in (*program.calls, *supplied_calls(program)):
         script_only = blocks_of[call.caller][call.block].main_only
         by_pair.setdefault((call.caller, call.callee, script_only), []).append(call)
 
     links, origins = [], []
     for (caller, callee, script_only), calls in by_pair.items():
-        blocks, first = blocks_of[caller], calls[0]
+        first = calls[0]
         if len(calls) == 1:
-            sites = _share(first)
-            chance = weight = blocks[first.block].chance * sites
+            sites = _sites(first)
+            chance = weight = chance_of(first)
             passes, becomes, guards = rules.passage(first.protections, first.detached)
         else:
             first = min(calls, key=_plainest)
-            chances = [blocks[call.block].chance * _share(call) for call in calls]
+            chances = list(map(chance_of, calls))
             chance, weight, sites = (
                 _at_least_one(calls, chances),
                 sum(chances),
-                sum(map(_share, calls)),
+                sum(map(_sites, calls)),
             )
             passes, becomes, guards = rules.passage_of_calls(calls, chances, chance)
         links.append(
@@ -77,7 +79,8 @@ def with_surroundings(graph: CallGraph, program: Program, around: Sequence[Aroun
         return graph
     links, origins = list(graph.system.links), list(graph.origins)
     places = {(c.caller, c.callee): i for i, c in enumerate(links) if not c.script_only}
-    for entry, function, chance in around:
+    for entry, function, how_often in around:
+        chance = how_often * program.functions[function].anew
         if (place := places.get((entry, function))) is None:
             links.append(Link(entry, function, chance, chance, 0.0))
             origins.append(Origin(program.functions[entry].facts.line, "around", True))
@@ -86,9 +89,8 @@ def with_surroundings(graph: CallGraph, program: Program, around: Sequence[Aroun
     return CallGraph(replace(graph.system, links=links), origins, graph.entry_guards)
 
 
-def _share(call: Call) -> float:
-    """A wrapper may be shared, so usage reaches what it wraps by the "decorated" call alone."""
-    return 0.0 if call.resolution == "wrapped" else call.share
+def _sites(call: Call) -> float:
+    return 0.0 if call.resolution in ("wrapped", "supplied") else call.share
 
 
 def _plainest(call: Call) -> tuple[bool, bool, int]:

@@ -24,17 +24,16 @@ class Runs:
 
 
 def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Runs:
-    named = named_entries(program, settings)
-
     def breadth(functions: Sequence[int]) -> list[float]:
-        return [1.0] * len(functions) if named else breadth_of(graph.system, functions).tolist()
+        return list(breadth_of(graph.system, functions).tolist())
 
-    # Those that were found also tell which of the named ones are handlers.
-    found = find_entries(program, breadth, settings.frameworks, settings.taken_for)
+    if named := named_entries(program, settings):
+        found = unweighed_entries(program, settings)  # they tell which of the named are handlers
+    else:
+        found = find_entries(program, breadth, settings.frameworks, settings.taken_for)
     entries = named or found
     weights = {entry.function: entry.weight for entry in entries}
-    around = [each for each in surroundings(program, [*found, *named]) if each.entry in weights]
-    graph = with_surroundings(graph, program, around)
+    graph = with_surroundings(graph, program, surroundings(program, [*found, *named]))
     return Runs(graph, entries, Profile(weights, startup_share(entries, settings)))
 
 
@@ -48,11 +47,15 @@ def startup_share(entries: Sequence[Entry], settings: Settings) -> float:
     return 1.0 if is_program else settings.assumptions.library_startup
 
 
-def open_functions(program: Program, settings: Settings) -> set[int]:
-    """Those that outside code may call with any arguments. `named_entries` reports a wrong name."""
-    found = find_entries(
+def unweighed_entries(program: Program, settings: Settings) -> list[Entry]:
+    """They are known before there is a graph of chances to weigh a library's by."""
+    return find_entries(
         program, lambda functions: [1.0] * len(functions), settings.frameworks, settings.taken_for
     )
+
+
+def open_functions(program: Program, found: Sequence[Entry], settings: Settings) -> set[int]:
+    """Those that outside code may call with any arguments. `named_entries` reports a wrong name."""
     names = FunctionNames(program)
     named = {function for name in settings.entry for function in names.matching(name)}
     return named.union(entry.function for entry in found)

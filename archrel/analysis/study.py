@@ -8,6 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from archextract.components.recover import Component, recover_components
+from archextract.entries.once import with_startup
 from archextract.exceptions.assess import assess
 from archextract.library.outside import Library
 from archextract.linking.link import link
@@ -22,7 +23,13 @@ from archrel.analysis.findings import Findings
 from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.links import call_graph
 from archrel.analysis.observed import with_observed
-from archrel.analysis.runs import estimated_runs, open_functions, traced_runs
+from archrel.analysis.runs import (
+    estimated_runs,
+    open_functions,
+    startup_share,
+    traced_runs,
+    unweighed_entries,
+)
 from archrel.settings.schema import Settings
 from reliability.prediction.model import Model
 from reliability.prediction.predict import predict
@@ -53,7 +60,10 @@ def program_of(project: Project, settings: Settings, progress: Progress = silent
     """Linked, and with its risks."""
     linked = link(project, progress, cache_folder_for(project.folder, settings))
     progress("Finding risks", 0, 0)
-    return assess(linked, Library(settings.library), open_functions(linked.program, settings))
+    entries = unweighed_entries(linked.program, settings)
+    opened = open_functions(linked.program, entries, settings)
+    program = assess(linked, Library(settings.library), opened)
+    return with_startup(program, startup_share(() if settings.entry else entries, settings))
 
 
 def components_of(program: Program, settings: Settings) -> tuple[Component, ...]:

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.prediction.arrays import Flags, Floats, Indices
-from reliability.prediction.paths import PathGraph, Reach
+from reliability.prediction.paths import NEGLIGIBLE, PathGraph, Reach
 from reliability.prediction.reach import ReachGraph
-from reliability.prediction.system import RunGraph, System
+from reliability.prediction.system import System
 
 Entries = Mapping[int, float]
 """Weights by function. An entry that is top-level code is run as a script."""
@@ -51,7 +51,7 @@ def estimate_usage(
     """
     weights, loaded = _as_array(system, entries), _as_array(system, imported or {})
     reach = ReachGraph(system, weights)
-    called, caller = _usage_by_calls(system.run_graph, reach, weights)
+    called, caller = _usage_by_calls(system, reach, weights)
     np.add.at(loaded, np.asarray(system.top_level, dtype=np.intp), weights)
     on_import, importer = _usage_by_imports(system, loaded, called * system.is_top_level)
 
@@ -96,10 +96,17 @@ def _as_array(system: System, entries: Entries) -> Floats:
     return weights
 
 
-def _usage_by_calls(graph: RunGraph, reach: ReachGraph, weights: Floats) -> tuple[Floats, Indices]:
+def _usage_by_calls(system: System, reach: ReachGraph, weights: Floats) -> tuple[Floats, Indices]:
+    graph = system.run_graph
     at_starts = np.zeros(graph.paths.size)
     at_starts[graph.start_of] = weights
     chance, before = _weighted_reach(graph.paths, reach.from_each, at_starts)
+    # A call that is negligible in any one run, as to start-up code, has all of its caller's runs.
+    rare, behind = system.chances <= NEGLIGIBLE, np.zeros(graph.paths.size)
+    flows = chance[graph.start_of[system.callers[rare]]] * system.chances[rare]
+    np.maximum.at(behind, system.callees[rare], flows)
+    if behind.any():
+        chance = np.maximum(chance, graph.paths.from_any(behind)[0])
     return chance[: graph.size], np.where(before < 0, -1, graph.function_of[before])[: graph.size]
 
 

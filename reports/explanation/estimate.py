@@ -59,7 +59,8 @@ def _entries(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     if usage.running > sum(entry.weight * entry.chance for entry in usage.entries) * (1 + 1e-6):
         sheet.say(
             "Paths below 0.001 are left out of the sum over entry points, but the likeliest one "
-            f"counts: with its entry point's weight it gives {number(usage.running)}."
+            f"counts, from its entry point or from a rare call's caller: "
+            f"it gives {number(usage.running)}."
         )
     if whole > usage.running * (1 + 1e-9):
         startup = told.system.startup

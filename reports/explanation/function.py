@@ -19,6 +19,7 @@ RESOLUTIONS = {
     "callback": "handed to outside code",
     "decorated": "through a decorator",
     "wrapped": "by a decorator's wrapper",
+    "supplied": "handed to a function that calls it",
     "around": "runs with this entry point",
     "guess": "guessed by name",
     "traced": "seen in the trace",

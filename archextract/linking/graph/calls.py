@@ -103,7 +103,7 @@ class CallGraph:
                 )
                 handed, place = Handed(position, keyword, code, viewed), _place(unit, site)
                 receivers = _receivers(unit, site, outside)
-                callbacks = self.handoffs.hand_over(place.caller, site.mode, receivers, handed)
+                callbacks = self.handoffs.hand_over(place, site.mode, receivers, handed)
                 self._call_back(place, callbacks)
         if site.arguments and outside and outside[0].name in IMPORTERS:
             self._imports.by_name(_place(unit, site), unit.cells[site.arguments[0]])

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from archextract.facts import NOWHERE
 from archextract.library import conventions
 from archextract.library.hooks import Hooks
+from archextract.linking.graph.sites import Place
 from archextract.linking.graph.targets import Option, Targets, indirectly
 from archextract.linking.model.cells import Cell, Value
 from archextract.linking.model.definitions import Box, ClassValue, Instance, Routine
@@ -20,6 +21,8 @@ Callback = tuple[list[Option], float]
 
 _UNKNOWN_CHANCE = 0.25
 _HOOK_CHANCE = 0.5
+_OPTION_CHANCE = 0.05
+"""That the user gives the option for which a parser keeps this `const=`."""
 _INSPECTING = ("is", "has", "mark", "Weak", "wraps", "signature")
 _CODE = (Routine, ClassValue, Overrides)
 _STORING = ("add", "register", "set", "connect", "subscribe", "bind", "remove", "unregister")
@@ -48,15 +51,17 @@ class Handoffs:
             yield from self._inherited(callee.heir, callee.name.rpartition(".")[2], len(inherited))
 
     def hand_over(
-        self, caller: Routine, mode: str, receivers: list[str], argument: Handed
+        self, place: Place, mode: str, receivers: list[str], argument: Handed
     ) -> Iterator[Callback]:
         """Notes what a call hands out, and yields each callback."""
         position, keyword, code, viewed = argument
         for receiver in receivers:
             for value in [*code, *viewed]:
-                self._note(receiver, core(value), mode != "written", keyword)
+                self._note(receiver, core(value), mode != "written", keyword, place)
         if mode == "written" and (position or receivers != ["weakref.finalize"]):
-            chance = max((_chance_of_call(name, caller) for name in receivers), default=0.0)
+            chance = max((_chance_of_call(name, place.caller) for name in receivers), default=0.0)
+            if keyword == "const":
+                chance = min(chance, _OPTION_CHANCE)
             if chance:
                 yield self._callbacks(receivers, code, keyword), chance
             if chance and any(name.endswith("Server") for name in receivers):
@@ -76,11 +81,14 @@ class Handoffs:
                 options = _as_callbacks(self._targets.special(heir, (name,)))
                 yield indirectly(options), _HOOK_CHANCE / among
 
-    def _note(self, receiver: str, value: Value, as_decorator: bool, keyword: str) -> None:
+    def _note(
+        self, receiver: str, value: Value, as_decorator: bool, keyword: str, place: Place
+    ) -> None:
         function = value.index if type(value) is Routine else NOWHERE
         cls = value.cls.index if type(value) is ClassValue else NOWHERE
         if type(value) is not Overrides and not receiver.startswith("builtins."):
-            self.found[Handoff(receiver, function, cls, as_decorator, keyword)] = None
+            site = place.caller.index, place.variable
+            self.found[Handoff(receiver, function, cls, as_decorator, keyword, *site)] = None
 
     def _callbacks(self, callers: list[str], given: list[Value], keyword: str) -> list[Option]:
         makes = any(name.endswith("defaultdict") for name in callers) or "factory" in keyword

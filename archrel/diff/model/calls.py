@@ -16,7 +16,7 @@ from archrel.diff.model.risks import about_as_likely
 from archrel.diff.sides.version import Call
 from reliability.prediction.system import Link
 
-INFERRED = frozenset({"annotation", "around", "guess", "implicit", "override"})
+INFERRED = frozenset({"annotation", "around", "guess", "implicit", "override", "supplied"})
 """These targets follow from what is known of an object's class, not from what the code names."""
 
 _FARTHEST_CALLER = 3

@@ -99,7 +99,7 @@ def test_a_library_is_entered_by_its_api_and_most_by_what_the_top_exports(entrie
         }
     )
     assert set(found) == {"lib/_core.py:parse", "lib/extras.py:deep"}
-    assert found["lib/_core.py:parse"].weight > 3 * found["lib/extras.py:deep"].weight
+    assert found["lib/_core.py:parse"].weight > 2 * found["lib/extras.py:deep"].weight
 
 
 def test_a_closure_that_a_library_returns_is_an_entry(entries):

@@ -167,7 +167,8 @@ def test_a_librarys_broad_functions_weigh_more_and_its_imports_run_rarely(write_
     """
     functions = archrel.analyze(write_project({"lib/__init__.py": code})).functions
     usage = {function.qualname: function.usage for function in functions}
-    expected = {"small": 0.25, "broad": 0.75, "_a": 0.75, "_b": 0.75, "_table": 0.001}
+    # Breadths of 1 and 3, each with half of their mean.
+    expected = {"small": 2 / 6, "broad": 4 / 6, "_a": 4 / 6, "_b": 4 / 6, "_table": 0.001}
     assert usage == pytest.approx(expected | {"<module>": 0.001})
 
 

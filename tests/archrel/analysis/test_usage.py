@@ -104,3 +104,117 @@ def test_the_summary_says_what_the_project_was_taken_for(write_project, run, ana
     assert corrected["system"]["taken_for"] == "library"
     assert "api" in {entry["kind"] for entry in corrected["entries"]}
     assert analysis(DJANGO, "--taken-for", "program")["system"]["startup"] == 1
+
+
+SERVICE = "import fastapi\nfrom fastapi import Depends\napp = fastapi.FastAPI()\ndef load(): pass\n"
+
+
+@pytest.mark.parametrize(
+    "start_up",
+    [
+        "import functools\n@functools.cache\ndef settings(): return load()",
+        "from functools import lru_cache\n@lru_cache(maxsize=1)\ndef read(name): return load()\n"
+        "def settings(): return read('a')",
+        "_kept = None\ndef settings():\n global _kept\n if _kept is None: _kept = load()",
+        "_done = False\ndef settings():\n global _done\n if _done: return\n _done = True\n load()",
+        "class A:\n @classmethod\n def get(cls):\n  if not hasattr(cls, 'a'): cls.a = load()\n"
+        "settings = A.get",
+    ],
+)
+def test_what_runs_once_is_a_services_start_up(usage, start_up):
+    files = {"app.py": f"{SERVICE}{start_up}\n@app.get('/')\ndef home(): settings()"}
+    assert usage(files, "--entry", "home", "--taken-for", "service")["load"] == approx(0.001)
+
+
+@pytest.mark.parametrize(
+    ("code", "expected"),
+    [
+        ("import functools\n@functools.cache\ndef find(key): return load()", 1),
+        ("def find(key):\n if not hasattr(app, 'a'): app.a = load()", 0.5),
+        ("_on = 0\ndef find(key):\n global _on\n if not _on:\n  _on = 1\n  load()\n _on = 0", 0.5),
+    ],
+)
+def test_what_runs_for_each_key_or_is_reset_is_no_start_up(usage, code, expected):
+    files = {"app.py": f"{SERVICE}{code}\n@app.get('/')\ndef home(key): find(key)"}
+    assert usage(files, "--entry", "home", "--taken-for", "service")["load"] == approx(expected)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "@app.get('/')\ndef mine(a=Depends(user)): pass",
+        "@app.get('/')\ndef mine(a: Annotated[int, Depends(user)]): pass",
+        "User = Annotated[int, Depends(user)]\n@app.get('/')\ndef mine(a: User): pass",
+        "@app.get('/', dependencies=[Depends(user)])\ndef mine(): pass",
+        "class Base:\n a: int = Depends(user)\nclass C(Base):\n @app.get('/')\n def mine(self): 0",
+    ],
+)
+def test_a_dependency_runs_with_the_handlers_that_ask_for_it(usage, page):
+    shared = "from typing import Annotated\ndef user(a=Depends(load)): pass\n"
+    files = {"app.py": f"{SERVICE}{shared}{page}\n@app.get('/open')\ndef home(): pass"}
+    found = usage(files, "--entry", "mine=1", "--entry", "home=3")
+    assert found["user"] == found["load"] == approx(0.25)
+
+
+def test_the_options_that_a_parser_keeps_as_constants_are_alternatives(usage):
+    code = """
+        import argparse
+        def encrypt(): pass
+        def decrypt(): pass
+        parser = argparse.ArgumentParser()
+        parser.add_argument("--encrypt", action="store_const", const=encrypt, dest="command")
+        parser.add_argument("--decrypt", action="store_const", const=decrypt, dest="command")
+        if __name__ == "__main__":
+            parser.parse_args().command()
+    """
+    found = usage({"tool.py": code})
+    assert found["encrypt"] == found["decrypt"] == approx(0.05)
+
+
+SHARED = """
+    class Plain:
+        def parse(self): pass
+    class Admin:
+        def parse(self): pass
+    def fetch(n): return 1 / n
+    def manage(n): pass
+    def run(parser, program, n):
+        parser.parse()
+        try:
+            program(n)
+        except ZeroDivisionError:
+            return None
+    def main(n): run(Plain(), fetch, n)
+    def admin(n): run(Admin(), n=n, program=manage)
+"""
+
+
+def test_a_shared_helper_calls_what_its_own_caller_gave_it(analysis):
+    result = analysis({"tool.py": SHARED}, "--entry", "main=9", "--entry", "admin=1")
+    found = {f["qualname"]: f for f in result["functions"]}
+    usages = [found[name]["usage"] for name in ("Plain.parse", "fetch", "Admin.parse", "manage")]
+    assert usages == approx([0.9, 0.9, 0.1, 0.1])
+    assert found["fetch"]["escapes"]["ZeroDivisionError"] == approx(0.1)
+
+
+def test_a_site_reaches_more_of_its_targets_in_a_run_than_in_one_call(usage):
+    steps = "".join(f"def {name}(): pass\n" for name in "abcd") + "STEPS = [a, b, c, d]\n"
+    code = f"{steps}def one(n): STEPS[n]()\ndef each():\n for step in STEPS: step()"
+    assert usage({"tool.py": code}, "--entry", "one")["a"] == approx(0.25**0.5)
+    assert usage({"tool.py": code}, "--entry", "each")["a"] == approx(0.9 * (1 - 0.5**4))
+
+
+def test_a_decorator_that_registers_its_wrapper_registers_each_function(usage):
+    code = f"""{SERVICE}
+def endpoint(function):
+    @app.get(function.__name__)
+    def wrapper(): return function()
+    return wrapper
+@endpoint
+def a(): pass
+@endpoint
+def b(): pass
+"""
+    found = usage({"app.py": code})
+    assert found["a"] == found["b"] > 0.45
+    assert found["endpoint.wrapper"] == approx(1)

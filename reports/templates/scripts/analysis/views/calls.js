@@ -10,6 +10,7 @@ const RESOLUTION_WORDS = {
   implicit: "implicit",
   callback: "callback",
   decorated: "through a decorator",
+  supplied: "handed to a function that calls it",
   around: "runs with the entry point",
   guess: "guessed by name",
   "built-name": "guessed by name",

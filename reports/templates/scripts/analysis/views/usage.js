@@ -73,7 +73,7 @@ export function usageWords(fn, terms) {
     );
   }
   if (fn.usage > productsOf(terms) * (1 + 1e-6)) {
-    return `${meaning}: the product along its likeliest path, as no path here is likely.`;
+    return `${meaning}: the product along its likeliest path from an entry point or a rare call, as no path here is likely.`;
   }
   const rest = terms.slice(TERMS_WRITTEN_OUT);
   const written = terms
