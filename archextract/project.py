@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from msgspec import Struct
+from msgspec import Struct, msgpack
+from msgspec.structs import replace
 
 from archextract.facts import Fact, FunctionFacts
-from archextract.ir.code import Code
+from archextract.ir.code import NO_CODE, Code
 
 OWN_NAME, OWN_PACKAGE = "<name>", "<package>"
 """Stand for `__name__` and `__package__` in a module's name, which a file alone does not know."""
@@ -79,8 +80,8 @@ class FileFacts(Fact, frozen=True):
     """SHA-256 of the file's bytes, or of the script of a notebook's code."""
     lines: int
     python2: bool
-    functions: tuple[FunctionFacts, ...]
-    code: Code
+    defined: tuple[str, ...] = ()
+    """The first parts of its functions' qualified names."""
     imports: tuple[str, ...] = ()
     """Names that the text seems to import: evidence for the layout, too rough for linking."""
     mentions: tuple[str, ...] = ()
@@ -88,6 +89,23 @@ class FileFacts(Fact, frozen=True):
     loading: LoadingFacts = LoadingFacts()
     cells: tuple[NotebookCell, ...] = ()
     """The code cells of a notebook."""
+    functions: tuple[FunctionFacts, ...] = ()
+    code: Code = NO_CODE
+    """These last two are its body, which an outline leaves out."""
+
+
+class PackedFacts(Fact, frozen=True):
+    """A file's facts as they are cached. Finding and naming modules needs only the outline."""
+
+    outline: FileFacts
+    body: bytes
+
+    def body_in(self, outline: FileFacts) -> FileFacts:
+        functions, code = _body_decoder.decode(self.body)
+        return replace(outline, functions=functions, code=code)
+
+
+_body_decoder = msgpack.Decoder(tuple[tuple[FunctionFacts, ...], Code])
 
 
 class Module(Struct, frozen=True):

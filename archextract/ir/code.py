@@ -98,3 +98,6 @@ class Code(Fact, frozen=True):
     def line(self, variable: int) -> int:
         line: int = SPAN.unpack_from(self.spans, SPAN.size * variable)[0]
         return line
+
+
+NO_CODE = Code((), (), b"", {}, (), (), {}, {}, None, (), False)

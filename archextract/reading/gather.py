@@ -12,11 +12,11 @@ from pathlib import Path
 import msgspec
 
 from archextract.progress import Progress
-from archextract.project import FileFacts
+from archextract.project import PackedFacts
 from archextract.reading.workers import Result, reduce_in_workers
 from archextract.sources.cache import Store, code_fingerprint
 from archextract.sources.decoding import read_source
-from archextract.sources.limits import UnreadableSource, with_deep_stack
+from archextract.sources.limits import UnreadableSource
 
 BYTES_PER_WORKER = 200_000
 """About what one process reads in the time that another needs to start."""
@@ -26,7 +26,7 @@ _STEP = "Reading files"
 _EXTRACTION_CODE = ("facts.py", "project.py", "ir", "flow", "sources", "reading")
 _EXTRACTION_LIBRARIES = ("radon",)
 
-Outcome = FileFacts | str
+Outcome = PackedFacts | str
 """A file's facts, or the reason why it has none."""
 
 
@@ -59,7 +59,7 @@ def gather_facts(
             for done, (digest, encoded) in enumerate(results, len(paths) - len(missing) + 1):
                 if encoded is not None:
                     store.put_encoded(digest, encoded)
-                    by_digest[digest] = _decode(encoded)
+                    by_digest[digest] = _decoder.decode(encoded)
                 progress(_STEP, done, len(paths))
     progress(_STEP, len(paths), len(paths))
     failure = "reading it ran out of memory, or its process was killed"
@@ -77,7 +77,7 @@ def _read(folder: Path, path: str) -> bytes:
 def _reduce(contents: Mapping[str, bytes], jobs: int | None) -> Generator[Result, None, None]:
     left = dict(contents)
     worthwhile = min(len(contents), sum(map(len, contents.values())) // BYTES_PER_WORKER)
-    count = min(jobs or min(_processors(), _MOST_WORKERS), worthwhile)
+    count = min(jobs or min(processors(), _MOST_WORKERS), worthwhile)
     if count > 1:
         with closing(reduce_in_workers(contents, count)) as results:
             for digest, encoded in results:
@@ -97,14 +97,7 @@ def _reduce(contents: Mapping[str, bytes], jobs: int | None) -> Generator[Result
 _decoder: msgspec.msgpack.Decoder[Outcome] = msgspec.msgpack.Decoder(Outcome)
 
 
-def _decode(encoded: bytes) -> Outcome:
-    try:
-        return _decoder.decode(encoded)
-    except RecursionError:
-        return with_deep_stack(lambda: _decoder.decode(encoded))
-
-
-def _processors() -> int:
+def processors() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
 from archextract.errors import ExtractionError
 from archextract.progress import Progress, silent
-from archextract.project import FileFacts, Module, Project, Skipped
+from archextract.project import FileFacts, Module, PackedFacts, Project, Skipped
 from archextract.reading.gather import Outcome, gather_facts
 from archextract.sources.cache import cache_outside
 from archextract.sources.discovery.defaults import TESTS
@@ -35,7 +36,27 @@ class NoSource(ExtractionError):
     """The path holds no Python source that belongs to a system."""
 
 
-def read_project(
+class Reading(NamedTuple):
+    """A project that was read as far as it takes to know it again."""
+
+    outline: Project
+    """Its modules lack their functions and code."""
+    packed: tuple[PackedFacts, ...]
+
+    def project(self) -> Project:
+        def modules() -> tuple[Module, ...]:
+            pairs = zip(self.outline.modules, self.packed, strict=True)
+            return tuple(replace(m, facts=packed.body_in(m.facts)) for m, packed in pairs)
+
+        return replace(self.outline, modules=with_deep_stack(modules))
+
+
+def read_project(path: Path, **options: Any) -> Project:
+    """Takes the options of `read_outline`."""
+    return read_outline(path, **options).project()
+
+
+def read_outline(
     path: Path,
     *,
     exclude: Sequence[str] = (),
@@ -43,7 +64,7 @@ def read_project(
     cache_folder: Path | None = None,
     progress: Progress = silent,
     all_tracked: bool = False,
-) -> Project:
+) -> Reading:
     """Read a folder or one file.
 
     `exclude` holds gitignore-style patterns; a `!pattern` brings back what is left out by default.
@@ -56,7 +77,7 @@ def read_project(
     outcomes = gather(inventory.sources, progress=progress)
     imported_tests: set[str] = set()
     while True:
-        imports = {file: facts.imports for file, facts in _readable(outcomes).items()}
+        imports = {file: each.outline.imports for file, each in _readable(outcomes).items()}
         if more := _imported_test_folders(folder, inventory, imports) - imported_tests:
             imported_tests |= more
             inventory = take_inventory(folder, exclusions, all_tracked, imported_tests)
@@ -67,7 +88,8 @@ def read_project(
     inventory.left_out += _take_foreign_notebooks(outcomes)
 
     packaging = read_packaging(folder, inventory.packaging)
-    files = {file: _with_stub(folder, file, facts) for file, facts in _readable(outcomes).items()}
+    packed = _readable(outcomes)
+    files = {file: _with_stub(folder, file, each.outline) for file, each in packed.items()}
     modules, setting = name_modules(folder, files, inventory.packages, packaging)
     unreadable = [Skipped(file, why) for file, why in outcomes.items() if isinstance(why, str)]
     broken = [s for s in packaging.broken if not (s.path in outcomes or exclusions.verdict(s.path))]
@@ -81,7 +103,8 @@ def read_project(
     idle = tuple(idle_patterns(folder, exclude) if path.is_dir() else ())
     entries, setting = tuple(packaging.entries), replace(setting, links=links)
     members = template_members(folder, files if path.is_dir() else ())
-    return Project(name, folder, modules, entries, skipped, left_out, setting, idle, members)
+    outline = Project(name, folder, modules, entries, skipped, left_out, setting, idle, members)
+    return Reading(outline, tuple(packed[module.path] for module in modules))
 
 
 def _find(path: Path, exclusions: Exclusions, all_tracked: bool) -> tuple[Path, Inventory]:
@@ -98,7 +121,7 @@ def _find(path: Path, exclusions: Exclusions, all_tracked: bool) -> tuple[Path, 
     return folder, Inventory([path.name], packages)
 
 
-def _readable(outcomes: Mapping[str, Outcome]) -> dict[str, FileFacts]:
+def _readable(outcomes: Mapping[str, Outcome]) -> dict[str, PackedFacts]:
     return {path: facts for path, facts in outcomes.items() if not isinstance(facts, str)}
 
 

@@ -8,7 +8,7 @@ import msgspec
 
 from archextract.flow.passes import function_facts
 from archextract.ir.lower import lines_with_walrus, lower
-from archextract.project import FileFacts
+from archextract.project import FileFacts, PackedFacts
 from archextract.reading.stubs import drop_overload_stubs
 from archextract.sources.imports import imported_names, mentioned_names
 from archextract.sources.limits import UnreadableSource, with_deep_stack
@@ -36,21 +36,22 @@ def _encoded_facts_or_reason(content: bytes) -> bytes | str:
         return f"internal error at {Path(place.filename).name}:{place.lineno} ({error!a:.200})"
 
 
-def _facts(content: bytes) -> FileFacts:
+def _facts(content: bytes) -> PackedFacts:
     parsed = parse_source(content)
     text = parsed.text
     loading = loading_facts(parsed.tree, text)
     if "overload" in text:
         drop_overload_stubs(parsed.tree)
     lowered = lower(parsed.tree, lines_with_walrus(text), parsed.python2)
-    return FileFacts(
+    functions = function_facts(lowered)
+    outline = FileFacts(
         digest=hashlib.sha256(content).hexdigest(),
         lines=text.count("\n") + (text[-1:] not in ("", "\n")),
         python2=parsed.python2,
-        functions=function_facts(lowered),
-        code=lowered.code,
+        defined=tuple(dict.fromkeys(f.qualname.partition(".")[0] for f in functions)),
         imports=imported_names(text),
         mentions=mentioned_names(text),
         loading=loading,
         cells=parsed.cells,
     )
+    return PackedFacts(outline, msgspec.msgpack.encode((functions, lowered.code)))

@@ -242,7 +242,7 @@ class _Layout:
 
     def _defined_in(self, module: Folder) -> set[str]:
         facts = self._files.get("/".join(module[len(self._top) :]) + ".py")
-        return {f.qualname.partition(".")[0] for f in facts.functions} if facts else set()
+        return set(facts.defined) if facts else set()
 
     def _prefixed_imports(self, folder: Folder) -> int:
         seconds = self._second_names[folder[-1]]

@@ -1,31 +1,15 @@
 """Whether something that an import asks for is surely not there.
 
-Each answer errs towards doubt. Those about a missing module look at the disk, for what could
+Each answer errs towards doubt. Those about a missing module ask `Disk`, for what could
 supply one is often no source file.
 """
 
-import re
-from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
 
 from archextract.project import Module
-from archextract.sources.decoding import decode_source
-from archextract.sources.discovery.ignored import GitIgnores
-from archextract.sources.discovery.kinds import NATIVE_BUILD_FILES
-from archextract.sources.limits import UnreadableSource, read_limited
 from archextract.sources.resolution.outsiders import STANDARD
 from archextract.sources.resolution.resolver import Chain, Resolver
-from archextract.sources.resolution.tree import folder_of, folders_above, stem_of
-
-_GENERATED = re.compile(
-    r"_.*|(.*_)?(version|revision|build_?info|local|secrets?|generated|gen|pb2|grpc|rc|ui|parsetab)"
-    r"|(local|ui|generated)_.*|lextab"
-)
-"""Names that a build writes, or that each installation has for itself."""
-_BUILD_FILES = ("pyproject.toml", "setup.py", "setup.cfg", "Makefile", ".gitmodules")
-_BUILDS_EXTENSIONS = re.compile(r"ext[_-]modules|cffi_modules|rust_extensions|maturin|scikit.build")
-_EXAMPLE = r"(example|sample|template|default|dist)"
+from archextract.sources.resolution.tree import folder_of, stem_of
 
 
 class Absence:
@@ -33,7 +17,6 @@ class Absence:
         self._resolver = resolver
         self._project = resolver.project
         self._modules = resolver.project.modules
-        self._build_texts: dict[str, str] = {}
 
     def missing_module(self, importer: int, level: int, name: str) -> str | None:
         """For `import name` or `from name import ...`, the full name of a module that it lacks."""
@@ -76,8 +59,8 @@ class Absence:
             return False
         if not module.is_package:
             # Perhaps it only shadows an installed package, or a folder of its name.
-            return not (module.is_loose or (self._project.folder / stem_of(module)).is_dir())
-        return not self.may_be_supplied(folder_of(module), name)
+            return not (module.is_loose or resolver.disk.is_folder(stem_of(module)))
+        return not resolver.disk.may_be_supplied(folder_of(module), name)
 
     def has_open_names(self, module: int) -> bool:
         """Whether it may have names besides those that it binds or star-imports from the project.
@@ -99,40 +82,6 @@ class Absence:
                     pending.append(chain[-1].module)
         return False
 
-    def may_be_supplied(self, folder: str, name: str) -> bool:
-        """By an extension, a stub, or a file that is generated, ignored, excluded or unreadable."""
-        if _GENERATED.fullmatch(name) or self.has_file_for(folder, name):
-            return True
-        path = f"{folder}/{name}".lstrip("/")
-        mention = re.compile(rf"\b{re.escape(name)}\.py\b|/{re.escape(name)}\b")
-        texts = map(self._build_text, folders_above(path))
-        if any(mention.search(text) or _BUILDS_EXTENSIONS.search(text) for text in texts):
-            return True
-        ignores = GitIgnores(self._project.folder)
-        for above in reversed(list(folders_above(path))):
-            ignores.enter(f"{above}/".lstrip("/"))
-        return ignores.matches(f"{path}.py") or ignores.matches(f"{path}/")
-
-    def has_file_for(self, folder: str, name: str) -> bool:
-        name = re.escape(name)
-        pattern = re.compile(rf"{name}(\..*|[-_]{_EXAMPLE}\..*)?|{_EXAMPLE}[-_.]{name}\..*")
-        try:
-            entries = (self._project.folder / folder).iterdir()
-            return any(pattern.fullmatch(e.name) and not _is_leftover(e) for e in entries)
-        except OSError:
-            return True
-
-    def _build_text(self, folder: str) -> str:
-        if folder not in self._build_texts:
-            place = self._project.folder / folder
-            is_native = any((place / name).exists() for name in NATIVE_BUILD_FILES)
-            texts = ["ext_modules"] * is_native
-            for name in _BUILD_FILES:
-                with suppress(UnreadableSource):
-                    texts.append(decode_source(read_limited(place / name)))
-            self._build_texts[folder] = "\n".join(texts)
-        return self._build_texts[folder]
-
     def _may_be_registered(self, name: str) -> bool:
         return f"{name}.".startswith(self._registered)
 
@@ -150,8 +99,3 @@ class Absence:
 
 def _package_of(module: Module) -> str:
     return module.import_name if module.is_package else module.import_name.rpartition(".")[0]
-
-
-def _is_leftover(entry: Path) -> bool:
-    """What stays of a package that was deleted."""
-    return entry.is_dir() and [each.name for each in entry.iterdir()] == ["__pycache__"]

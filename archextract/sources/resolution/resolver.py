@@ -11,6 +11,7 @@ from functools import cached_property
 
 from archextract.facts import NOWHERE
 from archextract.project import ANY_NAME, OWN_NAME, OWN_PACKAGE, LazyName, Module, Project
+from archextract.sources.resolution.disk import Disk
 from archextract.sources.resolution.outsiders import PRELOADED, STANDARD
 from archextract.sources.resolution.search_path import SearchPath
 from archextract.sources.resolution.tree import ModuleTree, Target, folder_of, is_within, stem_of
@@ -28,6 +29,7 @@ class Resolver:
 
     def __init__(self, project: Project) -> None:
         self.project = project
+        self.disk = Disk(project.folder)
         self.tree = ModuleTree(project)
         self._modules = project.modules
         self._path = SearchPath(project, self.tree)

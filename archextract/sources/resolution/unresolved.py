@@ -65,13 +65,13 @@ def _reason(resolver: Resolver, absence: Absence, failure: Failure) -> str | Non
     if last.is_namespace:
         if not level or last.root is not None:
             return None
-        return UNREAD if absence.has_file_for(last.name, part or member) else ELSEWHERE
+        return UNREAD if resolver.disk.has_file_for(last.name, part or member) else ELSEWHERE
     if not absence.is_own(importer, level, chain):
         return None if is_foreign else ELSEWHERE
     parent = tree.modules[last.module]
     if not part and (not parent.is_package or absence.has_open_names(last.module)):
         return None
-    if parent.is_package and absence.has_file_for(folder_of(parent), part or member):
+    if parent.is_package and resolver.disk.has_file_for(folder_of(parent), part or member):
         return UNREAD
     return MISSING if absence.lacks_child(last.module, part or member) else ELSEWHERE
 
