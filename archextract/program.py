@@ -7,6 +7,7 @@ from msgspec import Struct
 from archextract.facts import NOWHERE, FunctionFacts
 from archextract.project import Project, UnresolvedImport
 from archextract.risks import ErrorHandler, OutsideCall, Protections, Raising, Risk
+from archextract.sources.resolution.disk import Question
 
 Resolution = Literal[
     "import",  # to a module's top-level code
@@ -132,6 +133,8 @@ class Program(Struct, frozen=True):
     unresolved_sites: int
     """Those with no known target, within the project or outside it."""
     unresolved_imports: tuple[UnresolvedImport, ...] = ()
+    disk_answers: dict[Question, bool] = {}
+    """All that it rests on besides the project as it was read."""
     lineages: dict[str, tuple[str, ...]] = {}
     """For each class of exception that is raised or caught, itself and all its ancestors."""
     refusals: frozenset[str] = frozenset()

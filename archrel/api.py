@@ -23,10 +23,11 @@ def analyze(path: str | os.PathLike[str], **settings: Any) -> "Analysis":
     """
     check_packages()
     with as_archrel_error():
-        from archrel.analysis.study import study_project
+        from archrel.caching.snapshot import open_project
         from archrel.settings.loading import load_settings
 
-        return study_project(Path(path), load_settings(Path(path), settings)).analysis
+        with open_project(Path(path), load_settings(Path(path), settings)) as snapshot:
+            return snapshot.analysis
 
 
 def call_graph(analysis: "Analysis") -> "nx.DiGraph[str]":

@@ -23,7 +23,8 @@ from archextract.reading.stubs import drop_overload_stubs
 from archextract.sources.parsing import parse_source
 from archrel.analysis.hazards import handler_rules
 from archrel.analysis.links import call_graph
-from archrel.analysis.runs import estimated_runs, startup_share, unweighed_entries
+from archrel.analysis.runs import estimated_runs
+from archrel.analysis.starts import startup_share, unweighed_entries
 from archrel.analysis.study import read_program
 from archrel.settings.schema import Settings
 from benchmarks.harness import release

@@ -47,6 +47,7 @@ class _Assessment:
             self._program,
             functions=functions,
             calls=calls,
+            disk_answers=self._inference.symbols.modules.resolver.disk.answers,
             lineages=self._classes.lineages,
             refusals=self._classes.refusals(),
         )

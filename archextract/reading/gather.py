@@ -43,7 +43,7 @@ def gather_facts(
     missing: dict[str, bytes] = {}
     version = _version() if cache_folder else ""
     progress(_STEP, 0, len(paths))
-    with _collector_paused(), Store[Outcome](cache_folder, version, Outcome) as store:
+    with without_collector(), Store[Outcome](cache_folder, version, Outcome) as store:
         for path in paths:
             try:
                 content = _read(folder, path)
@@ -110,8 +110,8 @@ def _version() -> str:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Trees are many objects with no cycles, which the collector would walk again and again."""
+def without_collector() -> Iterator[None]:
+    """An analysis makes millions of objects and little garbage, so collecting only costs time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

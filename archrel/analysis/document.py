@@ -11,7 +11,7 @@ from archrel.analysis.function_rows import call_rows, entry_rows, function_rows
 from archrel.analysis.generation import generation
 from archrel.analysis.plan import Planner
 from archrel.analysis.reading import reading_warnings
-from archrel.analysis.runs import taken_for
+from archrel.analysis.starts import taken_for
 from archrel.analysis.structure_rows import architecture_result, component_rows, module_rows
 from reports.analysis.result import (
     Analysis,

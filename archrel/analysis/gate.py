@@ -6,10 +6,8 @@ from reports.figures import counted, reliability_text
 from reports.text import printable
 
 
-def gate_failure(analysis: Analysis, fail_under: float | None) -> str | None:
+def gate_failure(analysis: Analysis, fail_under: float) -> str | None:
     """Why the gate fails, or None. Breaking a file must never be a way to pass it."""
-    if fail_under is None:
-        return None
     if analysis.skipped:
         first = analysis.skipped[0]
         raise ArchrelError(

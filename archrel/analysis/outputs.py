@@ -1,17 +1,19 @@
-"""Where the results of `analyze` go."""
+"""Where the results of `analyze` go. A renderer is imported only if the cache lacks its work."""
 
 import sys
 from dataclasses import dataclass
+from functools import partial
 
 from archextract.progress import Progress
+from archrel.caching.snapshot import Snapshot
 from archrel.files import check_outputs, takes_standard_output, write_output
 from archrel.warn import warn, warning_text
-from reports.analysis.markdown import analysis_as_markdown
-from reports.analysis.study import Study
-from reports.json_document import as_json
 from reports.text import printable
 
 DEFAULT_REPORT = "archrel-report.html"
+
+_Styled = tuple[str, list[tuple[int, int, str]]]
+"""A text, and the start, end and style of each span."""
 
 
 @dataclass(frozen=True)
@@ -31,43 +33,91 @@ class Outputs:
         check_outputs([name for name in (html, json, markdown) if name is not None])
         return cls(html, json, markdown, source, worked)
 
-    def render(self, study: Study, progress: Progress) -> dict[str, str | bytes]:
-        """All documents, by destination, so that none is written unless all can be made."""
+    def render(self, snapshot: Snapshot, progress: Progress) -> "Rendered":
+        """All of them, so that none is written unless all can be made."""
         documents: dict[str, str | bytes] = {}
         if self.html:
-            from reports.html.analysis import analysis_page
-
-            progress("Writing the report", 0, 0)
-            documents[self.html] = analysis_page(study, include_source=self.source)
+            page = partial(_page, snapshot, self.source, progress)
+            documents[self.html] = snapshot.kept(("page", self.source), str, page)
         if self.json:
-            documents[self.json] = as_json(study.analysis)
+            documents[self.json] = snapshot.kept("json", bytes, partial(_json, snapshot))
         if self.markdown:
-            documents[self.markdown] = analysis_as_markdown(
-                study.analysis, study.program.project.name
-            )
-        return documents
-
-    def deliver(self, study: Study, documents: dict[str, str | bytes]) -> None:
-        for destination, content in documents.items():
-            write_output(destination, content)
-        if self.worked:
-            from reports.analysis.worked import worked_analysis
-
-            stream = sys.stderr if takes_standard_output(documents) else sys.stdout
-            print(worked_analysis(study), file=stream)
-        warnings = list(study.analysis.warnings)
+            documents[self.markdown] = snapshot.kept("markdown", str, partial(_markdown, snapshot))
+        worked = snapshot.kept("worked", str, partial(_worked, snapshot)) if self.worked else None
+        warnings, skipped = snapshot.kept(
+            "warnings", tuple[list[str], list[str]], partial(_warnings, snapshot)
+        )
         if takes_standard_output(documents):
-            warnings += [f"Skipped {file.path}: {file.reason}" for file in study.analysis.skipped]
-        else:
-            self._print_summary(study, list(documents), warnings)
-        for warning in warnings:
-            warn(warning)
-
-    def _print_summary(self, study: Study, written: list[str], warnings: list[str]) -> None:
+            return Rendered(documents, worked, None, "", warnings + skipped)
         from rich.console import Console
 
-        from reports.analysis.terminal import print_analysis
+        wrote, width = f"Wrote {printable(', '.join(documents))}", Console().width
+        following = [wrote, *map(warning_text, warnings)]
+        summary = partial(_summary, snapshot, width, following)
+        styled = snapshot.kept(("summary", width, following), _Styled, summary)
+        return Rendered(documents, worked, styled, wrote, warnings)
 
-        wrote = f"Wrote {printable(', '.join(written))}"
-        print_analysis(study, Console(), following=[wrote, *map(warning_text, warnings)])
-        print(wrote)
+
+@dataclass(frozen=True)
+class Rendered:
+    documents: dict[str, str | bytes]
+    """By destination."""
+    worked: str | None
+    summary: _Styled | None
+    """None where a document takes standard output."""
+    wrote: str
+    warnings: list[str]
+
+    def deliver(self) -> None:
+        for destination, content in self.documents.items():
+            write_output(destination, content)
+        if self.worked is not None:
+            print(self.worked, file=sys.stdout if self.summary else sys.stderr)
+        if self.summary:
+            from rich.console import Console
+            from rich.text import Span, Text
+
+            text, spans = self.summary
+            Console().print(Text(text, spans=[Span(*span) for span in spans]), soft_wrap=True)
+            print(self.wrote)
+        for warning in self.warnings:
+            warn(warning)
+
+
+def _page(snapshot: Snapshot, include_source: bool, progress: Progress) -> str:
+    from reports.html.analysis import analysis_page
+
+    study = snapshot.study
+    progress("Writing the report", 0, 0)
+    return analysis_page(study, include_source)
+
+
+def _json(snapshot: Snapshot) -> bytes:
+    from reports.json_document import as_json
+
+    return as_json(snapshot.analysis)
+
+
+def _markdown(snapshot: Snapshot) -> str:
+    from reports.analysis.markdown import analysis_as_markdown
+
+    return analysis_as_markdown(snapshot.analysis, snapshot.outline.name)
+
+
+def _worked(snapshot: Snapshot) -> str:
+    from reports.analysis.worked import worked_analysis
+
+    return worked_analysis(snapshot.study)
+
+
+def _warnings(snapshot: Snapshot) -> tuple[list[str], list[str]]:
+    """Those of the analysis, and one for each skipped file."""
+    analysis = snapshot.analysis
+    return list(analysis.warnings), [f"Skipped {s.path}: {s.reason}" for s in analysis.skipped]
+
+
+def _summary(snapshot: Snapshot, width: int, following: list[str]) -> _Styled:
+    from reports.analysis.terminal import analysis_summary
+
+    text = analysis_summary(snapshot.study, width, following)
+    return text.plain, [(span.start, span.end, str(span.style)) for span in text.spans]

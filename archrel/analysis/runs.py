@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from archextract.entries.around import surroundings
-from archextract.entries.entry import Entry, TakenFor
-from archextract.entries.find import find_entries, kind_of_project, normalised
+from archextract.entries.entry import Entry
+from archextract.entries.find import find_entries, normalised
 from archextract.program import Program
 from archrel.analysis.links import CallGraph, Origin, with_surroundings
 from archrel.analysis.names import FunctionNames
+from archrel.analysis.starts import startup_share, unweighed_entries
 from archrel.evidence.traces import TracedUsage
 from archrel.settings.schema import Settings
 from reliability.prediction.model import CountedUsage, Profile
@@ -35,30 +36,6 @@ def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Ru
     weights = {entry.function: entry.weight for entry in entries}
     graph = with_surroundings(graph, program, surroundings(program, [*found, *named]))
     return Runs(graph, entries, Profile(weights, startup_share(entries, settings)))
-
-
-def taken_for(entries: Sequence[Entry], settings: Settings) -> TakenFor:
-    return settings.taken_for or kind_of_project(entries)
-
-
-def startup_share(entries: Sequence[Entry], settings: Settings) -> float:
-    """The share of runs that are their process's first. Only a program starts anew for each."""
-    is_program = taken_for(entries, settings) == "program"
-    return 1.0 if is_program else settings.assumptions.library_startup
-
-
-def unweighed_entries(program: Program, settings: Settings) -> list[Entry]:
-    """They are known before there is a graph of chances to weigh a library's by."""
-    return find_entries(
-        program, lambda functions: [1.0] * len(functions), settings.frameworks, settings.taken_for
-    )
-
-
-def open_functions(program: Program, found: Sequence[Entry], settings: Settings) -> set[int]:
-    """Those that outside code may call with any arguments. `named_entries` reports a wrong name."""
-    names = FunctionNames(program)
-    named = {function for name in settings.entry for function in names.matching(name)}
-    return named.union(entry.function for entry in found)
 
 
 def named_entries(program: Program, settings: Settings) -> list[Entry]:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from archextract.progress import Progress, silent
-from archrel.analysis.study import without_collector
+from archextract.reading.gather import without_collector
 from archrel.diff.document import build_diff
 from archrel.diff.model.comparison import compare_sides
 from archrel.diff.sides.locate import locate

@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from archextract.progress import Progress, silent
-from archrel.analysis.document import build_analysis
 from archrel.analysis.plan import Planner
-from archrel.analysis.study import components_of, find, read_program, without_collector
+from archrel.caching.snapshot import open_project
 from archrel.explaining.function import function_story
 from archrel.explaining.part import functions_of, part_story
 from archrel.explaining.subject import Subjects
@@ -16,13 +15,10 @@ from reports.explanation.result import Explanation, Kind, Namesake
 def explain(
     name: str, kind: Kind | None, path: Path, settings: Settings, progress: Progress = silent
 ) -> Explanation:
-    with without_collector():
-        program = read_program(path, settings, progress)
-        progress("Finding components", 0, 0)
-        components = components_of(program, settings)
-        subject, others = Subjects(program, components, kind).one(name)
-        found = find(program, components, settings, progress)
-        analysis, is_function = build_analysis(found), subject.kind == "function"
+    with open_project(path, settings, progress) as snapshot:
+        subject, others = Subjects(snapshot.program, snapshot.components, kind).one(name)
+        found, analysis = snapshot.findings, snapshot.analysis
+        is_function = subject.kind == "function"
         return Explanation(
             kind=subject.kind,
             name=subject.name,

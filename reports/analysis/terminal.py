@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rich.console import Console
 from rich.text import Text
 
 from reports.analysis import wording
@@ -39,9 +38,9 @@ _FULLEST_FIRST = [
 ]
 
 
-def print_analysis(study: Study, console: Console, following: Sequence[str]) -> None:
+def analysis_summary(study: Study, width: int, following: Sequence[str]) -> Text:
     """Leaves room for the `following` lines and a prompt. Steps to a target come on top."""
-    analysis, width = study.analysis, console.width
+    analysis = study.analysis
     leads = leads_of(study, _FULLEST_FIRST[0].leads)
     room = _SCREEN_ROWS - 1 - rows_taken(map(line_of, following), width)
     real = sum(bool(lead.step.count) for lead in leads)
@@ -58,7 +57,7 @@ def print_analysis(study: Study, console: Console, following: Sequence[str]) -> 
             break
     if steps := list(_steps_to_target(analysis, width)):
         shown.insert(-1, steps)
-    console.print(Text("\n\n").join(Text("\n").join(lines) for lines in shown), soft_wrap=True)
+    return Text("\n\n").join(Text("\n").join(lines) for lines in shown)
 
 
 def _heading(analysis: Analysis, title: str, width: int) -> Iterator[Text]:

@@ -8,7 +8,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from reports.analysis.leads import leads_of
-from reports.analysis.terminal import print_analysis
+from reports.analysis.terminal import analysis_summary
 from reports.figures import odds_text, reliability_text
 from tests.reports.html.shop import drawn, study_of, visit, write_report
 
@@ -60,7 +60,7 @@ def study(tmp_path_factory):
 
 def summary(study, following=()):
     console = Console(file=io.StringIO(), width=80)
-    print_analysis(study, console, following)
+    console.print(analysis_summary(study, console.width, following), soft_wrap=True)
     return console.file.getvalue()
 
 

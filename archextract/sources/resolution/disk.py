@@ -5,6 +5,7 @@ analysis can ask the same questions again to see whether it still holds.
 """
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal
@@ -35,16 +36,19 @@ class Disk:
         self._build_texts: dict[str, str] = {}
 
     def is_folder(self, path: str) -> bool:
-        return self.answer(("folder", path, ""))
+        return self._answer(("folder", path, ""))
 
     def has_file_for(self, folder: str, name: str) -> bool:
-        return self.answer(("file", folder, name))
+        return self._answer(("file", folder, name))
 
     def may_be_supplied(self, folder: str, name: str) -> bool:
         """By an extension, a stub, or a file that is generated, ignored, excluded or unreadable."""
-        return self.answer(("supplied", folder, name))
+        return self._answer(("supplied", folder, name))
 
-    def answer(self, question: Question) -> bool:
+    def still_gives(self, answers: Mapping[Question, bool]) -> bool:
+        return all(self._answer(question) == answer for question, answer in answers.items())
+
+    def _answer(self, question: Question) -> bool:
         if question not in self.answers:
             kind, folder, name = question
             if kind == "folder":

@@ -32,17 +32,19 @@ def command(
     **flags: Any,
 ) -> None:
     """Find a project's components, and predict its reliability."""
-    from archrel.analysis.gate import gate_failure
     from archrel.analysis.outputs import Outputs
-    from archrel.analysis.study import study_project
+    from archrel.caching.snapshot import open_project
     from archrel.cli.progress import progress_line
 
     settings = settings_from(path, flags)
     outputs = Outputs.checked(html, json, markdown, source=not no_source, worked=worked)
-    with progress_line() as progress:
-        study = study_project(path, settings, progress)
-        documents = outputs.render(study, progress)
-    outputs.deliver(study, documents)
-    if failure := gate_failure(study.analysis, settings.fail_under):
+    with progress_line() as progress, open_project(path, settings, progress) as snapshot:
+        rendered = outputs.render(snapshot, progress)
+    rendered.deliver()
+    if settings.fail_under is None:
+        return
+    from archrel.analysis.gate import gate_failure
+
+    if failure := gate_failure(snapshot.analysis, settings.fail_under):
         click.echo(f"archrel: {failure}", err=True)
         click.get_current_context().exit(GATE_FAILED)

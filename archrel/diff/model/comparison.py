@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import msgspec
 
-from archrel.analysis.runs import startup_share
+from archrel.analysis.starts import startup_share
 from archrel.diff.model.alignment import Alignment, LinkKey, align
 from archrel.diff.model.blame import Effect, Origin, split_change
 from archrel.diff.model.calls import steady_calls

@@ -12,8 +12,7 @@ from archextract.components.fixed import fixed_groups
 from archextract.errors import ExtractionError
 from archextract.program import Program, Resolution
 from archextract.progress import Progress
-from archextract.project import Project
-from archextract.reading.read import NoSource, read_project
+from archextract.reading.read import NoSource, Reading, read_outline
 from archextract.sources.cache import default_cache_folder
 from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
@@ -21,7 +20,7 @@ from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.links import call_graph
 from archrel.analysis.reading import unread_cells
 from archrel.analysis.runs import estimated_runs
-from archrel.analysis.study import components_of, program_of
+from archrel.caching.snapshot import Snapshot
 from archrel.diff.sides.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
 from archrel.diff.sides.locate import Place
@@ -41,32 +40,35 @@ def pattern_for(path: str) -> str:
 
 def base_from_source(place: Place, settings: Settings, progress: Progress) -> Version:
     try:
-        project = _read(place, settings.exclude, settings, progress)
+        reading = _read(place, settings.exclude, settings, progress)
     except ArchrelError as error:
         # The change that repairs a project's only file must be able to pass.
         return Version(skipped={EVERYTHING: str(error)})
-    if project is None:
+    if reading is None:
         return Version()
-    program = program_of(project, settings, progress)
-    components = components_of(program, settings)
-    homes = {project.modules[i].path: group.name for group in components for i in group.modules}
+    with Snapshot(reading, settings, progress) as snapshot:
+        program, components = snapshot.program, snapshot.components
+    homes = {
+        program.project.modules[i].path: group.name for group in components for i in group.modules
+    }
     return with_fields(_version(program, settings), components=homes)
 
 
 def head_from_source(
     place: Place, base: Version, settings: Settings, progress: Progress
 ) -> Version:
-    project = _read(place, settings.exclude, settings, progress)
+    reading = _read(place, settings.exclude, settings, progress)
     hidden: set[str] = set()
-    while more := hidden_files(place.path, project, base) - hidden:
+    while more := hidden_files(place.path, reading.outline if reading else None, base) - hidden:
         hidden |= more
         # The base's patterns come last, so that they still hold.
         patterns = [*(f"!{pattern_for(path)}" for path in sorted(hidden)), *settings.exclude]
-        project = _read(place, patterns, settings, progress)
-    if project is None:
+        reading = _read(place, patterns, settings, progress)
+    if reading is None:
         return Version()
-    program = program_of(project, settings, progress)
-    modules = project.modules
+    with Snapshot(reading, settings, progress) as snapshot:
+        program = snapshot.program
+    modules = program.project.modules
     fixed = fixed_groups(modules, settings.fixed_components)
     homes = {modules[i].path: group.name for group in fixed for i in group.modules}
     # Named entry points are looked up in the base, since the change may have renamed them.
@@ -79,9 +81,9 @@ def _cache_folder(settings: Settings) -> Path | None:
 
 def _read(
     place: Place, exclude: Sequence[str], settings: Settings, progress: Progress
-) -> Project | None:
+) -> Reading | None:
     try:
-        return read_project(
+        return read_outline(
             place.path,
             exclude=exclude,
             jobs=settings.jobs,

@@ -1,0 +1,33 @@
+"""From a project to a program with its risks. It needs no numpy, and so starts quickly."""
+
+from collections.abc import Sequence
+
+from archextract.entries.entry import Entry
+from archextract.entries.once import with_startup
+from archextract.exceptions.assess import assess
+from archextract.library.outside import Library
+from archextract.linking.link import link
+from archextract.program import Program
+from archextract.progress import Progress, silent
+from archextract.project import Project
+from archrel.analysis.names import FunctionNames
+from archrel.analysis.starts import startup_share, unweighed_entries
+from archrel.caching.snapshot import cache_folder_for
+from archrel.settings.schema import Settings
+
+
+def program_of(project: Project, settings: Settings, progress: Progress = silent) -> Program:
+    """Linked, and with its risks."""
+    linked = link(project, progress, cache_folder_for(project.folder, settings))
+    progress("Finding risks", 0, 0)
+    entries = unweighed_entries(linked.program, settings)
+    opened = _open_functions(linked.program, entries, settings)
+    program = assess(linked, Library(settings.library), opened)
+    return with_startup(program, startup_share(() if settings.entry else entries, settings))
+
+
+def _open_functions(program: Program, found: Sequence[Entry], settings: Settings) -> set[int]:
+    """Those that outside code may call with any arguments. `named_entries` reports a wrong name."""
+    names = FunctionNames(program)
+    named = {function for name in settings.entry for function in names.matching(name)}
+    return named.union(entry.function for entry in found)

@@ -1,0 +1,25 @@
+"""What the entry points alone tell about a project."""
+
+from collections.abc import Sequence
+
+from archextract.entries.entry import Entry, TakenFor
+from archextract.entries.find import find_entries, kind_of_project
+from archextract.program import Program
+from archrel.settings.schema import Settings
+
+
+def taken_for(entries: Sequence[Entry], settings: Settings) -> TakenFor:
+    return settings.taken_for or kind_of_project(entries)
+
+
+def startup_share(entries: Sequence[Entry], settings: Settings) -> float:
+    """The share of runs that are their process's first. Only a program starts anew for each."""
+    is_program = taken_for(entries, settings) == "program"
+    return 1.0 if is_program else settings.assumptions.library_startup
+
+
+def unweighed_entries(program: Program, settings: Settings) -> list[Entry]:
+    """They are known before there is a graph of chances to weigh a library's by."""
+    return find_entries(
+        program, lambda functions: [1.0] * len(functions), settings.frameworks, settings.taken_for
+    )

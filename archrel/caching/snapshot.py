@@ -1,0 +1,193 @@
+"""A project as it is now, and what is known about it: from the cache, or worked out on demand.
+
+Each step imports its code when it runs, because an unchanged project needs none of it.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from msgspec import msgpack
+
+from archextract.components.recover import Component
+from archextract.program import Program
+from archextract.progress import Progress, silent
+from archextract.project import Project
+from archextract.reading.gather import without_collector
+from archextract.reading.read import Reading, read_outline
+from archextract.sources.cache import Store, cache_outside, default_cache_folder
+from archextract.sources.decoding import read_source
+from archextract.sources.limits import UnreadableSource
+from archextract.sources.resolution.disk import Disk, Question
+from archrel.caching import keys
+from archrel.caching.programs import packed, unpacked
+from archrel.settings.schema import Settings
+
+if TYPE_CHECKING:
+    from archrel.analysis.evidence import Evidence
+    from archrel.analysis.findings import Findings
+    from reports.analysis.result import Analysis
+    from reports.analysis.study import Study
+
+MAX_BYTES = 512 * 2**20
+_FOLDER = "results"
+"""Apart from the files' facts, which these few large entries would push out."""
+
+T = TypeVar("T")
+
+
+def cache_folder_for(path: Path, settings: Settings) -> Path | None:
+    return cache_outside(default_cache_folder(), path) if settings.cache else None
+
+
+@contextmanager
+def open_project(
+    path: Path, settings: Settings, progress: Progress = silent
+) -> Iterator["Snapshot"]:
+    with without_collector():
+        reading = read_outline(
+            path,
+            exclude=settings.exclude,
+            jobs=settings.jobs,
+            cache_folder=cache_folder_for(path, settings),
+            progress=progress,
+        )
+        with Snapshot(reading, settings, progress) as snapshot:
+            yield snapshot
+
+
+class Snapshot:
+    """Use it in a `with` block, whose end stores what was worked out."""
+
+    def __init__(self, reading: Reading, settings: Settings, progress: Progress = silent) -> None:
+        self.outline, self.settings = reading.outline, settings
+        self._reading, self._progress = reading, progress
+        self._cache_folder = cache_folder_for(self.outline.folder, settings)
+        self._new: dict[str, bytes] = {}
+        self._key = keys.program_key(self.outline, settings) if self._cache_folder else ""
+        self._answers: dict[Question, bool] | None = self._store(dict[Question, bool]).get(
+            self._key
+        )
+        """What the program asked of the disk, or None until it is made."""
+        if self._answers and not Disk(self.outline.folder).still_gives(self._answers):
+            self._answers = None
+
+    def __enter__(self) -> "Snapshot":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        # Some steps read sources again, and may have met a later version than the key names.
+        if self._new and _is_still_on_disk(self.outline):
+            with self._store(bytes) as store:
+                for key, encoded in self._new.items():
+                    store.put_encoded(key, encoded)
+
+    def kept(self, name: object, value_type: Any, make: Callable[[], T]) -> T:
+        """What `make` gives. It may depend on the name, this snapshot and the modules' source."""
+        return self._kept(lambda: (name, self._settings_key, self._evidence_key), value_type, make)
+
+    @cached_property
+    def program(self) -> Program:
+        project = self._reading.project()
+        del self._reading  # a large project's takes much memory
+        if self._answers is not None and (stored := self._store(bytes).get(self._program_key())):
+            return unpacked(stored, project)
+        from archrel.analysis.assessing import program_of
+
+        program = program_of(project, keys.for_program(self.settings), self._progress)
+        self._answers = program.disk_answers
+        if self._cache_folder:
+            self._keep(self._key, self._answers)
+            with suppress(UnicodeEncodeError):
+                self._keep(self._program_key(), packed(program))
+        return program
+
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        def recover() -> tuple[Component, ...]:
+            from archrel.analysis.study import components_of
+
+            program = self.program
+            self._progress("Finding components", 0, 0)
+            return components_of(program, self.settings)
+
+        return self._kept(
+            lambda: ("components", self._settings_key), tuple[Component, ...], recover
+        )
+
+    @cached_property
+    def evidence(self) -> "Evidence":
+        from archrel.analysis.evidence import gather_evidence
+
+        program, components = self.program, self.components
+        folder, progress = self._cache_folder, self._progress
+        return gather_evidence(program, components, self.settings, folder, progress)
+
+    @cached_property
+    def findings(self) -> "Findings":
+        from archrel.analysis.study import find
+
+        return find(self.program, self.components, self.settings, self._progress, self.evidence)
+
+    @cached_property
+    def analysis(self) -> "Analysis":
+        from reports.analysis.result import Analysis
+
+        def build() -> Analysis:
+            from archrel.analysis.document import build_analysis
+
+            return build_analysis(self.findings)
+
+        return self.kept("analysis", Analysis, build)
+
+    @cached_property
+    def study(self) -> "Study":
+        from archrel.analysis.study import study_of
+
+        return study_of(self.findings, self.analysis)
+
+    @cached_property
+    def _evidence_key(self) -> str:
+        settings = self.settings
+        has_files = settings.trace or settings.failures or settings.measured
+        is_outside = has_files or settings.coverage_files or settings.history
+        return keys.evidence_key(self.evidence) if is_outside else ""
+
+    @cached_property
+    def _settings_key(self) -> str:
+        return keys.digest_of(self._program_key(), keys.results_key(self.outline, self.settings))
+
+    def _program_key(self) -> str:
+        answers = self.program.disk_answers if self._answers is None else self._answers
+        return keys.digest_of(self._key, sorted(answers.items()))
+
+    def _kept(self, parts: Callable[[], object], value_type: Any, make: Callable[[], T]) -> T:
+        if self._cache_folder is None:
+            return make()
+        key = keys.digest_of(parts())
+        value: T | None = self._store(value_type).get(key)
+        if value is None:
+            value = make()
+            self._keep(key, value)
+        return value
+
+    def _keep(self, key: str, value: object) -> None:
+        with suppress(UnicodeEncodeError):  # half of a surrogate pair, from a name or a literal
+            self._new[key] = msgpack.encode(value)
+
+    def _store(self, value_type: Any) -> Store[Any]:
+        folder = self._cache_folder and self._cache_folder / _FOLDER
+        return Store(folder, keys.installation() if folder else "", value_type, MAX_BYTES)
+
+
+def _is_still_on_disk(outline: Project) -> bool:
+    try:
+        return all(
+            hashlib.sha256(read_source(outline.folder / m.path)).hexdigest() == m.facts.digest
+            for m in outline.modules
+        )
+    except UnreadableSource:
+        return False
