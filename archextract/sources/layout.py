@@ -221,11 +221,12 @@ class _Layout:
 
     def _is_script(self, path: str, package: str) -> bool:
         """One that could be started by its path, since it does not rely on being in its package."""
-        facts = self._files.get(path)
+        facts, folder = self._files.get(path), self._folder(path)
+        is_in_plain_folder = folder[-1] == package and folder not in self._packages
         return (
             facts is not None
             and package not in self._installed
-            and (facts.loading.has_main_guard or _stem(path) in _PROGRAMS)
+            and (facts.loading.has_main_guard or _stem(path) in _PROGRAMS or is_in_plain_folder)
             and not any(name.partition(".")[0] in ("", package) for name in facts.imports)
         )
 

@@ -39,8 +39,10 @@ def test_a_saved_analysis_opens_whole():
 
 def test_a_saved_analysis_can_be_solved_and_compared(run):
     sample = SAMPLES / "analysis-1.json"
-    stored = json.loads(sample.read_bytes())["system"]["reliability"]
+    system = json.loads(sample.read_bytes())["system"]
+    stored, (low, high) = system["reliability"], system["interval"]
     assert json.loads(run("solve", sample, "--json", "-").stdout)["reliability"] == approx(stored)
     compared = json.loads(run("diff", sample, sample, "--json", "-").stdout)
     assert (compared["verdict"], compared["findings"]) == ("pass", [])
-    assert 1 - compared["base"]["reliability"] == approx(1 - stored)
+    # A comparison predicts both sides anew, so that they rest on one estimate of usage.
+    assert low < compared["base"]["reliability"] == compared["head"]["reliability"] < high

@@ -34,7 +34,7 @@ def test_both_models_are_derived_with_their_own_numbers(write_project, run):
         "V(back) = 1 * 2 = 2",
         f"R(back) = exp(-{-math.log(0.8):.6f} / 2) = {per_visit:.6f}",
         f"R = 1 * {composite:.6f}",
-        f"Reliability {composite:.3f}",
+        "(assumed)",
     )
     places = [usage.index(line) for line in expected]
     assert places == sorted(places)

@@ -165,7 +165,7 @@ def test_the_prism_export_has_the_same_reliability(run):
 )
 def test_worked_shows_the_models_own_numbers(run, example, lines):
     derivation = run("solve", ROOT / "examples" / f"{example}.toml", "--worked").stdout.split(
-        "Step 1"
+        "Step 1."
     )[1]
     assert [line for line in lines if line not in derivation] == []
 
