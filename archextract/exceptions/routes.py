@@ -97,9 +97,7 @@ class Routes:
         if call.resolution == "callback" and self._runs_apart(file, call):
             return (), True
         is_covered = bool(self._protected.of(file, function))
-        is_deferred = signature.is_async or (
-            signature.yields is not None and not signature.decorators
-        )
+        is_deferred = signature.is_async or signature.yields is not None
         if (
             is_deferred
             and (is_covered or signature.is_async)

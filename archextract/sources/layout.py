@@ -180,7 +180,11 @@ class _Layout:
             return _Home(folder) if self._has_stray_init(folder, parent) else as_package
         if folder in self._projects or not name.isidentifier():
             return _Home(folder)
-        return as_package if self._is_namespace(folder, parent) else _Home(folder)
+        if not self._is_namespace(folder, parent):
+            return _Home(folder)
+        if self._is_run_inside(folder, parent):
+            self._run_folders.add(folder)
+        return as_package
 
     def _is_namespace(self, folder: Folder, parent: _Home) -> bool:
         if parent.package or self._is_named_in_imports(folder):

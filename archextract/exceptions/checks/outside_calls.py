@@ -42,6 +42,8 @@ _BY_NAME = {
 _STRICT = (
     *("builtins.", "os.", "posixpath.", "genericpath.", "re.", "json.load", "time.", "datetime."),
     *("pathlib.", "shutil.", "base64.", "hashlib.", "math.", "shlex.split", "socket.", "io."),
+    *("fnmatch.", "glob.", "textwrap.", "struct.", "binascii.", "hmac.", "zlib.", "html.escape"),
+    *("urllib.parse.quote", "urllib.parse.unquote", "subprocess.", "codecs.", "unicodedata."),
 )
 """Where stubs are no stricter than the code."""
 _LENIENT = (

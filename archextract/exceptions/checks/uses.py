@@ -12,9 +12,6 @@ _NUMBERS = frozenset({"builtins.int", "builtins.float", "builtins.bool"})
 _TEXTS = frozenset({"builtins.str", "builtins.bytes"})
 _SEQUENCES = _TEXTS | {"builtins.list", "builtins.tuple", "builtins.tuple..."}
 _DATA = _NUMBERS | _SEQUENCES | {"builtins.dict", "builtins.set"}
-_VIEWS = frozenset(
-    {"builtins.set", "builtins.map", "builtins.filter", "builtins.zip", "typing.Generator"}
-)
 _ORDERS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _WITH_NONE = frozenset({"or", "ior", "and", "mod", "imod", "lshift", "rshift"})
 """Unions of types, formats and other libraries' notations take a None."""
@@ -46,56 +43,66 @@ class Uses:
             self._bad.report(site, site.source, bad, "AttributeError", f"has no `{site.name}`")
 
     def set_attribute(self, site: op.SetAttribute) -> None:
-        self._need(site, site.target, frozenset(), "takes no attributes", "AttributeError")
+        self._refuse(site, site.target, frozenset(), "takes no attributes", "AttributeError")
 
     def invoke(self, site: op.Invoke) -> None:
         if site.mode == "written":
-            self._need(site, site.callee, _DATA, "cannot be called")
+            self._refuse(site, site.callee, _DATA, "cannot be called")
             for spread in filter(None, (site.spread, site.spread_keywords)):
-                self._need(site, spread, _NUMBERS, "cannot be spread")
+                self._refuse(site, spread, _NUMBERS, "cannot be spread")
 
     def item(self, site: op.Item) -> None:
-        self._need(site, site.source, _NUMBERS | _VIEWS, "has no items")
+        self._need(site, site.source, "has no items", "__getitem__")
         kinds = seen(self._scene.value(site.source))
         if site.index and kinds and all(k.form is OBJECT and k.name in _SEQUENCES for k in kinds):
-            self._need(site, site.index, _TEXTS | {"builtins.float"}, "is no index")
+            self._refuse(site, site.index, _TEXTS | {"builtins.float"}, "is no index")
 
     def slice(self, site: op.Slice) -> None:
         if not site.implied:
-            self._need(site, site.source, _NUMBERS | _VIEWS, "cannot be sliced")
+            self._need(site, site.source, "cannot be sliced", "__getitem__")
 
     def set_item(self, site: op.SetItem) -> None:
-        fixed = _NUMBERS | _SEQUENCES - {"builtins.list"}
-        self._need(site, site.target, fixed, "cannot be changed")
+        self._need(site, site.target, "cannot be changed", "__setitem__")
 
     def iterate(self, site: op.Iterate) -> None:
-        if not site.implied:
-            self._need(site, site.source, _NUMBERS, "cannot be iterated")
+        if not site.implied and site.protocol == "iter":
+            self._need(site, site.source, "cannot be iterated", "__iter__", "__getitem__")
 
     def unpack(self, site: op.Unpack) -> None:
-        self._need(site, site.source, _NUMBERS, "cannot be unpacked")
+        self._need(site, site.source, "cannot be unpacked", "__iter__", "__getitem__")
 
     def enter(self, site: op.Enter) -> None:
-        self._need(site, site.source, _DATA, "is no context manager")
+        self._refuse(site, site.source, _DATA, "is no context manager")
 
     def compare(self, site: op.Compare) -> None:
         if site.name in _ORDERS:
             self._sides(site, _ORDERS[site.name])
         elif site.name in ("in", "not in"):
-            self._need(site, site.right, _NUMBERS, "has no members")
+            self._refuse(site, site.right, _NUMBERS, "has no members")
             names = {kind.name for kind in seen(self._scene.value(site.right))}
-            if names == {"builtins.str"}:
-                self._need(
-                    site, site.left, _NUMBERS | {"builtins.bytes"}, "cannot be part of a text"
-                )
+            if len(names) == 1 and names <= _TEXTS:
+                others = _TEXTS - names | (_NUMBERS if "builtins.str" in names else set())
+                self._refuse(site, site.left, others, "cannot be part of that text")
 
     def operator(self, site: op.Operator) -> None:
         if site.right:
             self._sides(site, site.name)
         else:
-            self._need(site, site.left, _TEXTS, "has no sign")
+            self._refuse(site, site.left, _TEXTS, "has no sign")
 
-    def _need(
+    def _need(self, site: op.Site, variable: int, trouble: str, *methods: str) -> None:
+        """Any one of the special methods will do."""
+        value = self._scene.value(variable)
+        bad = [
+            kind
+            for kind in self._members.lacking(value, methods[0])
+            if kind.form not in (CLASS, MODULE)
+            and all(kind in self._members.lacking(value, other) for other in methods[1:])
+        ]
+        if bad:
+            self._bad.report(site, variable, bad, "TypeError", trouble)
+
+    def _refuse(
         self,
         site: op.Site,
         variable: int,
