@@ -1,43 +1,59 @@
 """Where the outside input that a value is made of comes into the program."""
 
-from typing import NamedTuple
-
 from archextract.inference.infer import Inference
-from archextract.inference.kinds import is_input
+from archextract.inference.kinds import OUTSIDE, is_input
 from archextract.inference.nodes import Default, Elements, Field, File, Keys, Place, Result
 from archextract.ir import operations as op
+from archextract.ir.queries import called, definition
 
 _MOST_STEPS = 60
 _MOST_CALLS = 2
 _SHARED = (Field, Default, Elements, Keys, op.Format)
+_LISTINGS = frozenset({"glob", "iglob", "rglob", "iterdir", "listdir", "scandir", "walk"})
 
 
-class Input(NamedTuple):
-    place: Place
-    is_direct: bool
-    """It passes through few calls and no shared store, where values of many origins mix."""
-
-
-def input_behind(inference: Inference, file: File, variable: int) -> Input | None:
+def input_behind(inference: Inference, file: File, variable: int) -> Place | None:
+    """None unless it comes through few calls and no shared store, where many origins mix."""
     nodes, solver = inference.nodes, inference.solver
-    trail, place, calls, is_shared = [file.base + variable], None, 0, False
+    trail, place, calls = [file.base + variable], None, 0
     for node in trail:
-        made, base = nodes.operations[node], nodes.file_of[node].base
+        made, owner = nodes.operations[node], nodes.file_of[node]
         sources = list(solver.flow(node).sources)
         calls += type(made) in (op.Parameter, Result) and bool(sources)
-        is_shared |= type(made) in _SHARED or (
-            type(made) is op.Operator and made.name in ("add", "mod")
-        )
+        is_joined = type(made) is op.Operator and made.name in ("add", "mod")
+        if type(made) in _SHARED or is_joined or calls > _MOST_CALLS:
+            return None
+        if type(made) is op.Invoke:
+            name, receiver, arguments = called(owner.code, made.variable)
+            if name in _LISTINGS or any(
+                _is_own_file(owner, each) for each in (receiver, *arguments[:1])
+            ):
+                return None  # the project chose these names, or ships this file
+            sources.append(owner.base + receiver)
+            if _reads_input(inference, owner, made) and not is_input(
+                inference.value(owner, receiver)
+            ):
+                return nodes.place(node)
         # A use of `request` or `argv` says more than the import of it.
         if isinstance(made, op.Site) and type(made) is not op.Import:
-            place = nodes.place(node)
-            if (
-                type(made) is op.Invoke
-                and type(method := nodes.operations[base + made.callee]) is op.Attribute
-            ):
-                sources.append(base + method.source)
-            sources += [base + each for each in op.operands(made)]
+            is_shared_read = (
+                type(made) is op.Attribute and type(owner.operations[made.source]) is op.Import
+            )
+            place = place if place and is_shared_read else nodes.place(node)
+            sources += [owner.base + each for each in op.operands(made)]
         earlier = (each for each in sources if each not in trail and is_input(solver.value(each)))
         if len(trail) < _MOST_STEPS and (source := next(earlier, None)) is not None:
             trail.append(source)
-    return Input(place, calls <= _MOST_CALLS and not is_shared) if place else None
+    return place
+
+
+def _reads_input(inference: Inference, file: File, call: op.Invoke) -> bool:
+    callees = (kind.name for kind in inference.value(file, call.callee) if kind.form is OUTSIDE)
+    return any(row and row.input for row in map(inference.library.behaviour, callees))
+
+
+def _is_own_file(file: File, variable: int, depth: int = 6) -> bool:
+    made = definition(file.code, variable)
+    if type(made) is op.Free:
+        return bool(made.name == "__file__")
+    return depth > 0 and any(_is_own_file(file, each, depth - 1) for each in op.operands(made)[:3])

@@ -7,10 +7,11 @@ from archextract.inference.nodes import File
 from archextract.ir import operations as op
 from archextract.ir.operations import NOTHING
 from archextract.ir.queries import definition, literal, made_from, root
-from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance
+from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance, Unit
 from archextract.linking.model.values import ModuleValue
 
 _MERGING = frozenset({"update", "extend", "extendleft"})
+_NAMESPACES = ("locals", "vars")
 _CHANGING = ADDING | REMOVING | _MERGING | {"setdefault"}
 
 
@@ -40,6 +41,8 @@ class Stores:
         """Those that `hasattr`, or `getattr` with a default, asks for."""
         self.open_owners: set[object] = set()
         """The classes and modules that get attributes by computed names."""
+        self.open_files: set[Unit] = set()
+        """Those that hand out their own table of names."""
         self._changes: dict[int, list[Change]] = {}
         self._held_changes: dict[tuple[File, str], list[Change]] = {}
         self._holders: dict[int, str] = {}
@@ -63,6 +66,12 @@ class Stores:
                 callee = operations[site.callee]
                 if type(callee) is op.Attribute and callee.name in _CHANGING:
                     self._change(file, callee.source, _change_by(site, callee.name))
+                elif (
+                    type(callee) is op.Free
+                    and callee.name in _NAMESPACES
+                    and not (site.arguments or site.function)
+                ):
+                    self.open_files.add(file.unit)
                 elif site.mode == "builtin" and site.arguments:
                     self._builtin(file, getattr(callee, "name", ""), site.arguments)
             elif kind is op.Attribute:

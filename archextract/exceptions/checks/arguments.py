@@ -6,7 +6,7 @@ from archextract.inference.kinds import CLASS, FUNCTION, UNSEEN
 from archextract.inference.parameters import is_decorated
 from archextract.ir import operations as op
 from archextract.ir.code import Signature
-from archextract.ir.queries import definition
+from archextract.ir.queries import called, definition
 from archextract.linking.model.definitions import ClassInfo
 from archextract.risks import Cause, Grade
 
@@ -26,6 +26,9 @@ def check_arguments(scene: Scene, call: op.Invoke) -> None:
     if len(scene.file.cells[call.callee].values) > len(targets):
         return
     is_sure = all(kind.form in (FUNCTION, CLASS, UNSEEN) for kind in value)
+    name, first = called(scene.code, call.variable).name, targets[0]
+    if not (is_sure or first.constructs or first.routine.qualname.rpartition(".")[2] == name):
+        return
     grade: Grade = "certain" if is_sure else "likely"
     routine = targets[0].routine
     module = routine.unit.module

@@ -4,10 +4,23 @@ from collections.abc import Sequence
 
 from archextract.exceptions.checks.scene import Failure, Scene, cause_at, where
 from archextract.inference.bounds import dominates
-from archextract.inference.kinds import CLASS, INSTANCE, MODULE, NONE, Kind, Value, is_input
+from archextract.inference.kinds import (
+    CLASS,
+    INSTANCE,
+    MODULE,
+    NONE,
+    OUTSIDE,
+    UNSEEN,
+    Kind,
+    Value,
+    is_input,
+    seen,
+)
 from archextract.inference.nodes import Field, Result
-from archextract.inference.witness import Witness
+from archextract.inference.witnesses.paths import RULED_OUT
+from archextract.inference.witnesses.search import Witness
 from archextract.ir import operations as op
+from archextract.ir.operations import NOTHING
 from archextract.ir.text import describe
 from archextract.risks import Grade, Origin, RiskKind
 
@@ -19,39 +32,60 @@ class BadValues:
         """The blocks in which a term has failed already, after which it cannot fail again."""
 
     def report(
-        self, site: op.Site, variable: int, bad: Sequence[Kind], exception: str, trouble: str
+        self,
+        site: op.Site,
+        variable: int,
+        bad: Sequence[Kind],
+        trouble: str,
+        exception: str = "TypeError",
+        against: int = NOTHING,
     ) -> None:
-        """`trouble` follows the kind's name, as in "has no attribute `x`"."""
-        scene, found = self._scene, []
-        for kind in {each.sort: each for each in bad}.values():
-            if self._is_first_use(site, variable, kind) and (
-                witness := scene.witnesses.find(scene.file, site, variable, kind.sort)
-            ):
-                found.append(
-                    (witness.doubts + (not kind.exact and kind.form is not NONE), kind, witness)
-                )
+        """`trouble` follows the kind's name, as in "has no attribute `x`".
+
+        Where a kind is bad only `against` another value, that one needs a witness too.
+        """
+        scene = self._scene
+        kinds = sorted(
+            {each.sort: each for each in bad}.values(), key=lambda k: (k.form.value, k.name)
+        )
+        found = [
+            (witness, kind)
+            for kind in kinds
+            if self._is_first_use(site, variable, kind)
+            and (witness := self._witness(site, variable, kind, against))
+        ]
         if not found:
             return
-        doubts, kind, witness = min(
-            found, key=lambda each: (each[0], each[1].form.value, each[1].name)
-        )
-        if doubts > 1:
-            return
-        risk: RiskKind = (
-            "none"
-            if kind.form is NONE
-            else "attribute"
-            if exception == "AttributeError"
-            else "type"
-        )
-        grade = _grade(scene.value(variable), bad, doubts, witness)
-        verb = "is" if grade == "certain" else "can be"
-        what = "None" if kind.form is NONE else f"{kind_name(kind)}, which {trouble}"
-        because = f"{scene.name(variable)} {verb} {what}: {_source(witness)}"
+        witness, kind = min(found, key=lambda each: each[0].doubts)
+        risk: RiskKind = "attribute" if exception == "AttributeError" else "type"
+        grade = _grade(scene.value(variable), bad, witness)
         origin: Origin = "outside" if is_input(scene.value(variable)) else "computed"
+        what = "None" if kind.form is NONE else f"{kind_name(kind)}, which {trouble}"
+        because = f"{scene.name(variable)} {'is' if grade == 'certain' else 'can be'} {what}"
+        if witness.place not in ((scene.file, variable), (scene.file, site.variable)) or (
+            variable in scene.code.labels or type(witness.made) in (Field, Result)
+        ):
+            because += f": {_source(witness)}"
+        risk = "none" if kind.form is NONE else risk
         scene.report(
             Failure(site, risk, exception, because, grade, origin, cause_at(witness.place))
         )
+
+    def _witness(self, site: op.Site, variable: int, kind: Kind, against: int) -> Witness | None:
+        scene = self._scene
+        witness = scene.witnesses.find(scene.file, site, variable, kind.sort)
+        if witness is None or kind.form is NONE:
+            return witness
+        if scene.depends_on_runtime(site):
+            return None
+        doubts, is_given = witness.doubts + (not kind.exact), witness.is_given
+        if against:
+            value = scene.value(against)
+            found = [scene.witnesses.find(scene.file, site, against, k.sort) for k in seen(value)]
+            doubts += min([each.doubts for each in found if each], default=RULED_OUT)
+            is_given |= any(each is None or each.is_given for each in found)
+            is_given |= any(each.form is UNSEEN or not each.exact for each in value)
+        return witness._replace(doubts=doubts, is_given=is_given) if doubts < RULED_OUT else None
 
     def _is_first_use(self, site: op.Site, variable: int, kind: Kind) -> bool:
         scene = self._scene
@@ -63,8 +97,8 @@ class BadValues:
         return True
 
 
-def _grade(value: Value, bad: Sequence[Kind], doubts: int, witness: Witness) -> Grade:
-    if doubts:
+def _grade(value: Value, bad: Sequence[Kind], witness: Witness) -> Grade:
+    if witness.doubts:
         return "possible"
     return "certain" if value == frozenset(bad) and not witness.is_given else "likely"
 
@@ -72,10 +106,12 @@ def _grade(value: Value, bad: Sequence[Kind], doubts: int, witness: Witness) -> 
 def kind_name(kind: Kind) -> str:
     if kind.form is MODULE:
         return f"the module `{kind.owner.name}`"
+    if kind.form is OUTSIDE:
+        return f"`{kind.name.removeprefix('builtins.')}`"
     if kind.form is CLASS:
         return f"the class `{kind.owner.shape.qualname}`"
     name = kind.owner.shape.qualname if kind.form is INSTANCE else kind.name.removesuffix("...")
-    name = name.removeprefix("builtins.")
+    name = name.removeprefix("builtins.").removeprefix("_collections_abc.")
     return f"{'an' if name[:1].lower() in 'aeio' else 'a'} `{name}`"
 
 

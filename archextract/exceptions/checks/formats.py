@@ -43,6 +43,8 @@ def is_well_formed(scene: Scene, variable: int) -> bool:
 
 def _is_digit_group(scene: Scene, match: int, group: object) -> bool:
     name, receiver, arguments = called(scene.code, match)
+    if name in ("groupdict", "groups"):
+        return _is_digit_group(scene, receiver, group + 1 if type(group) is int else group)
     if name not in _MATCHING:
         return False
     compiled = definition(scene.code, receiver)

@@ -89,8 +89,9 @@ class Lookups:
             )
         if kind.form is OBJECT:
             ancestors = self._scene.library.ancestors(kind.name.removesuffix("..."))
-            is_number = kind.name in ("builtins.int", "builtins.float", "builtins.bool")
-            return not is_number and not any(
+            has_no_items = kind.name in ("builtins.int", "builtins.float", "builtins.bool")
+            has_no_items |= "builtins.BaseException" in ancestors
+            return not has_no_items and not any(
                 name in _NEVER_MISSING for name in (kind.name, *ancestors)
             )
         return kind.form is UNKNOWN or (kind.form is OUTSIDE and not kind.exact)
@@ -173,12 +174,14 @@ class Lookups:
         maker = called(scene.code, site.source).name or getattr(made, "name", "")
         if key is not None and is_index and maker in _OF_KNOWN_SIZE:
             return True
-        if key is None or is_input(value) or not has_unknown(value):
+        if key is not None and maker == "groupdict":
+            return True
+        if key is None or is_input(value):
             return False
-        if is_index:
-            return type(made) is op.Iterate
         if type(made) is op.Attribute and isinstance(key, str) and (key.isupper() or "/" in key):
             return True  # a setting that a framework fills in, or a media type
+        if is_index or not has_unknown(value):
+            return type(made) is op.Iterate and has_unknown(value)
         # Of the fields of one record, the first stands for the rest.
         record = site.function, scene.code.terms[site.source]
         is_later = record in self._records

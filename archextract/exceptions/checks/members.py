@@ -1,7 +1,9 @@
 """Whether a kind of value surely lacks an attribute."""
 
+import builtins
+
 from archextract.inference.infer import Inference
-from archextract.inference.kinds import CLASS, INSTANCE, MODULE, NONE, OBJECT, Kind, Value
+from archextract.inference.kinds import CLASS, INSTANCE, MODULE, NONE, OBJECT, OUTSIDE, Kind, Value
 from archextract.library.types import Type
 from archextract.linking.model.definitions import ClassInfo
 from archextract.linking.model.symbols import is_standard
@@ -32,6 +34,20 @@ class Members:
         form = kind.form
         if form is NONE:
             return name not in _ON_NONE
+        if form is OUTSIDE:
+            is_checked = (
+                kind.exact and kind.type.name.startswith("module:") and is_standard(kind.name)
+            )
+            if (
+                not is_checked
+                or name in self._stores.probed_names
+                or name in self._stores.foreign_names
+            ):
+                return False
+            return self._inference.library.attribute(kind.type, name) is None
+        if form is OBJECT and (error := _builtin_exception(kind)):
+            is_given = name in self._stores.probed_names or name.startswith(("_", "win"))
+            return not hasattr(error, name) and (not is_given or name == "__getitem__")
         if form is OBJECT:
             is_plain = kind.name in _FINAL or kind.name.startswith("builtins.") or kind.exact
             if (
@@ -65,7 +81,11 @@ class Members:
             return False
         if name in self._stores.foreign_names or name in self._stores.probed_names:
             return False
-        if module in self._stores.open_owners or "__getattr__" in unit.facts.names:
+        if (
+            module in self._stores.open_owners
+            or unit in self._stores.open_files
+            or "__getattr__" in unit.facts.names
+        ):
             return False
         is_package = unit.module.is_package
         return not self._absence.has_open_names(unit.index) and (
@@ -79,6 +99,7 @@ class Members:
                 shape.is_altered
                 or (shape.metaclass and not _is_plain_metaclass(self._inference, cls))
                 or cls.is_protocol
+                or cls.unit in self._stores.open_files
                 or cls in self._stores.open_owners
                 or any(name in shape.members for name in _DYNAMIC)
                 or len(cls.bases) + len(cls.own_outside_bases) != len(shape.bases)
@@ -89,6 +110,11 @@ class Members:
     def _is_complete(self, cls: ClassInfo) -> bool:
         """Not a mixin or a base whose subclasses, elsewhere, bring what it uses."""
         return any(self._inference.callers.is_constructed(each) for each in cls.family)
+
+
+def _builtin_exception(kind: Kind) -> type | None:
+    found = getattr(builtins, kind.name.removeprefix("builtins."), None)
+    return found if isinstance(found, type) and issubclass(found, BaseException) else None
 
 
 def _is_plain_metaclass(inference: Inference, cls: ClassInfo) -> bool:

@@ -2,9 +2,8 @@
 
 from archextract.exceptions.checks.members import Members
 from archextract.exceptions.checks.scene import Failure, Scene, cause_at
-from archextract.inference.witness import UNBOUND
+from archextract.inference.witnesses.trail import UNBOUND
 from archextract.ir import operations as op
-from archextract.ir.queries import root
 from archextract.risks import Grade
 from archextract.sources.resolution.absence import Absence
 
@@ -14,7 +13,6 @@ _OF_OTHER_RUNTIMES = frozenset(
     PythonFinalizationError""".split()  # noqa: SIM905
 )
 """Python 2, Windows, IPython, profilers and `gettext.install` add these to the built-ins."""
-_ENVIRONMENT = frozenset({"version_info", "platform", "name", "hexversion", "TYPE_CHECKING"})
 
 
 class Names:
@@ -76,10 +74,16 @@ class Names:
             return
         # A file that is no part of a package may be run by a host, which gives it names.
         is_hosted = unit.module.is_loose and not site.function
-        if is_hosted or self._absence.has_open_names(unit.index):
+        if (
+            is_hosted
+            or unit in scene.inference.stores.open_files
+            or self._absence.has_open_names(unit.index)
+        ):
             return
         self._told.add((site.function, name))
-        grade: Grade = "likely" if unit.module.is_loose or self._is_conditional(site) else "certain"
+        grade: Grade = (
+            "likely" if unit.module.is_loose or scene.depends_on_runtime(site) else "certain"
+        )
         because = f"nothing defines or imports `{name}`"
         scene.report(Failure(site, "name", "NameError", because, grade, "literal"))
 
@@ -99,12 +103,3 @@ class Names:
             if found and self._absence.is_own(unit.index, site.level, found):
                 because = f"the module `{chain[-1].name}` has no `{site.name}`"
                 scene.report(Failure(site, "name", "ImportError", because, "certain", "literal"))
-
-    def _is_conditional(self, site: op.Site) -> bool:
-        """Under a test of the interpreter or the platform."""
-        scene = self._scene
-        conditions = scene.conditions.at(scene.file, site.function, site.block)
-        terms = {
-            term for each in conditions for term in scene.conditions.mentioned(scene.file, each)
-        }
-        return any(getattr(root(scene.code, term), "name", "") in _ENVIRONMENT for term in terms)

@@ -29,6 +29,7 @@ from archextract.library.rows import Raising
 
 _BY_NAME = {
     "decode": "builtins.bytes",
+    "encode": "builtins.str",
     **dict.fromkeys(("index", "rindex"), "builtins.str"),
     "remove": "builtins.list",
     "popleft": "collections.deque",
@@ -53,6 +54,8 @@ _LENIENT = (
     "builtins.isinstance",
     "builtins.type",
 )
+_TAKING_ANY_TEXT = ("shutil.", "subprocess.", "glob.", "fnmatch.", "socket.", "os.", "codecs.")
+"""They take bytes for text more often than their stubs say."""
 _PRIMITIVES = frozenset({"builtins.str", "builtins.bytes", "builtins.int"})
 _ENDLESS = ("itertools.count", "itertools.cycle", "itertools.repeat")
 _PROOFS = {
@@ -79,7 +82,11 @@ class OutsideCalls:
         for kind in callees:
             if kind.form is OUTSIDE:
                 name, receiver = kind.name, kind.receiver
-                if kind.exact and name.startswith(_STRICT) and self._is_only(callees, name, done):
+                if (
+                    kind.exact
+                    and name.lstrip("_").startswith(_STRICT)
+                    and self._is_only(callees, name, done)
+                ):
                     self._types(call, kind)
             elif kind.form is UNKNOWN:
                 name, receiver = self._guessed(call, kind), None
@@ -152,8 +159,12 @@ class OutsideCalls:
             and raising.when != "always"
             and raising.kind != "io"
         )
+        is_difference = getattr(root(scene.code, subject), "name", "") == "sub"
+        is_exposed = (
+            is_difference if raising.when == "range" else is_fed and raising.kind != "domain"
+        )
         is_rare = (
-            (raising.rare and not (is_fed and raising.kind != "domain"))
+            (raising.rare and not is_exposed)
             or exits
             or (raising.kind in ("key", "index", "next") and is_protocol_method(scene, call))
         )
@@ -170,11 +181,6 @@ class OutsideCalls:
         if is_rare:
             scene.report(failure)
             return
-        is_filtered = raising.when == "empty" and getattr(
-            root(scene.code, subject), "filtered", False
-        )
-        if is_filtered:
-            failure = failure._replace(because=f"{because}, as when nothing passes the filter")
         is_named = raising.when in ("malformed", "absent", "zero") and not all(
             kind.form is UNKNOWN for kind in seen(scene.value(subject))
         )
@@ -202,17 +208,25 @@ class OutsideCalls:
         if callee.name.startswith(_LENIENT) or call.spread or call.spread_keywords:
             return
         places: list[tuple[int | str, int]] = [*enumerate(positional), *named.items()]
+        is_method = callee.receiver is not None and callee.receiver.form is OBJECT
+        receiver = called(scene.code, call.variable).receiver if is_method else NOTHING
         for place, variable in places:
-            if type(scene.file.operations[variable]) is op.Constant:
+            if variable == op.NONE or (
+                not receiver and type(scene.file.operations[variable]) is op.Constant
+            ):
                 continue
             suspects = [
                 k
                 for k in scene.value(variable)
-                if k.form is NONE or (k.form is OBJECT and k.name in _PRIMITIVES)
+                if k.form is NONE
+                or (
+                    k.form is OBJECT
+                    and (k.name in _PRIMITIVES or (k.exact and callee.name == "builtins.len"))
+                )
             ]
             if bad := [kind for kind in suspects if self._refuses(call, callee, place, kind)]:
                 shown = callee.name.removeprefix("builtins.")
-                self._bad.report(call, variable, bad, "TypeError", f"`{shown}` does not take")
+                self._bad.report(call, variable, bad, f"`{shown}` does not take", against=receiver)
 
     def _refuses(self, call: op.Invoke, callee: Kind, place: int | str, kind: Kind) -> bool:
         owner = (
@@ -227,5 +241,7 @@ class OutsideCalls:
             keywords = {each: given if each == place else types.ANYTHING for each in call.keywords}
             return self._library.mismatch(callee.name, owner, arguments, keywords)
 
+        if kind.form is not NONE and callee.name.startswith(_TAKING_ANY_TEXT):
+            return False
         given = types.NONE if kind.form is NONE else bare_type(kind)
         return bool(mismatch((given,))) and not mismatch(types.ANYTHING)

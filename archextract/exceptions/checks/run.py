@@ -19,7 +19,7 @@ from archextract.exceptions.classes import ExceptionClasses
 from archextract.inference.conditions import Conditions
 from archextract.inference.infer import Inference
 from archextract.inference.nodes import File
-from archextract.inference.witness import Witnesses
+from archextract.inference.witnesses.search import Witnesses
 from archextract.ir import operations as op
 from archextract.sources.resolution.absence import Absence
 

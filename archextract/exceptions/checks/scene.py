@@ -8,10 +8,13 @@ from archextract.inference.infer import Inference
 from archextract.inference.inputs import input_behind
 from archextract.inference.kinds import Value, origin_of
 from archextract.inference.nodes import File, Place
-from archextract.inference.witness import Witnesses
+from archextract.inference.witnesses.search import Witnesses
 from archextract.ir import operations as op
+from archextract.ir.queries import definition, root
 from archextract.ir.text import describe, name_of
 from archextract.risks import Cause, Grade, Origin, RiskKind
+
+_RUNTIME = frozenset({"version_info", "hexversion", "platform", "PY2", "PY3"})
 
 
 class Failure(NamedTuple):
@@ -54,6 +57,19 @@ class Scene:
     def name(self, variable: int) -> str:
         return f"`{name_of(self.code, variable)}`"
 
+    def depends_on_runtime(self, site: op.Site) -> bool:
+        """Whether it is Python 2, or under a test of the interpreter, the platform or a flag."""
+        if self.file.unit.module.facts.python2:
+            return True
+        for condition in self.conditions.at(self.file, site.function, site.block):
+            terms = self.conditions.mentioned(self.file, condition)
+            if any(getattr(definition(self.code, term), "name", "") in _RUNTIME for term in terms):
+                return True
+            is_global = type(root(self.code, condition.subject)) in (op.Merge, op.Import)
+            if is_global and condition.relation == "true":
+                return True
+        return False
+
     def report(self, failure: Failure) -> None:
         self.failures.append(failure)
 
@@ -66,15 +82,16 @@ class Scene:
         failure = failure._replace(origin=origin)
         if origin == "outside" and not failure.is_rare:
             subject = subjects[origins.index("outside")]
-            found = input_behind(self.inference, self.file, subject)
-            if found and found.is_direct:
-                file, variable = found.place
+            if place := input_behind(self.inference, self.file, subject):
+                file, variable = place
                 source = name_of if type(file.operations[variable]) is op.Parameter else describe
-                told = f"`{source(file.code, variable)}` at {where(found.place)} is outside input"
+                told = f"`{source(file.code, variable)}` at {where(place)} is outside input"
+                if place == (self.file, subject) and subject not in self.code.labels:
+                    told, place = "that is outside input", Place(file, failure.site.variable)
                 failure = failure._replace(
                     because=f"{failure.because}; {told}",
                     grade="likely" if is_named else failure.grade,
-                    cause=cause_at(found.place),
+                    cause=cause_at(place),
                 )
             else:
                 failure = failure._replace(origin="unknown")

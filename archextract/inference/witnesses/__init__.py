@@ -1,0 +1,1 @@
+"""Traces a bad value back to where it is made, along a path that can really be taken."""

@@ -1,0 +1,138 @@
+"""Risks from inferred values. Python itself says whether each program fails, and where."""
+
+import sys
+import textwrap
+import traceback
+
+import pytest
+
+from tests.archextract.exceptions.snippets import Table, operations
+
+# A program, the argument on which `f` fails, and the risk's kind and grade.
+FAILING = [
+    ("def find(x):\n if x == 'a': return x\ndef f(x): return find(x).upper()", "b", "none likely"),
+    (
+        "import os\ndef up(t): return t.upper()\ndef f(x): up(os.getenv(x))",
+        "NO_SUCH",
+        "none likely",
+    ),
+    ("def f(x):\n y = [x].sort()\n return len(y)", 1, "none certain"),
+    (
+        "class S:\n def __init__(s): s.u = None\n def on(s): s.u = 'a'\n def hi(s): s.u.title()\n"
+        "def f(x):\n s = S()\n if x: s.on()\n s.hi()",
+        0,
+        "none possible",
+    ),
+    ("def f(x: str | None): return x + 'a'", None, "none likely"),
+    ("def pair(x): return (x, None)\ndef f(x):\n a, b = pair(x)\n b.real", 1, "none possible"),
+    ("import shutil\ndef f(x):\n for c in shutil.which(x): pass", "no such", "none possible"),
+    (
+        "class A: a = 1\nclass B: b = 1\ndef make(x): return A() if x > 1 else B()\n"
+        "def f(x): return make(x).a",
+        0,
+        "attribute likely",
+    ),
+    ("def f(x): return {'a': x}.iteritems()", 1, "attribute certain"),
+    ("class A:\n def m(s): return s.size\ndef f(x): A().m()", 1, "attribute likely"),
+    ("def f(x):\n try: x()\n except Exception as e: return e.message", 1, "attribute possible"),
+    ("import os\ndef f(x): os.no_such()", 1, "attribute likely"),
+    ("def size(x): return len(x)\ndef f(x): return 'n: ' + size(x)", "a", "type certain"),
+    ("def f(x): return str(x).encode().split(',')", 1, "type certain"),
+    ("def f(x): return {'a': x}.keys()[0]", 1, "type certain"),
+    ("def g(a, b=1): pass\ndef f(x): g(x, c=2)", 1, "call certain"),
+    ("class A:\n def m(s, a, *, b): pass\ndef f(x): A().m(x)", 1, "call certain"),
+    ("class A:\n def __init__(s): pass\ndef f(x): A(x)", 1, "call certain"),
+    ("def f(x):\n if x: y = 1\n return y", 0, "name likely"),
+    ("def f(x):\n try: y = x()\n except TypeError: pass\n return y", 0, "name likely"),
+    ("def f(x):\n for y in x: pass\n return y", (), "name possible"),
+    ("def f(x):\n y = y + x", 1, "name certain"),
+    ("def f(x):\n d = {1: 1, 2: 2}\n for k in d:\n  if k == x: del d[k]", 1, "mutation likely"),
+    ("def f(x): return max(y for y in x if y)", (), "domain possible"),
+    ("import os\ndef f(x): return os.environ[x]", "NO_SUCH", "key likely"),
+    ("def two(): return 1, 2\ndef f(x): a, b, c = two()", 1, "unpacking likely"),
+]
+
+# A program that no argument makes fail, and arguments that take each of its paths.
+SOUND = [
+    ("def same(x):\n if x is None: return None\n return 'a'\ndef f(x): same(1).upper()", [0]),
+    (
+        "def get(x, must=False):\n if x: return 'a'\n if must: raise SystemExit\n"
+        "def f(x): get(1 + bool(x), must=True).upper()",
+        [0, 1],
+    ),
+    ("def stop(): raise SystemExit\ndef f(x):\n if x: y = 1\n else: stop()\n return y", [1]),
+    ("def f(x):\n ok = x == 1\n if ok: y = 1\n print()\n if ok: return y", [0, 1]),
+    ("def f(x):\n y, has = None, False\n if x: y, has = 'a', True\n if has: y.upper()", [0, 1]),
+    (
+        "def read(x):\n if x: return True, 'a'\n return False, None\n"
+        "def f(x):\n ok, y = read(x)\n if ok: y.upper()",
+        [0, 1],
+    ),
+    (
+        "class S:\n def __init__(s):\n  s.u = None\n  s.load()\n def load(s): s.u = 'a'\n"
+        " def hi(s): s.u.title()\ndef f(x): S().hi()",
+        [0],
+    ),
+    (
+        "class O:\n def __init__(s, **v):\n  for k in v: setattr(s, k, v[k])\ndef f(x): O(a=x).a",
+        [0],
+    ),
+    ("class O:\n def __getattr__(s, n): return 1\ndef f(x): O().a", [0]),
+    (
+        "def make(x): return 'a' if x else 1\n"
+        "def f(x):\n y = make(x)\n if isinstance(y, str): y.upper()\n else: y + 1",
+        [0, 1],
+    ),
+    (
+        "def make(x): return 'a' if x else 1\ndef f(x):\n y = make(x)\n hasattr(y, 'upper') and y.upper()",
+        [0, 1],
+    ),
+    ("def g(y, strict):\n if strict: y.real\ndef f(x): g(None, False), g(1, True)", [0]),
+    ("T = {'a': 1}\ndef g(k): return T[k]\ndef f(x):\n if x in T: g(x)", ["a", "b"]),
+    ("def g(d): return {**{'a': 1}, **d}\ndef f(x): g({})['a']", [0]),
+    ("def g(mode):\n if mode == 'old': 1 / 0\ndef f(x): g('new')", [0]),
+    ("import re\ndef f(x):\n if m := re.match(r'a(\\d+)', x): int(m[1])", ["a1", "b"]),
+    ("def f(x):\n d = {1: 1, 2: 2}\n for k in d:\n  if k == x:\n   del d[k]\n   break", [1, 3]),
+    ("import sys\ndef f(x):\n if sys.version_info < (3,): return {}.iteritems()", [0]),
+    (
+        "from contextlib import suppress\ndef quiet(): return suppress(KeyError)\n"
+        "def f(x):\n with quiet(): x['a']",
+        [{}],
+    ),
+]
+
+PROGRAMS = Table([row[0] for row in (*FAILING, *SOUND)], source_of=textwrap.dedent)
+
+
+def run(source, argument):
+    names = {}
+    exec(compile(source, "<row>", "exec"), names)
+    names["f"](argument)
+
+
+def risks(source):
+    return [risk for each in PROGRAMS.functions(source).values() for risk in operations(each)]
+
+
+@pytest.mark.parametrize(("source", "argument", "expected"), FAILING)
+def test_the_line_that_fails_is_listed_with_its_class(source, argument, expected):
+    try:
+        run(source, argument)
+    except Exception as error:
+        raised, frames = type(error).__name__, traceback.extract_tb(sys.exc_info()[2])
+    line = [frame.lineno for frame in frames if frame.filename == "<row>"][-1]
+    listed = [(r.line, r.raises, f"{r.kind} {r.grade}") for r in risks(source)]
+    assert listed == [(line, raised, expected)]
+
+
+@pytest.mark.parametrize(("source", "arguments"), SOUND)
+def test_a_program_that_cannot_fail_has_no_risk(source, arguments):
+    for argument in arguments:
+        run(source, argument)
+    assert [risk.because for risk in risks(source)] == []
+
+
+def test_a_reason_names_the_place_of_the_bad_value():
+    (risk,) = risks(FAILING[0][0])
+    assert risk.because == "`find(x)` can be None: `find` ends without a `return` at row0.py:2"
+    assert risk.cause.line == 2
