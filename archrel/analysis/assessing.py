@@ -23,6 +23,7 @@ def program_of(project: Project, settings: Settings, progress: Progress = silent
     entries = unweighed_entries(linked.program, settings)
     opened = _open_functions(linked.program, entries, settings)
     program = assess(linked, Library(settings.library), opened)
+    program = with_outages(program, settings.services)
     return with_startup(program, startup_share(() if settings.entry else entries, settings))
 
 

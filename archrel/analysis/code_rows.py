@@ -7,7 +7,7 @@ from archextract.risks import Protections, Risk
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.hazards import failure_at, prior_of
 from reliability.prediction.model import Function, Source
-from reliability.prediction.system import FATAL
+from reliability.prediction.system import FATAL, outage_class
 from reports.analysis.result import Code, HandlerResult, RiskResult
 
 
@@ -47,8 +47,10 @@ def code_rows(
 
 def source_of(risk: RiskResult) -> Source:
     """The way back, from a result to a model."""
-    raises = FATAL if risk.fatal else risk.raises
-    return Source(risk.kind, raises, risk.chance, risk.passes, risk.grade, risk.origin)
+    raises = FATAL if risk.fatal else outage_class(risk.raises, risk.service)
+    return Source(
+        risk.kind, raises, risk.chance, risk.passes, risk.grade, risk.origin, risk.service
+    )
 
 
 def _risk_row(risk: Risk, source: Source, prior: float) -> RiskResult:
@@ -66,6 +68,7 @@ def _risk_row(risk: Risk, source: Source, prior: float) -> RiskResult:
         because=risk.because,
         fatal=source.raises == FATAL,
         observed=source.observed is not None,
+        service=source.service,
     )
 
 

@@ -9,6 +9,8 @@ from archrel.analysis.failure_rows import failure_rows, observations
 from archrel.analysis.findings import Findings
 from archrel.analysis.function_rows import call_rows, entry_rows, function_rows
 from archrel.analysis.generation import generation
+from archrel.analysis.given_services import unused_services
+from archrel.analysis.outside_rows import OutsideServices
 from archrel.analysis.plan import Planner
 from archrel.analysis.reading import reading_warnings
 from archrel.analysis.starts import taken_for
@@ -38,6 +40,7 @@ def build_analysis(found: Findings) -> Analysis:
         chain=prediction.chain,
         architecture=architecture_result(found, architecture),
         entries=tuple(entry_rows(found)),
+        outside=OutsideServices(found).rows(),
         swallowed=tuple(_swallowed(program)),
         skipped=program.project.skipped,
         left_out=program.project.left_out,
@@ -127,6 +130,7 @@ def _warnings(found: Findings) -> Iterator[str]:
     settings = found.settings
     yield from reading_warnings(found.program)
     yield from found.evidence.warnings
+    yield from unused_services(found.program, settings.services)
     if settings.trace and settings.entry:
         yield "The trace says where runs start, so the entry points that you named are not used."
     for name, pattern in unmatched_patterns(

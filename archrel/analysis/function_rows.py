@@ -7,6 +7,7 @@ import numpy as np
 from msgspec.structs import asdict, replace
 
 from archrel.analysis.findings import Findings
+from reliability.prediction.system import outage_class
 from reports.analysis.result import (
     CallResult,
     EntryResult,
@@ -51,7 +52,8 @@ def _escapes(found: Findings, function: int) -> dict[str, float]:
     """Of built-in classes and of its own risks: a project can have hundreds of others."""
     if not (escapes := found.prediction.escapes.get(function)):
         return {}
-    names = found.built_in_exceptions.union(risk.raises for risk in found.code[function].risks)
+    own = (outage_class(risk.raises, risk.service) for risk in found.code[function].risks)
+    names = found.built_in_exceptions.union(own)
     return {name: chance for name in sorted(names) if (chance := escapes.get(name, 1.0)) < 1}
 
 

@@ -8,7 +8,7 @@ from archextract.program import Call
 from archextract.risks import Handler, HandlerAction, Protections
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.escape import combine_escapes, handler_passes
-from reliability.prediction.system import FATAL, Escapes
+from reliability.prediction.system import FATAL, Escapes, outage_class, split_outage
 
 _IN_ANOTHER_THREAD = "(in another thread)"
 """Stands for a class that no function tracks, so no handler above the call counts."""
@@ -33,6 +33,8 @@ class Fate(NamedTuple):
     becomes: str
     """Empty unless a handler raises another class, or gives up."""
     guards: tuple[Guard, ...]
+    stop: Guard | None = None
+    """The handler that repairs or hides it."""
 
 
 class Passage(NamedTuple):
@@ -49,11 +51,16 @@ OPEN = Passage({}, {}, {})
 
 class HandlerRules:
     def __init__(
-        self, exceptions: Collection[str], lineages: Lineages, assumptions: Assumptions
+        self,
+        exceptions: Collection[str],
+        lineages: Lineages,
+        assumptions: Assumptions,
+        services: Mapping[str, float] = {},
     ) -> None:
         self._exceptions = sorted(exceptions)
         self._lineages = lineages
         self._assumptions = assumptions
+        self._services = services
         self._taken: dict[str, list[str]] = {}
         self._passages: dict[tuple[Protections, bool], Passage] = {((), False): OPEN}
 
@@ -74,7 +81,7 @@ class HandlerRules:
         takers: dict[str, tuple[str, ...]] = {}
         for caught in {name for p in protections for h in p.handlers for name in h.catches}:
             for name in self._taken_by(caught):
-                takers[name] = (*takers.get(name, ()), caught)
+                takers[name] = (*takers.get(name, split_outage(name)[1:]), caught)
         samples = {taken: name for name, taken in takers.items()}
         known = {taken: self.fate(protections, name) for taken, name in samples.items()}
         return {name: known[taken] for name, taken in sorted(takers.items())}
@@ -82,7 +89,9 @@ class HandlerRules:
     def _taken_by(self, caught: str) -> list[str]:
         if caught not in self._taken:
             self._taken[caught] = [
-                name for name in self._exceptions if catches((caught,), name, self._lineages)
+                name
+                for name in self._exceptions
+                if catches((caught,), split_outage(name)[0], self._lineages)
             ]
         return self._taken[caught]
 
@@ -110,6 +119,9 @@ class HandlerRules:
         """The chance that it gets past them, and the class that it is by then."""
         chance, raised = 1.0, ""
         guards: list[Guard] = []
+        exception, service = split_outage(exception)
+        recovery = self._assumptions.recovery
+        repeat = 1 - self._services[service] if service else self._assumptions.repeat
         for protection in protections:
             # Only the first matching clause runs, and a sibling never sees what it raises.
             current, handlers = raised or exception, protection.handlers
@@ -123,12 +135,12 @@ class HandlerRules:
             retried = protection.kind == "retry" and handler.action == "recovers"
             outcome = protection.exhausted if retried else handler.action
             attempts = protection.attempts if retried else 1
-            recovery, repeat = self._assumptions.recovery, self._assumptions.repeat
             passes = handler_passes(outcome == "recovers", attempts, recovery, repeat)
+            guard = Guard(protection.function, handler, attempts, outcome, passes)
             if passes < 1:
                 chance *= passes
-                guards.append(Guard(protection.function, handler, attempts, outcome, passes))
-            if outcome != "reraises":
-                break  # repaired or hidden, the exception goes no further
+                guards.append(guard)
+            if outcome != "reraises":  # repaired or hidden, the exception goes no further
+                return Fate(chance, outage_class(raised, service), tuple(guards), guard)
             raised = handler.raises or raised
-        return Fate(chance, raised, tuple(guards))
+        return Fate(chance, outage_class(raised, service), tuple(guards))

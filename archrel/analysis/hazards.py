@@ -1,5 +1,7 @@
 """The model's functions: where each can fail, its expected faults, and any evidence."""
 
+from collections.abc import Mapping
+
 from msgspec.structs import asdict
 
 from archextract.facts import FunctionFacts
@@ -11,16 +13,24 @@ from archrel.evidence.measurements import OwnReliability
 from reliability.faults import expected_faults
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.model import Function, Measured, Source
-from reliability.prediction.system import ANY_EXCEPTION, FATAL
+from reliability.prediction.system import ANY_EXCEPTION, FATAL, outage_class
 
 
-def handler_rules(program: Program, assumptions: Assumptions) -> HandlerRules:
+def handler_rules(
+    program: Program, assumptions: Assumptions, services: Mapping[str, float] = {}
+) -> HandlerRules:
     """For every class that a risk or a handler raises."""
     functions = program.functions
     protections = (p for f in functions for p in (*f.protections, *f.wrapping))
     translated = {h.raises for p in protections for h in p.handlers if h.raises}
     raised = {risk.raises for function in functions for risk in function.risks}
-    return HandlerRules({ANY_EXCEPTION} | translated | raised, program.lineages, assumptions)
+    outages = {(c.outage.raises, c.name) for f in functions for c in f.outside_calls if c.outage}
+    raised |= {exception for exception, _ in outages}
+    raised |= {outage_class(exception, name) for exception, name in outages if name in services}
+    raised |= {outage_class(exception, name) for exception in translated for name in services}
+    return HandlerRules(
+        {ANY_EXCEPTION} | translated | raised, program.lineages, assumptions, services=services
+    )
 
 
 def model_functions(program: Program, evidence: Evidence, rules: HandlerRules) -> list[Function]:
@@ -41,10 +51,10 @@ def model_functions(program: Program, evidence: Evidence, rules: HandlerRules) -
 
 
 def _source(risk: Risk, facts: FunctionFacts, rules: HandlerRules) -> Source:
-    fate = rules.fate(risk.protections, risk.begins)
-    raises = FATAL if fate.becomes == FATAL else risk.raises
+    fate = rules.fate(risk.protections, outage_class(risk.begins, risk.service))
+    raises = FATAL if fate.becomes == FATAL else outage_class(risk.raises, risk.service)
     chance = facts.control.blocks[risk.block].chance
-    return Source(risk.kind, raises, chance, fate.passes, risk.grade, risk.origin)
+    return Source(risk.kind, raises, chance, fate.passes, risk.grade, risk.origin, risk.service)
 
 
 def _measured(own: OwnReliability | None) -> Measured | None:

@@ -11,9 +11,11 @@ from archextract.progress import Progress, silent
 from archrel.analysis.document import build_analysis
 from archrel.analysis.evidence import Evidence, gather_evidence
 from archrel.analysis.findings import Findings
+from archrel.analysis.given_services import given_services
 from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.links import call_graph
 from archrel.analysis.observed import with_observed
+from archrel.analysis.outside_rows import OutsideServices
 from archrel.analysis.runs import estimated_runs, traced_runs
 from archrel.caching.snapshot import cache_folder_for, open_project
 from archrel.settings.schema import Settings
@@ -61,6 +63,7 @@ def study_of(found: Findings, analysis: Analysis) -> Study:
         found.prediction,
         evidence.changes,
         evidence.traced.runs if evidence.traced else 0,
+        lambda: OutsideServices(found).terms(),
     )
 
 
@@ -75,7 +78,8 @@ def find(
     cache_folder = cache_folder_for(program.project.folder, settings)
     evidence = evidence or gather_evidence(program, components, settings, cache_folder, progress)
     progress("Predicting", 0, 0)
-    rules = handler_rules(program, assumptions)
+    services = given_services(program, settings.services)
+    rules = handler_rules(program, assumptions, services)
     graph = call_graph(program, rules)
     if evidence.traced:
         runs = traced_runs(graph, evidence.traced)
@@ -89,6 +93,7 @@ def find(
         component_of=[home[function.module] for function in program.functions],
         assumptions=assumptions,
         given_components=evidence.given_components,
+        services=services,
     )
     profile = replace(
         runs.profile, runs=evidence.runs, failures=evidence.failures, method=settings.model

@@ -35,6 +35,7 @@ class Settings(Struct, frozen=True):
     model: Literal["usage", "classic"] = "usage"
     assumptions: Assumptions = Assumptions()
     reliability: dict[str, Chance] = {}
+    services: dict[str, Chance] = {}
     history: bool = False
     coverage: str | tuple[str, ...] | None = None
     trace: tuple[str, ...] = ()

@@ -20,6 +20,17 @@ Escapes = Mapping[str, float]
 """By exception, where it is below 1."""
 
 
+def outage_class(exception: str, service: str) -> str:
+    """A service's exceptions are followed apart, since a retry fails as often as the service."""
+    return f"{exception} from {service}" if service and exception not in ("", FATAL) else exception
+
+
+def split_outage(name: str) -> tuple[str, str]:
+    """The class, and the service if it has one."""
+    exception, _, service = name.partition(" from ")
+    return exception, service
+
+
 class Link(Struct, frozen=True, gc=False):
     """All the call sites by which one function calls another."""
 

@@ -11,6 +11,7 @@ from archextract.project import Skipped, UnresolvedImport
 from archextract.risks import HandlerAction, RiskKind
 from reliability.growth.incidents import LoggedTrend
 from reliability.prediction.assumptions import Assumptions, Grade, ValueOrigin
+from reports.analysis.outside import OutsideResult
 from reports.places import Notebooks, place_text
 
 FORMAT_VERSION = 1
@@ -114,6 +115,8 @@ class RiskResult(Struct, frozen=True):
     """A handler of its own function ends the run on it, so that no caller's handler counts."""
     observed: bool = False
     """Then `failure` was counted in real runs, and nothing multiplies it."""
+    service: str = ""
+    """The outside service whose given reliability is its prior. Nothing scales that."""
 
 
 class HandlerResult(Struct, frozen=True):
@@ -339,6 +342,7 @@ class Analysis(Struct, frozen=True, kw_only=True):
     architecture: ArchitectureResult
     entries: tuple[EntryResult, ...]
     """The heaviest first."""
+    outside: tuple[OutsideResult, ...] = ()
     swallowed: tuple[Swallowed, ...]
     skipped: tuple[Skipped, ...]
     left_out: tuple[Skipped, ...]

@@ -1,12 +1,13 @@
 """An analysis together with what it was made from, for the reports that go into detail."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from archextract.history.read import Changes
 from archextract.program import Program
 from reliability.prediction.model import METHODS
 from reliability.prediction.predict import Prediction
+from reports.analysis.outside import OutageTerm
 from reports.analysis.result import Analysis
 
 
@@ -20,6 +21,8 @@ class Study:
     """By function, where the history was read."""
     traced_runs: int
     """0 without a trace."""
+    outage_terms: Callable[[], Iterable[OutageTerm]] = tuple
+    """Worked out on demand, since only the page needs them."""
 
     def by_model(self) -> dict[str, float]:
         scale = self.analysis.system.scale

@@ -115,6 +115,16 @@ def _operational(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
         )
     elif story.operational_known:
         sheet.say(f"As {function.source}.{' That replaces this estimate:' * bool(rows)}")
+    elif any(risk.service for risk in function.risks):
+        given, rest = (
+            number(sum(hazard_of(r.failure) for r in function.risks if bool(r.service) == is_given))
+            for is_given in (True, False)
+        )
+        sheet.say(
+            f"exp(-{given} - {rest} * {_factor(told, story)}), from the sums of -ln(1 - fails). "
+            "The first is over its calls of the services that you gave a reliability, and the "
+            "second over its other risky operations."
+        )
     elif rows:
         hazard = number(sum(hazard_of(risk.failure) for risk in function.risks))
         sheet.say(

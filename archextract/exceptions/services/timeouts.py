@@ -40,7 +40,8 @@ class Timeouts:
     def wait(self, file: File, call: op.Invoke, callee: str, service: Service) -> Wait:
         given = argument_at(service.timeout_position, service.timeout, *split_arguments(call))
         if given is not None:
-            if NONES.isdisjoint(self._inference.value(file, given)):
+            is_tested = type(file.operations[given]) is op.Narrow
+            if is_tested and NONES.isdisjoint(self._inference.value(file, given)):
                 return Wait(True)
             return self._passed(file, call, given)
         if service.default_timeout:

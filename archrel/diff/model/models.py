@@ -20,6 +20,7 @@ def base_model(alignment: Alignment, assumptions: Assumptions) -> Model:
         components=list(number),
         component_of=[number[homes[code.path]] if code else 0 for code in base.code],
         assumptions=assumptions,
+        services=_services(alignment),
     )
 
 
@@ -32,7 +33,20 @@ def head_model(base: Model, alignment: Alignment, calls: Mapping[LinkKey, Call])
     for function in alignment.changed:
         functions[function] = _function(alignment.head.code[function])
     system = _system(alignment.head, calls, _entry_passes(alignment))
-    return Model(functions, system, ["system"], [0] * len(functions), base.assumptions)
+    return Model(
+        functions,
+        system,
+        ["system"],
+        [0] * len(functions),
+        base.assumptions,
+        services=base.services,
+    )
+
+
+def _services(alignment: Alignment) -> dict[str, float]:
+    """Each risk of a service holds the reliability that the user gave it."""
+    codes = filter(None, (*alignment.head.code, *alignment.base.code))
+    return {risk.service: 1 - risk.prior for code in codes for risk in code.risks if risk.service}
 
 
 def _function(code: Code | None) -> Function:

@@ -16,6 +16,7 @@ from archextract.reading.read import NoSource, Reading, read_outline
 from archextract.sources.cache import default_cache_folder
 from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
+from archrel.analysis.given_services import given_services
 from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.links import call_graph
 from archrel.analysis.reading import unread_cells
@@ -99,13 +100,14 @@ def _read(
 
 def _version(program: Program, settings: Settings) -> Version:
     project = program.project
-    rules = handler_rules(program, settings.assumptions)
+    services = given_services(program, settings.services)
+    rules = handler_rules(program, settings.assumptions, services)
     runs = estimated_runs(program, call_graph(program, rules), settings)
     graph = runs.graph
     functions = model_functions(program, Evidence(), rules)
     skipped = {file.path: file.reason for file in project.skipped}
     return Version(
-        functions=list(code_rows(program, functions, settings.assumptions, {})),
+        functions=list(code_rows(program, functions, settings.assumptions, services)),
         calls=[
             Call(each, origin.line, cast(Resolution, origin.resolution))
             for each, origin in zip(graph.system.links, graph.origins, strict=True)

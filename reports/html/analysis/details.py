@@ -10,6 +10,7 @@ from archextract.facts import FunctionFacts
 from archextract.history.read import Changes
 from archextract.program import Function
 from reliability.faults import fault_model
+from reliability.prediction.system import outage_class
 from reports.analysis.result import FailureResult, FunctionResult
 from reports.analysis.source import SourceUnavailableError, source_of
 from reports.analysis.study import Study
@@ -118,6 +119,8 @@ def _risks(function: Function, result: FunctionResult, with_text: bool) -> Itera
             "block": place.block,
             "text": printable(risk.text) if with_text else "",
             "raises": risk.raises,
+            "followed_as": outage_class(risk.raises, risk.service),
+            "service": risk.service,
             "fatal": risk.fatal,
             "grade": risk.grade,
             "because": printable(risk.because) if with_text else "",

@@ -72,10 +72,12 @@ function discountWords(fn) {
 
 function operationalWords(fn, own) {
   if (fn.source !== "estimated") return `From what was ${fn.source}.`;
-  if (own?.observed) {
-    const assumed = numberText(hazardOf(own.risks.filter((risk) => !risk.observed)));
-    const hazards = `−${numberText(own.observed)} − ${assumed}${discounts(fn)}`;
-    return `exp(${hazards}), from its real failures and its other risky operations`;
+  const given = own?.risks.filter((risk) => risk.service && !risk.observed) ?? [];
+  if (own?.observed || given.length) {
+    const assumed = numberText(hazardOf(own.risks.filter((r) => !r.observed && !r.service)));
+    const hazards = `−${numberText(own.observed + hazardOf(given))} − ${assumed}${discounts(fn)}`;
+    const known = [own.observed && "its real failures", given.length && "the services that you gave a reliability"];
+    return `exp(${hazards}), from ${known.filter(Boolean).join(", ")} and its other risky operations`;
   }
   if (!fn.risks.length) return "No operation is seen to be risky.";
   const operations = counted(fn.risks.length, "risky operation");
@@ -124,7 +126,7 @@ function escapeWords(fn, own) {
     `${percentText(passing("Exception"))} of those through`;
   if (!part) return `${ofLogical}. ${meaning} ${why}.`;
   const escaping = own.risks.reduce(
-    (sum, risk) => sum + hazardOf([risk]) * (risk.fatal ? 1 : passing(risk.raises)),
+    (sum, risk) => sum + hazardOf([risk]) * (risk.fatal ? 1 : passing(risk.followed_as)),
     0,
   );
   const past = escaping / hazardOf(own.risks);
@@ -153,7 +155,7 @@ export function risksCard(fn, { risks }) {
     numberColumn(
       "Prior",
       (risk) => risk.prior,
-      (prior, risk) => (risk.observed ? "counted" : numberText(prior)),
+      (prior, risk) => (risk.observed ? "counted" : `${numberText(prior)}${risk.service && " (given)"}`),
     ),
     numberColumn("Fails", (risk) => risk.failure),
   ];

@@ -1,0 +1,146 @@
+"""Follows the exception of a service that is down, from its call up to the entry points."""
+
+import heapq
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from archextract.program import Call, Program
+from archextract.risks import Protections
+from archrel.analysis.handlers import Guard
+from archrel.analysis.hazards import handler_rules
+from archrel.analysis.runs import Runs
+from reliability.prediction.assumptions import Assumptions
+from reliability.prediction.paths import NEGLIGIBLE
+from reliability.prediction.system import FATAL
+
+_REPEAT = 0.5
+"""Any chance below 1 shows the retries. It is divided out again."""
+_MOST_RETRIES = 100
+_OPEN: set[tuple[Protections, bool]] = {((), False)}
+
+Place = tuple[int, int]
+"""A function and a line."""
+
+
+class Flight(NamedTuple):
+    """An exception on its way out of a function."""
+
+    function: int
+    exception: str
+    is_stopped: bool = False
+    """A handler has taken it, or it is in another thread. The prediction lets a part go on."""
+    retries: int = 0
+
+
+class Crossing(NamedTuple):
+    """What the handlers around one call do to it."""
+
+    exception: str
+    passes: float
+    """That it gets past them once the retries have failed."""
+    retries: tuple[Guard, ...]
+    stop: Guard | None
+
+    @property
+    def further_attempts(self) -> int:
+        return sum(guard.attempts - 1 for guard in self.retries)
+
+
+@dataclass
+class Spread:
+    needing: dict[int, float] = field(default_factory=dict)
+    """By entry point that leads to the call, the chance of its likeliest path."""
+    down: dict[int, float] = field(default_factory=dict)
+    """The same for the paths on which no handler stops the exception."""
+    retries: set[Place] = field(default_factory=set)
+    handlers: set[Place] = field(default_factory=set)
+    runs: float = 0.0
+    """The share of runs that come by these paths."""
+    escaping: dict[int, float] = field(default_factory=dict)
+    """What the handlers let through of that, by the number of further attempts on the way."""
+
+
+class Outages:
+    def __init__(self, program: Program, runs: Runs, assumptions: Assumptions) -> None:
+        self._functions, self._system = program.functions, runs.graph.system
+        self._rules = handler_rules(program, replace(assumptions, repeat=_REPEAT))
+        self._weights = {entry.function: entry.weight for entry in runs.entries}
+        written: dict[tuple[int, int], list[Call]] = {}
+        for call in program.calls:
+            written.setdefault((call.caller, call.callee), []).append(call)
+        self._written = written
+        self._callers: dict[int, list[tuple[int, float]]] = {}
+        is_top = self._system.is_top_level.tolist()
+        for link in self._system.links:
+            # What a module does on import counts for the scripts that import it, not for calls.
+            if link.caller != link.callee and (is_top[link.caller] or not is_top[link.callee]):
+                self._callers.setdefault(link.callee, []).append((link.caller, link.chance))
+        self._script_only = {(c.caller, c.callee) for c in self._system.links if c.script_only}
+        self._script_only -= {(c.caller, c.callee) for c in self._system.links if not c.script_only}
+        self._spreads: dict[tuple[Flight, bool], Spread] = {}
+        self._crossings: dict[tuple[Protections, str], Crossing] = {}
+
+    def crossing(self, protections: Protections, exception: str) -> Crossing:
+        if (known := self._crossings.get((protections, exception))) is None:
+            fate = self._rules.fate(protections, exception)
+            retries = tuple(guard for guard in fate.guards if guard.attempts > 1)
+            refusal = next((g for g in fate.guards if not g.passes and g.attempts == 1), None)
+            known = Crossing(fate.becomes or exception, fate.passes, retries, fate.stop or refusal)
+            known = known._replace(passes=fate.passes / (_REPEAT**known.further_attempts or 1.0))
+            self._crossings[protections, exception] = known
+        return known
+
+    def spread(self, start: Flight, in_script: bool) -> Spread:
+        """By Dijkstra's search for the likeliest paths, over functions and what is left of it."""
+        if (start, in_script) in self._spreads:
+            return self._spreads[start, in_script]
+        spread = self._spreads[start, in_script] = Spread()
+        waiting, seen = [(-1.0, start, 1.0, in_script)], set[tuple[Flight, bool]]()
+        while waiting:
+            negated, flight, passes, is_script_only = heapq.heappop(waiting)
+            if (flight, is_script_only) in seen:
+                continue
+            seen.add((flight, is_script_only))
+            if flight.function in self._weights:
+                self._leave(spread, flight, -negated, passes)
+            for caller, chance in () if is_script_only else self._callers.get(flight.function, ()):
+                if -negated * chance <= NEGLIGIBLE:
+                    continue
+                pair = caller, flight.function
+                calls = self._written.get(pair, ())
+                for protections, detached in {(c.protections, c.detached) for c in calls} or _OPEN:
+                    onward, share = self._cross(spread, flight, protections)
+                    onward = onward._replace(function=caller)
+                    if detached:
+                        onward = onward._replace(exception=FATAL, is_stopped=True)
+                    step = negated * chance, onward, passes * share, pair in self._script_only
+                    heapq.heappush(waiting, step)
+        return spread
+
+    def _cross(self, spread: Spread, flight: Flight, around: Protections) -> tuple[Flight, float]:
+        if not around or flight.exception == FATAL:
+            return flight, 1.0
+        crossing = self.crossing(around, flight.exception)
+        if not flight.is_stopped:
+            spread.retries.update(map(place_of, crossing.retries))
+            spread.handlers.update(map(place_of, filter(None, [crossing.stop])))
+        retries = min(flight.retries + crossing.further_attempts, _MOST_RETRIES)
+        is_stopped = flight.is_stopped or crossing.stop is not None
+        return Flight(flight.function, crossing.exception, is_stopped, retries), crossing.passes
+
+    def _leave(self, spread: Spread, flight: Flight, chance: float, passes: float) -> None:
+        entry = flight.function
+        flight, share = self._cross(spread, flight, self._functions[entry].wrapping)
+        spread.needing.setdefault(entry, chance)
+        if not flight.is_stopped:
+            spread.down.setdefault(entry, chance)
+        runs = self._weights[entry] * chance
+        spread.runs += runs
+        before = spread.escaping.get(flight.retries, 0.0)
+        spread.escaping[flight.retries] = before + runs * passes * share
+
+
+def place_of(guard: Guard) -> Place:
+    return guard.function, guard.handler.line
