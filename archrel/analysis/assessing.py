@@ -10,6 +10,7 @@ from archextract.linking.link import link
 from archextract.program import Program
 from archextract.progress import Progress, silent
 from archextract.project import Project
+from archrel.analysis.given_services import with_outages
 from archrel.analysis.names import FunctionNames
 from archrel.analysis.starts import startup_share, unweighed_entries
 from archrel.caching.snapshot import cache_folder_for
