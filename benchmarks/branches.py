@@ -15,7 +15,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from archextract.entries.once import with_startup
-from archextract.flow.chances import FITTED, Branches
+from archextract.flow.chances import BRANCHES, Branches
 from archextract.flow.control import control_flow
 from archextract.ir.draft import FunctionDraft
 from archextract.ir.lower import lines_with_walrus, lower
@@ -91,7 +91,7 @@ def fit(kinds: list[list[Recorded]]) -> Branches:
         print(table, *(f"{each:.4f}" for each in by_kind), flush=True)
         return float(np.mean(by_kind))
 
-    table, before = FITTED, None
+    table, before = BRANCHES, None
     while table != before:
         before = table
         for name, values in GRID.items():

@@ -8,7 +8,7 @@ ASSERTION_FAILS = 0.01
 
 
 class Branches(NamedTuple):
-    """`python -m benchmarks.branches` fits these to recorded runs."""
+    """`python -m benchmarks.branches` holds these against recorded runs."""
 
     early_exit: float = 0.25
     """An arm that returns, breaks or continues, against one that goes on."""
@@ -25,7 +25,7 @@ class Branches(NamedTuple):
         return chance / (1 - chance)
 
 
-FITTED = Branches()
+BRANCHES = Branches()
 
 Arms = list[tuple[Ending, float]]
 """How each arm ends, and its share of the runs."""

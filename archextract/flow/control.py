@@ -5,7 +5,7 @@ loop's exit, so a loop never multiplies a chance.
 """
 
 from archextract.facts import ENTRY_BLOCK, EXIT_BLOCK, NOWHERE, Block, ControlFlow, Edge
-from archextract.flow.chances import FITTED, Branches, EdgeChances
+from archextract.flow.chances import BRANCHES, Branches, EdgeChances
 from archextract.flow.dataflow import Analysis, run_analysis
 from archextract.flow.dominators import dominators
 from archextract.ir.draft import FunctionDraft, Loop
@@ -85,7 +85,7 @@ class _Masses(Analysis[float]):
             self._chances[edge] = mass / sum(masses) if any(masses) else 1 / len(ways)
 
 
-def control_flow(draft: FunctionDraft, table: Branches = FITTED) -> ControlFlow:
+def control_flow(draft: FunctionDraft, table: Branches = BRANCHES) -> ControlFlow:
     if len(draft.edges) == 1 and len(draft.blocks) == EXIT_BLOCK + 1:
         return _straight(draft)
     edge_chances = EdgeChances(draft, table)
