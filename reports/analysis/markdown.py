@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from reports.analysis import wording
 from reports.analysis.failures import failure_sentences
+from reports.analysis.outside import SourceLine
 from reports.analysis.result import Analysis
 from reports.figures import percent_text, reliability_text
 from reports.text import markdown_code, markdown_text
@@ -22,6 +23,8 @@ def analysis_as_markdown(analysis: Analysis, title: str) -> str:
         _failures(analysis),
         _functions(analysis),
         _components(analysis),
+        _outside(analysis),
+        _outside_calls(analysis),
         _entries(analysis),
         _notes(analysis),
         _plan(analysis),
@@ -75,6 +78,43 @@ def _components(analysis: Analysis) -> str:
     return _table(
         "Components", ("Name", "Modules", "Share of failure", "Visits", "Per visit"), rows
     )
+
+
+def _outside(analysis: Analysis) -> str:
+    rows = (
+        (
+            markdown_code(service.name),
+            markdown_text(service.kind),
+            f"{len(service.calls):,}",
+            f"{len(service.takes_down):,} of the {len(service.needed_by):,} that need it",
+            "not given" if service.reliability is None else reliability_text(service.reliability),
+        )
+        for service in analysis.outside
+    )
+    headings = "Service", "Kind", "Calls", "Entry points taken down", "Reliability of a call"
+    return _table("Outside services", headings, rows)
+
+
+def _outside_calls(analysis: Analysis) -> str:
+    def places(lines: Sequence[SourceLine]) -> str:
+        named = ", ".join(markdown_code(analysis.place(p.path, p.line)) for p in lines[:3])
+        return f"{named} and {len(lines) - 3:,} more" if lines[3:] else named or "none"
+
+    calls = [(s, call) for s in analysis.outside for call in s.calls if call.can_hang]
+    rows = (
+        (
+            markdown_code(service.name),
+            markdown_code(analysis.place(call.path, call.line)),
+            places(call.no_timeout_from) if call.no_timeout_from else "the call itself",
+            places(call.retries),
+            places(call.handlers),
+            f"{len(call.takes_down):,}",
+        )
+        for service, call in sorted(calls, key=lambda c: -len(c[1].takes_down))[:_ROWS_SHOWN]
+    )
+    headings = "Service", "Call", "Left out at", "Retry", "Handler", "Entry points taken down"
+    part = f" ({_ROWS_SHOWN} of {len(calls):,})" if calls[_ROWS_SHOWN:] else ""
+    return _table(f"Outside calls with no timeout{part}", headings, rows)
 
 
 def _entries(analysis: Analysis) -> str:

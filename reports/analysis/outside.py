@@ -1,10 +1,8 @@
-"""The outside services in a result, and the words that all reports use for them."""
+"""The outside services in a result."""
 
 from collections.abc import Sequence
 
 from msgspec import Struct
-
-from reports.figures import counted
 
 
 class SourceLine(Struct, frozen=True, order=True):
@@ -67,22 +65,6 @@ class OutageTerm(Struct, frozen=True):
     hazard: float
     """What the call has in the prediction as it stands."""
     escaping: float
-
-
-def timeouts_text(service: OutsideResult) -> str:
-    if hanging := sum(call.can_hang for call in service.calls):
-        return f"{hanging:,} with no timeout"
-    return "timeouts set" if any(call.timeout for call in service.calls) else ""
-
-
-def summary(service: OutsideResult, entries: int) -> str:
-    """`3 calls, 1 with no timeout; takes down 2 of 9 entry points`"""
-    calls = ", ".join(filter(None, [counted(len(service.calls), "call"), timeouts_text(service)]))
-    if service.takes_down:
-        return (
-            f"{calls}; takes down {len(service.takes_down):,} of {counted(entries, 'entry point')}"
-        )
-    return f"{calls}; {'takes down no entry point' if service.needed_by else 'not reached'}"
 
 
 def unlimited_places(services: Sequence[OutsideResult]) -> list[SourceLine]:

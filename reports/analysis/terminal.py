@@ -8,6 +8,7 @@ from rich.text import Text
 from reports.analysis import wording
 from reports.analysis.failures import failure_sentences
 from reports.analysis.leads import Lead, Quote, leads_of
+from reports.analysis.outside import unlimited_places
 from reports.analysis.result import Analysis
 from reports.analysis.study import Study
 from reports.analysis.wrapping import line_of, rows_taken, wrapped
@@ -49,6 +50,7 @@ def analysis_summary(study: Study, width: int, following: Sequence[str]) -> Text
             _heading(analysis, study.program.project.name, width),
             _leads(analysis, leads[: max(counts.leads, real)], width),
             _components(analysis, counts.components, width),
+            _outside(analysis, width),
             _functions(analysis, counts.functions, width),
             _notes(analysis, counts.skipped, width),
         ]
@@ -162,6 +164,18 @@ def _components(analysis: Analysis, count: int, width: int) -> Iterator[Text]:
     if rest := ranked[len(shown) :]:
         share = percent_text(sum(component.failure_share for component in rest))
         yield line_of((f"  and {len(rest)} more, with {share} of the failure", "dim"))
+
+
+def _outside(analysis: Analysis, width: int) -> Iterator[Text]:
+    if not analysis.outside:
+        return
+    yield line_of(("Outside services", "bold"), (" (entry points that go down with each)", "dim"))
+    services = [f"{service.name} ({len(service.takes_down):,})" for service in analysis.outside]
+    yield from wrapped(line_of("  ", _as_many_as_fit(services, width - 2)), width, 2)
+    if places := [analysis.place(p.path, p.line) for p in unlimited_places(analysis.outside)]:
+        start = "  No timeout at "
+        named = _as_many_as_fit(places, width - len(start), "more call")
+        yield from wrapped(line_of(start, (named, "cyan")), width, 4)
 
 
 def _functions(analysis: Analysis, count: int, width: int) -> Iterator[Text]:

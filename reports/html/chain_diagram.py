@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from reports.figures import number_text
 from reports.html.diagram import Arrow, Box, Drawing, draw
@@ -18,6 +18,13 @@ Pair = tuple[int, int]
 Room = tuple[int, int]
 
 
+class Outsider(NamedTuple):
+    """A service. It is no state of the chain, so its lines have no chances."""
+
+    box: Box
+    callers: Sequence[str]
+
+
 @dataclass(frozen=True)
 class ChainDiagram:
     drawing: Drawing
@@ -25,6 +32,7 @@ class ChainDiagram:
     links: int
     traffic_drawn: float
     """The share of all moves that follow a line that is drawn."""
+    outsiders: int = 0
 
 
 def chain_diagram(
@@ -32,6 +40,7 @@ def chain_diagram(
     boxes: Mapping[str, Box],
     visits: Mapping[str, float],
     room: Room = PAGE,
+    outsiders: Sequence[Outsider] = (),
 ) -> ChainDiagram:
     """`boxes` holds the components to draw. One more box stands for a run's start and end."""
     names = ["Start and end", *boxes]
@@ -50,11 +59,18 @@ def chain_diagram(
     drawn = _busiest(traffic, starts, len(names))
     most = max(traffic.values(), default=0.0) or 1.0
     arrows = [_arrow(pair, chances, names, traffic[min(pair), max(pair)] / most) for pair in drawn]
+    arrows += [
+        Arrow(place[caller], index, tip=f"{caller} calls {box.title}", style="outside")
+        for index, (box, callers) in enumerate(outsiders, len(names))
+        for caller in callers
+    ]
+    every = [Box(names[0], style="terminal"), *boxes.values(), *(each.box for each in outsiders)]
     return ChainDiagram(
-        _most_legible([Box(names[0], style="terminal"), *boxes.values()], arrows, room),
+        _most_legible(every, arrows, room),
         len(drawn),
         len(traffic),
         sum(traffic[min(pair), max(pair)] for pair in drawn) / (1 + sum(visits.values())),
+        len(outsiders),
     )
 
 

@@ -27,7 +27,7 @@ class Box(Struct, frozen=True):
     detail: str = ""
     href: str = ""
     style: str = "heat-0"
-    """A CSS class: `heat-0` to `heat-4`, or `terminal` for where runs start and end."""
+    """A CSS class: `heat-0` to `heat-4`, `terminal` for where runs start and end, or `outside`."""
 
 
 class Arrow(Struct, frozen=True):
@@ -40,6 +40,7 @@ class Arrow(Struct, frozen=True):
     strength: float = 0.0
     """From 0 to 1, for the line's width."""
     tip: str = ""
+    style: str = ""
 
 
 class PlacedBox(Struct, frozen=True):

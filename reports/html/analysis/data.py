@@ -12,6 +12,7 @@ from reports.analysis.catching import Catching, hides
 from reports.analysis.result import Analysis, PartResult
 from reports.analysis.study import Study
 from reports.html.analysis.assumptions import assumption_rows
+from reports.html.analysis.outside import outside_data
 from reports.html.page import HEAT_STEPS
 from reports.text import printable
 
@@ -58,6 +59,7 @@ def report_data(study: Study) -> dict[str, object]:
             (functions[entry.function], entry.weight, printable(entry.reason), list(entry.passes))
             for entry in analysis.entries
         ],
+        "services": outside_data(study, functions),
         "swallowed": [(functions[s.function], s.line) for s in analysis.swallowed],
         "architecture": _architecture(analysis, components, modules, functions),
     }

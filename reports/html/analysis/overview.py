@@ -10,6 +10,7 @@ from reports.analysis.result import Analysis, ComponentResult, FunctionResult, S
 from reports.analysis.study import Study
 from reports.figures import percent_text
 from reports.html.analysis.links import link
+from reports.html.analysis.outside import outsiders
 from reports.html.chain_diagram import PAGE, ChainDiagram, Room, chain_diagram, shrinkage
 from reports.html.diagram import Box
 from reports.html.page import heat
@@ -21,6 +22,9 @@ _FUNCTIONS_LISTED = 10
 _LEADS = 4
 _MOST_BOXES = 40
 _MOST_BOXES_SKETCHED = 12
+_SERVICES = 8, 2
+_SERVICES_SKETCHED = 3, 1
+"""How many are drawn, and with how many callers each."""
 _HALF_SCREEN = 680, 680
 """In pixels, before the diagram shrinks to four fifths."""
 _MODULES_NAMED = 4
@@ -69,20 +73,24 @@ def overview_of(study: Study, include_source: bool) -> Overview:
         wording.first_to_look_at(analysis, _FUNCTIONS_LISTED),
         _holding_half(analysis),
         list(map(row, analysis.plan.steps[:_STEPS_LISTED])),
-        _diagram(analysis, components[:_MOST_BOXES], PAGE),
+        _diagram(analysis, components[:_MOST_BOXES], PAGE, _SERVICES),
         _sketch(analysis, components),
     )
 
 
-def _diagram(analysis: Analysis, shown: Sequence[ComponentResult], room: Room) -> ChainDiagram:
+def _diagram(
+    analysis: Analysis, shown: Sequence[ComponentResult], room: Room, services: tuple[int, int]
+) -> ChainDiagram:
     visits = {component.name: component.visits for component in analysis.components}
-    return chain_diagram(analysis.chain, _boxes(shown), visits, room)
+    boxes = _boxes(shown)
+    outside = outsiders(analysis.outside, boxes, *services)
+    return chain_diagram(analysis.chain, boxes, visits, room, outside)
 
 
 def _sketch(analysis: Analysis, ranked: Sequence[ComponentResult]) -> ChainDiagram:
     """Drops the least risky components until the rest are legible in half a screen."""
     for count in range(min(len(ranked), _MOST_BOXES_SKETCHED), 0, -1):
-        sketch = _diagram(analysis, ranked[:count], _HALF_SCREEN)
+        sketch = _diagram(analysis, ranked[:count], _HALF_SCREEN, _SERVICES_SKETCHED)
         if shrinkage(sketch.drawing, _HALF_SCREEN) <= 1:
             break
     return sketch

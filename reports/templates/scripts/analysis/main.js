@@ -16,6 +16,7 @@ import { functionsView, modulesView, unreachedView } from "./views/lists.js";
 import { modelView } from "./views/model.js";
 import { moduleView } from "./views/module.js";
 import { searchView } from "./views/search.js";
+import { servicesView, serviceView } from "./views/services.js";
 import { treemapView } from "./views/treemap.js";
 import { whatIfView } from "./views/what-if.js";
 
@@ -26,6 +27,8 @@ const VIEWS = new Map(
   Object.entries({
     architecture: () => architectureView(document.importNode(wholeChain, true)),
     dependencies: dependenciesView,
+    services: servicesView,
+    service: named("services", "name", serviceView),
     treemap: treemapView,
     findings: findingsView,
     functions: functionsView,

@@ -1,3 +1,5 @@
+import { linkServices } from "./services.js";
+
 /** The analysis, with each index replaced by the thing that it stands for. */
 export const report = {};
 
@@ -12,6 +14,7 @@ export async function loadReport() {
   linkRisks(rowsOf(data.risks), report);
   linkCalls(report);
   linkFindings(report);
+  linkServices(report);
 }
 
 /**

@@ -13,6 +13,7 @@ const SECTIONS = {
   architecture: {
     architecture: "Components",
     dependencies: "Dependencies",
+    services: "Outside services",
     treemap: "Size and risk",
     findings: "Faults of structure",
   },

@@ -6,6 +6,7 @@ import { addressOf, breakable, functionLink, lineLink, placeText } from "../link
 import { risksReachedFrom } from "../reach.js";
 import { detailsOf, report } from "../report.js";
 import { operationLabel, withCalleesColumn, withCalleesText } from "../tables.js";
+import { needsCard, needsColumns } from "./services.js";
 
 const ENTRY_ROWS = 25;
 const EXCEPTIONS_NAMED = 4;
@@ -21,6 +22,7 @@ export function entriesView() {
   const fields = [
     textColumn("Entry point", entryName, name),
     textColumn("Can raise", null, raisesCell),
+    ...needsColumns(),
     numberColumn("Share of runs", (fn) => fn.entry.weight, percentText),
     { ...withCalleesColumn(), heading: "Reliability of a call" },
   ];
@@ -97,6 +99,7 @@ export async function entryView(fn) {
             reachedTable(open, details, 15),
           )
         : card("No risky operation is seen to take it down", "Its code may still have faults."),
+      needsCard(fn),
       caught.length > 0 &&
         card(
           `${counted(caught.length, "more is", "more are")} caught on the way`,

@@ -76,7 +76,10 @@ function operationalWords(fn, own) {
   if (own?.observed || given.length) {
     const assumed = numberText(hazardOf(own.risks.filter((r) => !r.observed && !r.service)));
     const hazards = `−${numberText(own.observed + hazardOf(given))} − ${assumed}${discounts(fn)}`;
-    const known = [own.observed && "its real failures", given.length && "the services that you gave a reliability"];
+    const known = [
+      own.observed && "its real failures",
+      given.length && "the services that you gave a reliability",
+    ];
     return `exp(${hazards}), from ${known.filter(Boolean).join(", ")} and its other risky operations`;
   }
   if (!fn.risks.length) return "No operation is seen to be risky.";
@@ -155,7 +158,8 @@ export function risksCard(fn, { risks }) {
     numberColumn(
       "Prior",
       (risk) => risk.prior,
-      (prior, risk) => (risk.observed ? "counted" : `${numberText(prior)}${risk.service && " (given)"}`),
+      (prior, risk) =>
+        risk.observed ? "counted" : `${numberText(prior)}${risk.service && " (given)"}`,
     ),
     numberColumn("Fails", (risk) => risk.failure),
   ];

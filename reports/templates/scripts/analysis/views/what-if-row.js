@@ -8,21 +8,7 @@ const DECADES = 2;
 export function changeRow(change, onChange) {
   const { component } = change;
   const ownFailure = 1 - component.reliability;
-  const control = (label, attributes, read) => {
-    const input = html("input", { "aria-label": `${label} ${component.name}`, ...attributes });
-    input.addEventListener("input", () => {
-      read(input.value);
-      show(input);
-      onChange();
-    });
-    return input;
-  };
-  const typed = control("Reliability of", { inputmode: "decimal" }, (text) => {
-    const value = Number(text.replace(",", "."));
-    const isValid = value >= 0 && value <= 1;
-    change.reliability = isValid && text.trim() ? value : null;
-    typed.ariaInvalid = String(!isValid);
-  });
+  const { control, typed } = rowControls(component.name, change, show, onChange);
   const range = { type: "range", min: -DECADES, max: DECADES, step: 0.1, disabled: !ownFailure };
   const scaled = control("Failures of", range, (power) => {
     change.reliability = Number(power) ? Math.max(0, 1 - ownFailure * 10 ** power) : null;
@@ -59,4 +45,24 @@ export function changeRow(change, onChange) {
     show();
   };
   return { element, reset };
+}
+
+/** The field for a typed reliability, and a maker of more controls. `show` gets the edited one. */
+export function rowControls(name, change, show, onChange) {
+  const control = (label, attributes, read) => {
+    const input = html("input", { "aria-label": `${label} ${name}`, ...attributes });
+    input.addEventListener("input", () => {
+      read(input.value);
+      show(input);
+      onChange();
+    });
+    return input;
+  };
+  const typed = control("Reliability of", { inputmode: "decimal" }, (text) => {
+    const value = Number(text.replace(",", "."));
+    const isValid = value >= 0 && value <= 1;
+    change.reliability = isValid && text.trim() ? value : null;
+    typed.ariaInvalid = String(!isValid);
+  });
+  return { control, typed };
 }

@@ -9,7 +9,9 @@ import {
 import { card, figureCard, note } from "../../shared/parts.js";
 import { healed, solveChain } from "../chain.js";
 import { report, riskiestFirst } from "../report.js";
+import { serviceFactors } from "../services.js";
 import { changeRow } from "./what-if-row.js";
+import { serviceChangeWords, servicesCard } from "./what-if-services.js";
 
 const CHANGES_NAMED = 3;
 
@@ -19,13 +21,21 @@ export function whatIfView({ query }) {
     reliability: chanceIn(query.get(`r.${component.name}`)),
     recovery: chanceIn(query.get(`heal.${component.name}`)),
   }));
+  const outages = report.services
+    .filter((service) => service.terms.length)
+    .map((service) => ({ service, reliability: chanceIn(query.get(`service.${service.name}`)) }));
   const outcome = html("div", { class: "outcome", role: "status" });
   const solve = () => {
+    const factors = serviceFactors(outages, report.components);
     const reliabilities = changes.map(({ component, reliability, recovery }) =>
-      healed(reliability ?? component.reliability, recovery ?? 0),
+      healed(
+        Math.min(1, (reliability ?? component.reliability) * factors[component.index]),
+        recovery ?? 0,
+      ),
     );
     const solved = solveChain(report.chain, reliabilities);
-    outcome.replaceChildren(outcomeCard(solved, changes.flatMap(changeWords)));
+    const changed = [...outages.flatMap(serviceChangeWords), ...changes.flatMap(changeWords)];
+    outcome.replaceChildren(outcomeCard(solved, changed));
     Object.assign(outcome.dataset, solved);
   };
   let saving;
@@ -33,12 +43,14 @@ export function whatIfView({ query }) {
     solve();
     const visit = history.state;
     clearTimeout(saving); // browsers limit how often the address may change
-    const save = () => history.replaceState(history.state, "", `#what-if${changesQuery(changes)}`);
+    const save = () =>
+      history.replaceState(history.state, "", `#what-if${changesQuery(changes, outages)}`);
     saving = setTimeout(() => history.state === visit && save(), 100);
   };
   const rows = riskiestFirst(report.components).map((c) => changeRow(changes[c.index], onChange));
+  const services = servicesCard(outages, onChange);
   const reset = () => {
-    for (const row of rows) row.reset();
+    for (const row of [...rows, ...services.rows]) row.reset();
     onChange();
   };
   solve();
@@ -55,7 +67,7 @@ export function whatIfView({ query }) {
     rows.map((row) => row.element),
     html("button", { type: "button", class: "screen-only", onclick: reset }, "Undo all changes"),
   );
-  return { title: "What if", tab: "what-if", body: [outcome, section] };
+  return { title: "What if", tab: "what-if", body: [outcome, services.element, section] };
 }
 
 function chanceIn(text) {
@@ -63,8 +75,10 @@ function chanceIn(text) {
   return value >= 0 && value <= 1 ? value : null;
 }
 
-function changesQuery(changes) {
+function changesQuery(changes, outages) {
   const query = new URLSearchParams();
+  for (const { service, reliability } of outages)
+    if (reliability !== null) query.set(`service.${service.name}`, reliability);
   for (const { component, reliability, recovery } of changes) {
     if (reliability !== null) query.set(`r.${component.name}`, reliability);
     if (recovery) query.set(`heal.${component.name}`, recovery);
@@ -96,7 +110,7 @@ function outcomeCard({ reliability, failure }, changed) {
   if (!changed.length) return figureCard("Nothing is changed yet", figures, caution);
   const others = changed.length - CHANGES_NAMED;
   const named = changed.slice(0, CHANGES_NAMED).join("; ");
-  const rest = others > 0 ? `; with ${counted(others, "more component")} changed` : "";
+  const rest = others > 0 ? `; with ${counted(others, "more change")}` : "";
   const reason = html("p", { class: "reason" }, `If ${named}${rest}.`);
   return figureCard(comparisonWords(failure, system.failure), figures, reason, caution);
 }
