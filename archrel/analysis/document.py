@@ -11,7 +11,7 @@ from archrel.analysis.function_rows import call_rows, entry_rows, function_rows
 from archrel.analysis.generation import generation
 from archrel.analysis.given_services import unused_services
 from archrel.analysis.outside_rows import OutsideServices
-from archrel.analysis.plan import Planner
+from archrel.analysis.planning.plan import Planner
 from archrel.analysis.reading import reading_warnings
 from archrel.analysis.starts import taken_for
 from archrel.analysis.structure_rows import architecture_result, component_rows, module_rows
@@ -131,6 +131,7 @@ def _warnings(found: Findings) -> Iterator[str]:
     yield from reading_warnings(found.program)
     yield from found.evidence.warnings
     yield from unused_services(found.program, settings.services)
+    yield from found.accepted.warnings()
     if settings.trace and settings.entry:
         yield "The trace says where runs start, so the entry points that you named are not used."
     for name, pattern in unmatched_patterns(

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from archextract.components.recover import Component
 from archextract.program import Program
+from archrel.analysis.accepted import Accepted
 from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
 from archrel.analysis.runs import Runs
@@ -32,6 +33,10 @@ class Findings:
     def code(self) -> list[Code]:
         model = self.prediction.model
         return list(code_rows(self.program, model.functions, model.assumptions, model.services))
+
+    @cached_property
+    def accepted(self) -> Accepted:
+        return Accepted(self.program, self.settings)
 
     @cached_property
     def built_in_exceptions(self) -> frozenset[str]:

@@ -75,7 +75,11 @@ def _source(found: Findings, function: int) -> Literal["estimated", "measured", 
 def _with_shares(found: Findings, function: int) -> tuple[RiskResult, ...]:
     risks, whole = found.code[function].risks, found.prediction.mass or 1.0
     masses = found.prediction.masses_within(function) if risks else ()
-    return tuple([replace(r, share=mass / whole) for r, mass in zip(risks, masses, strict=False)])
+    reasons = found.accepted.reasons
+    return tuple(
+        replace(risk, share=masses[number] / whole, accepted=reasons.get((function, number)))
+        for number, risk in enumerate(risks)
+    )
 
 
 def call_rows(found: Findings) -> Iterator[CallResult]:

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.rules.observation import Observation
-from archrel.diff.sides.comments import Comment
-from archrel.settings.checking import suggestion
-from reports.diff.wording import RULES
+from archrel.comments import Comment, fault_of
 
 WHOLE_CHANGE = "failure-rise"
 
@@ -33,11 +31,8 @@ class Acceptances:
             place = f"The comment at {comment.path}:{comment.line}"
             if not self._allowed:
                 yield f"{place} is ignored: the base's settings allow no accepting."
-            elif comment.rule not in RULES:
-                hint = suggestion(comment.rule, RULES) or f" The rules: {', '.join(RULES)}."
-                yield f"{place} names no rule, so it accepts nothing.{hint}"
-            elif not comment.reason:
-                yield f"{place} needs a reason: `# archrel: accept {comment.rule} -- REASON`."
+            elif fault := fault_of(comment):
+                yield f"{place} {fault}"
             elif comment not in used:
                 yield f"{place} accepts {comment.rule}, of which this change has none there."
 

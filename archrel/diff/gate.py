@@ -17,7 +17,7 @@ from archrel.diff.rules import (
     unreadable_file,
 )
 from archrel.diff.rules.observation import Observation
-from archrel.diff.sides.comments import Comment
+from archrel.comments import Comment
 from reports.diff.result import Finding
 
 _CHECKS = {

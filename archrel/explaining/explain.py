@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from archextract.progress import Progress, silent
-from archrel.analysis.plan import Planner
+from archrel.analysis.planning.plan import Planner
 from archrel.caching.snapshot import open_project
 from archrel.explaining.function import function_story
 from archrel.explaining.part import functions_of, part_story

@@ -1,8 +1,6 @@
 """What a report opens with: the plan's first steps against a crash, with their evidence."""
 
-import heapq
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, tee
 from typing import NamedTuple
@@ -12,12 +10,11 @@ from reliability.prediction.system import ANY_EXCEPTION, FATAL
 from reports.analysis import wording
 from reports.analysis.affected import AffectedEntries
 from reports.analysis.catching import hides
-from reports.analysis.result import Analysis, FunctionResult, RiskResult, Step
+from reports.analysis.result import FunctionResult, RiskResult, Step
 from reports.analysis.source import SourceUnavailableError, source_of
 from reports.analysis.study import Study
 
 _AGAINST_UNKNOWN_FAULTS = ("test", "split")
-_RISKS_CONSIDERED = 50
 _CONTEXT = 70
 """Characters kept on each side of the operation, for a line can be a whole minified file."""
 
@@ -44,8 +41,6 @@ class Lead:
     """None where the source cannot be read again."""
     entries: list[NamedEntry]
     """Those that it takes down, the likeliest first."""
-    lines_alike: list[int]
-    """Of the later steps against the same trouble in this function."""
 
     @property
     def is_crash(self) -> bool:
@@ -59,21 +54,15 @@ def leads_of(study: Study, count: int) -> list[Lead]:
     """
     analysis = study.analysis
     steps = [step for step in analysis.plan.steps if step.action not in _AGAINST_UNKNOWN_FAULTS]
-    steps += list(_next_guards(analysis, steps))
     places = {function.id: i for i, function in enumerate(analysis.functions)}
-    alike: dict[tuple[int, str], list[Step]] = {}
-    for step in steps or analysis.plan.steps:
-        risk = wording.risk_of(step, analysis.functions[places[step.function]])
-        trouble = f"{risk.kind} {risk.raises}" if risk else step.advice
-        trouble += f" {step.line}" * bool(step.count)  # each real failure stands by itself
-        alike.setdefault((places[step.function], trouble), []).append(step)
     affected = AffectedEntries(study)
     names = _entry_names([analysis.functions[places[e.function]] for e in analysis.entries])
 
-    def lead(index: int, step: Step, *others: Step) -> Lead:
+    def lead(step: Step) -> Lead:
+        index = places[step.function]
         function, facts = analysis.functions[index], study.program.functions[index].facts
         risk = wording.risk_of(step, function)
-        place = study.program.functions[index].risks[function.risks.index(risk)] if risk else None
+        place = None if step.risk is None else study.program.functions[index].risks[step.risk]
         on_import = function.reached == "import" or function.kind == "module"
         if place and facts.control.blocks[place.block].main_only:
             on_import = False
@@ -87,24 +76,11 @@ def leads_of(study: Study, count: int) -> list[Lead]:
             risk,
             _quote(study, index, step.line, place),
             [NamedEntry(entry, names[entry]) for entry in entries],
-            sorted(other.line for other in others),
         )
 
-    candidates, all_leads = tee(lead(index, *same) for (index, _), same in alike.items())
+    candidates, all_leads = tee(map(lead, steps or analysis.plan.steps))
     serious = (each for each in candidates if each.entries or each.step.count)
     return list(islice(serious, count)) or list(islice(all_leads, count))
-
-
-def _next_guards(analysis: Analysis, steps: list[Step]) -> Iterator[Step]:
-    """Beyond the plan's end, for its ten steps may all be in one or two functions."""
-    planned = {(step.function, step.line) for step in steps}
-    reached = (f for f in analysis.functions if f.reached not in ("unreached", "untested"))
-    risks = ((function, risk) for function in reached for risk in function.risks if risk.share)
-    for function, risk in heapq.nlargest(_RISKS_CONSIDERED, risks, key=lambda pair: pair[1].share):
-        if (function.id, risk.line) not in planned:
-            planned.add((function.id, risk.line))
-            advice = wording.RISK_ADVICE[risk.kind].format(risk.text)
-            yield Step("guard", function.id, function.path, risk.line, advice, 0.0, 0.0)
 
 
 def _entry_names(entries: list[FunctionResult]) -> dict[str, str]:

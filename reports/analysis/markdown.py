@@ -21,14 +21,15 @@ def analysis_as_markdown(analysis: Analysis, title: str) -> str:
         f"{wording.headline(system)}. {wording.basis_text(system)}",
         markdown_text(" ".join(failure_sentences(analysis))),
         _failures(analysis),
+        _plan(analysis),
+        markdown_text(wording.target_text(analysis.plan) or ""),
         _functions(analysis),
         _components(analysis),
         _outside(analysis),
         _outside_calls(analysis),
         _entries(analysis),
         _notes(analysis),
-        _plan(analysis),
-        markdown_text(wording.target_text(analysis.plan) or ""),
+        _accepted(analysis),
     ]
     return "\n\n".join(filter(None, sections)) + "\n"
 
@@ -134,13 +135,37 @@ def _plan(analysis: Analysis) -> str:
     rows = (
         (
             markdown_code(analysis.place(step.path, step.line)),
-            markdown_text(step.advice),
+            markdown_text(f"{step.advice}. {wording.also_text(step, analysis.notebooks)}".rstrip()),
+            _with_code(wording.graded_reason(step)),
             f"+{step.gain:.2g}",
             reliability_text(step.reliability),
         )
         for step in analysis.plan.steps
     )
-    return _table("Do next", ("Place", "Change", "Gain", "Reliability after it"), rows)
+    return _table("Do next", ("Place", "Change", "Why", "Gain", "Reliability after it"), rows)
+
+
+def _with_code(words: str) -> str:
+    """A reason marks its pieces of code with backticks."""
+    parts = words.split("`")
+    return "".join(
+        markdown_code(part) if part and number % 2 else markdown_text(part)
+        for number, part in enumerate(parts)
+    )
+
+
+def _accepted(analysis: Analysis) -> str:
+    rows = (
+        (
+            markdown_code(analysis.place(function.path, risk.line)),
+            _with_code(wording.graded_reason(risk)),
+            markdown_text(risk.accepted),
+        )
+        for function in analysis.functions
+        for risk in function.risks
+        if risk.accepted
+    )
+    return _table("Accepted", ("Place", "Risk", "Accepted because"), rows)
 
 
 def _notes(analysis: Analysis) -> str:

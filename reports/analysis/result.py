@@ -117,6 +117,8 @@ class RiskResult(Struct, frozen=True):
     """Then `failure` was counted in real runs, and nothing multiplies it."""
     service: str = ""
     """The outside service whose given reliability is its prior. Nothing scales that."""
+    accepted: str | None = None
+    """The reason in the comment that takes it out of the plan."""
 
 
 class HandlerResult(Struct, frozen=True):
@@ -258,6 +260,11 @@ class ArchitectureResult(Struct, frozen=True):
     omnipresent: tuple[str, ...]
 
 
+class Place(Struct, frozen=True):
+    path: str
+    line: int
+
+
 class Step(Struct, frozen=True):
     action: Action
     function: str
@@ -270,6 +277,14 @@ class Step(Struct, frozen=True):
     """After this step and those before it."""
     count: int = 0
     """The real failures that it answers."""
+    risk: int | None = None
+    """The strongest of the risks that it removes, as a place in its function's `risks`."""
+    grade: Grade | None = None
+    because: str = ""
+    cause: Place | None = None
+    """Where the bad value is made or read."""
+    also: tuple[Place, ...] = ()
+    """The other lines that fail from the same cause."""
 
 
 class Plan(Struct, frozen=True):

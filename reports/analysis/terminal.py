@@ -34,7 +34,7 @@ _FULLEST_FIRST = [
     _Counts(*counts)
     for counts in (
         *((5, 8, 5, 5), (4, 8, 4, 5), (3, 8, 3, 5), (3, 6, 3, 3), (3, 5, 2, 2), (3, 4, 2, 1)),
-        *((3, 4, 1, 1), (3, 3, 1, 1), (2, 3, 1, 1), (2, 3, 0, 1), (1, 3, 0, 1)),
+        *((3, 4, 1, 1), (3, 3, 1, 1), (3, 2, 0, 1), (2, 3, 1, 1), (2, 3, 0, 1), (1, 3, 0, 1)),
     )
 ]
 
@@ -94,8 +94,9 @@ def _leads(analysis: Analysis, leads: Sequence[Lead], width: int) -> Iterator[Te
         margin = " " * _INDENT
         if lead.quote:
             yield line_of(margin, ("| ", "dim")) + _code(lead.quote, width - _INDENT - 2)
-        reason = _reason(lead, width - _INDENT)
-        yield from wrapped(line_of(margin, reason), width, _INDENT)
+        if reason := wording.lead_reason(step, lead.function, quoting=True):
+            yield from wrapped(line_of(margin, reason), width, _INDENT)
+        yield from wrapped(line_of(margin, (_advice(analysis, lead), "green")), width, _INDENT)
         if step.count:
             continue
         yield from wrapped(
@@ -103,13 +104,10 @@ def _leads(analysis: Analysis, leads: Sequence[Lead], width: int) -> Iterator[Te
         )
 
 
-def _reason(lead: Lead, width: int) -> str:
-    reason = wording.lead_reason(lead.step, lead.function, lead.risk, quoting=True)
-    if len(reason) > width and lead.quote and lead.risk and not lead.risk.because:
-        reason = wording.lead_reason(lead.step, lead.function, lead.risk, quoting=False)
-    if not lead.lines_alike:
-        return reason
-    return f"{reason} {wording.lines_alike_text(lead.step.path, lead.lines_alike)}"
+def _advice(analysis: Analysis, lead: Lead) -> str:
+    """It need not repeat an operation that stands above it."""
+    advice = "".join(wording.advice_parts(lead.step, lead.risk, quoting=not lead.quote))
+    return f"{advice}. {wording.also_text(lead.step, analysis.notebooks)}".rstrip()
 
 
 def _code(quote: Quote, width: int) -> Text:
@@ -199,7 +197,9 @@ def _steps_to_target(analysis: Analysis, width: int) -> Iterator[Text]:
     yield line_of(("Do next", "bold"), (" (reliability after each step)", "dim"))
     for step in plan.steps[: min(_MOST_STEPS, plan.steps_to_target or 3)]:
         after = f"  {reliability_text(step.reliability)}  "
-        row = line_of(after, (analysis.place(step.path, step.line), "cyan"), f" {step.advice}")
+        place = analysis.place(step.path, step.line)
+        why = (f" {wording.graded_reason(step)}".rstrip(), "dim")
+        row = line_of(after, (place, "cyan"), f" {step.advice}.", why)
         yield from wrapped(row, width, len(after))
     rest = " --json lists them all." if (plan.steps_to_target or 0) > _MOST_STEPS else ""
     yield from wrapped(line_of(f"  {target}{rest}"), width, 2)

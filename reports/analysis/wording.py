@@ -1,6 +1,7 @@
 """An analysis in plain words, the same in every report."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from archextract.risks import RiskKind
@@ -16,6 +17,7 @@ from reports.analysis.result import (
     SystemResult,
 )
 from reports.figures import counted, odds_text, percent_text, reliability_text
+from reports.places import Notebooks, place_text
 
 RISK_NAMES: dict[RiskKind, str] = {
     "division": "division",
@@ -43,7 +45,7 @@ RISK_ADVICE: dict[RiskKind, str] = {
     "unpacking": "Guard {} against the wrong number of values",
     "next": "Guard {} against an exhausted iterator",
     "none": "Guard {} against None",
-    "io": "Retry or handle {}, which depends on the outside world",
+    "io": "Handle a failure of {}, which depends on the outside world",
     "attribute": "Guard {} against a value that lacks the attribute",
     "type": "Guard {} against a value of the wrong type",
     "call": "Give {} the arguments that its callee takes",
@@ -112,11 +114,7 @@ def shared_package(names: Sequence[str]) -> str:
 
 def risk_of(step: Step, function: FunctionResult) -> RiskResult | None:
     """The operation that the step's advice names."""
-    if step.action not in ("guard", "retry"):
-        return None
-    on_line = [risk for risk in function.risks if risk.line == step.line]
-    named = [r for r in on_line if step.advice.startswith(RISK_ADVICE[r.kind].format(r.text))]
-    return max(named or on_line, key=lambda risk: risk.failure, default=None)
+    return None if step.risk is None else function.risks[step.risk]
 
 
 def leads_heading(are_crashes: bool, have_happened: bool = False) -> str:
@@ -132,36 +130,41 @@ def lead_title(function: FunctionResult, risk: RiskResult | None) -> str:
 
 def advice_parts(step: Step, risk: RiskResult | None, quoting: bool) -> tuple[str, str, str]:
     """The advice before, in and after the operation. Unless `quoting`, it names only its kind."""
-    if risk:
-        before = RISK_ADVICE[risk.kind].partition("{}")[0]
-        after = step.advice.removeprefix(before + risk.text)
-        if after != step.advice:
-            unquoted = f"{before}the {RISK_NAMES[risk.kind]}{after}"
-            return (before, risk.text, after) if quoting else (unquoted, "", "")
-    if step.action in ("guard", "retry") and not quoting:
-        return f"{step.action.capitalize()} the operation on this line", "", ""
-    return step.advice, "", ""
+    if not risk:
+        return step.advice, "", ""
+    before, *after = re.split(rf"(?<= ){re.escape(risk.text)}(?![^ ,;])", step.advice, maxsplit=1)
+    if quoting and after:
+        return before, risk.text, after[0]
+    return f"the {RISK_NAMES[risk.kind]}".join([before, *after]), "", ""
 
 
-def lead_reason(
-    step: Step, function: FunctionResult, risk: RiskResult | None, quoting: bool
-) -> str:
-    if step.count:
-        return f"{step.advice}."
-    if risk and risk.because and quoting:
-        return f"{risk.grade.capitalize()}: {risk.because.removesuffix('.')}."
-    advice = "".join(advice_parts(step, risk, quoting))
-    return f"{advice}." if risk else f"{advice}. {sentence(reason(function))}"
+def graded_reason(graded: Step | RiskResult, quoting: bool = True) -> str:
+    """The reason quotes the source, so unless `quoting` the grade stands alone."""
+    grade = (graded.grade or "").capitalize()
+    if graded.because and quoting:
+        return f"{grade}: {graded.because.removesuffix('.')}."
+    return grade and f"{grade}."
+
+
+def lead_reason(step: Step, function: FunctionResult, quoting: bool) -> str:
+    if step.grade:
+        return graded_reason(step, quoting)
+    return "" if step.count else sentence(reason(function))
 
 
 def sentence(words: str) -> str:
     return f"{words[0].upper()}{words[1:]}."
 
 
-def lines_alike_text(path: str, lines: Sequence[int]) -> str:
-    if len(lines) > 3 or is_notebook(path):
-        return f"The same on {counted(len(lines), 'more line')}."
-    return f"The same on line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}."
+def also_text(step: Step, notebooks: Notebooks) -> str:
+    """The other lines that the step mends."""
+    if len(step.also) > 3:
+        return f"The same on {len(step.also):,} more lines."
+    if all(each.path == step.path and each.path not in notebooks for each in step.also):
+        lines = ", ".join(str(each.line) for each in step.also)
+        return lines and f"The same on line{'s' * (len(step.also) > 1)} {lines}."
+    places = "; ".join(place_text(notebooks, each.path, each.line) for each in step.also)
+    return f"The same at {places}."
 
 
 def entries_verb(is_crash: bool) -> str:
@@ -209,10 +212,13 @@ def _hazard_words(function: FunctionResult) -> list[str]:
 
 
 def _risk_words(function: FunctionResult) -> str:
-    worst = max(function.risks, key=lambda risk: risk.failure)
-    others = f" and {len(function.risks) - 1} more" if len(function.risks) > 1 else ""
+    risks = [risk for risk in function.risks if risk.accepted is None]
+    if not risks:
+        return counted(len(function.risks), "accepted risk")
+    worst = max(risks, key=lambda risk: risk.failure)
+    others = f" and {len(risks) - 1} more" if len(risks) > 1 else ""
     where = "" if is_notebook(function.path) else f" at line {worst.line}"  # not a cell's line
-    return f"unguarded {RISK_NAMES[worst.kind]}{where}{others}"
+    return f"unguarded {RISK_NAMES[worst.kind]}{where} ({worst.grade}){others}"
 
 
 def _size_words(function: FunctionResult) -> str:
@@ -249,6 +255,12 @@ def cuts_text(cycle: CycleResult) -> str:
 def structure_notes(analysis: Analysis) -> list[str]:
     """What else the analysis found, each with the place of its first case."""
     notes, architecture = [], analysis.architecture
+    accepted = [(f.path, r.line) for f in analysis.functions for r in f.risks if r.accepted]
+    if accepted:
+        notes.append(
+            f"{counted(len(accepted), 'accepted risk is', 'accepted risks are')} left out of the "
+            f"plan, as at {analysis.place(*accepted[0])}"
+        )
     for cycle in architecture.cycles[:1]:
         first = cycle.cuts[0]
         notes.append(

@@ -4,7 +4,7 @@ import math
 
 from reliability.prediction.hazards import hazard_of
 from reports.analysis.result import CallResult
-from reports.analysis.wording import RISK_NAMES
+from reports.analysis.wording import RISK_NAMES, graded_reason
 from reports.explanation.result import EscapeTerm, Explanation, FunctionStory, Guard
 from reports.explanation.sheet import Sheet, number
 from reports.figures import counted, percent_text, reliability_text
@@ -98,13 +98,14 @@ def _operational(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     function = story.result
     sheet.heading("Operational", reliability_text(function.operational))
     source = {line.line: line.text.strip() for line in story.flow.source}
-    rows = []
+    rows, reasons = [], []
     for risk in sorted(function.risks, key=lambda risk: -risk.failure):
         figures = list(map(number, (risk.chance, risk.prior, risk.passes, risk.failure)))
         text = source.get(risk.line, risk.text) if "..." in risk.text else risk.text
         if risk.observed:
             figures = ["", "counted", "", number(risk.failure)]
         rows.append((str(risk.line), *figures, f"{text}  ({RISK_NAMES[risk.kind]}, {risk.raises})"))
+        reasons.append(graded_reason(risk) + f" Accepted: {risk.accepted}" * bool(risk.accepted))
     if function.observed:
         assumed = sum(hazard_of(risk.failure) for risk in function.risks if not risk.observed)
         sheet.say(
@@ -134,7 +135,7 @@ def _operational(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
         )
     else:
         sheet.say("No operation is seen to be risky.")
-    sheet.table((">line", ">chance", ">prior", ">passes", ">fails", "operation"), rows)
+    sheet.table((">line", ">chance", ">prior", ">passes", ">fails", "operation"), rows, remarks=reasons)
 
 
 def _logical(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:

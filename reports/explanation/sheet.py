@@ -30,27 +30,29 @@ class Sheet:
         value = f" {printable(figure)}" if figure else ""
         self.lines.append(Text.assemble((printable(title), "bold"), (value, "bold cyan")))
 
-    def say(self, sentence: str, style: str = "") -> None:
+    def say(self, sentence: str, style: str = "", indent: int = 2) -> None:
+        width = max(self._width - indent, 20)
         wrapped = textwrap.wrap(
-            printable(sentence), self._width - 2, break_long_words=False, break_on_hyphens=False
+            printable(sentence), width, break_long_words=False, break_on_hyphens=False
         )
-        self.lines += [Text(f"  {line}", style) for line in wrapped]
+        self.lines += [Text(" " * indent + line, style) for line in wrapped]
 
     def table(
-        self, header: Sequence[str], rows: Sequence[Sequence[str]], most: int = _MOST_ROWS
+        self, header: Sequence[str], rows: Sequence[Sequence[str]], most: int = _MOST_ROWS, remarks: Sequence[str] = (),
     ) -> None:
-        """A column whose heading starts with `>` is set to the right."""
+        """A column whose heading starts with `>` is set to the right. A remark goes below its row."""
         if not rows:
             return
         shown = rows if self._in_full or len(rows) <= most + 1 else rows[:most]
         titles = [title.removeprefix(">") for title in header]
         cells = [titles, *([printable(cell) for cell in row] for row in shown)]
         widths = [max(map(cell_len, column)) for column in zip_longest(*cells, fillvalue="")]
-        for row in cells:
+        for row, remark in zip_longest(cells, ["", *remarks[: len(shown)]], fillvalue=""):
             line = ""
             for title, cell, width in zip(header, row, widths, strict=False):
                 gap = " " * (width - cell_len(cell))
                 line += f"  {gap}{cell}" if title.startswith(">") else f"  {cell}{gap}"
             self.lines.append(Text(line.rstrip(), "dim" if row is titles else ""))
+            self.say(remark, "dim", indent=4 + widths[0])
         if len(shown) < len(rows):
             self.say(f"and {len(rows) - len(shown):,} more, which --all shows", "dim")

@@ -33,7 +33,7 @@ def _advice(sheet: Sheet, told: Explanation) -> None:
         f"{wording.interval_text(system)}; {system.basis}). {wording.basis_text(system)}"
     )
     if not told.steps:
-        sheet.say("No change here would raise it.")
+        sheet.say("No change here is known to raise it.")
     rows = [
         (
             f"+{step.gain:.2g}",
@@ -42,7 +42,11 @@ def _advice(sheet: Sheet, told: Explanation) -> None:
         )
         for step in told.steps
     ]
-    sheet.table((">gain", "system", "step"), rows, _STEPS_SHOWN)
+    reasons = [
+        f"{wording.graded_reason(step)} {wording.also_text(step, told.notebooks)}".strip()
+        for step in told.steps
+    ]
+    sheet.table((">gain", "system", "step"), rows, _STEPS_SHOWN, reasons)
 
 
 def _namesakes(sheet: Sheet, told: Explanation) -> None:

@@ -22,7 +22,7 @@ from archrel.analysis.links import call_graph
 from archrel.analysis.reading import unread_cells
 from archrel.analysis.runs import estimated_runs
 from archrel.caching.snapshot import Snapshot
-from archrel.diff.sides.comments import accepting_comments
+from archrel.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
 from archrel.diff.sides.locate import Place
 from archrel.diff.sides.version import Call, Version

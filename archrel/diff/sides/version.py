@@ -11,7 +11,7 @@ from archextract.program import Resolution
 from archextract.sources.decoding import decode_source
 from archextract.sources.limits import UnreadableSource, read_limited
 from archrel.analysis.generation import generation
-from archrel.diff.sides.comments import Comment
+from archrel.comments import Comment
 from reliability.prediction.system import Escapes, Link
 from reports.analysis.result import Code
 from reports.places import Notebooks

@@ -124,6 +124,7 @@ def _risks(function: Function, result: FunctionResult, with_text: bool) -> Itera
             "fatal": risk.fatal,
             "grade": risk.grade,
             "because": printable(risk.because) if with_text else "",
+            "accepted": risk.accepted and (printable(risk.accepted) if with_text else "a comment"),
             "chance": risk.chance,
             "prior": risk.prior,
             "failure": risk.failure,

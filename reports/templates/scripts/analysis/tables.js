@@ -68,13 +68,14 @@ export function functionColumn(remarkOf) {
 }
 
 /** A risky operation, with its grade and the reason for it. */
-export function operationLabel({ kind, text, grade, because }) {
+export function operationLabel({ kind, text, grade, because, accepted }) {
   const name = report.risk_names[kind];
   return [
     text ? code(text) : name,
     " ",
     gradeBadge(grade),
     html("small", {}, because || (text && name)),
+    accepted && html("small", {}, `Accepted: ${accepted}`),
   ];
 }
 

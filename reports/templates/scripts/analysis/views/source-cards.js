@@ -129,12 +129,13 @@ function remarksOn(functions) {
 }
 
 function riskWords(risks) {
-  const [{ kind, raises, grade, because }] = risks;
+  const [{ kind, raises, grade, because, accepted }] = risks;
   const failure = risks.reduce((sum, risk) => sum + risk.failure, 0);
   const times = risks.length > 1 ? ` (${risks.length} times)` : "";
   const observed = risks.some((risk) => risk.observed);
   const scaled = scaledFailure({ failure: Math.min(1, failure), observed });
   const odds = failure > 0 ? `, expected in ${oddsText(scaled)} calls` : "";
-  const why = because && `. ${grade[0].toUpperCase()}${grade.slice(1)}: ${because}`;
-  return `Unguarded ${report.risk_names[kind]}${times}: ${raises}${odds}${why}`;
+  const why = `${grade[0].toUpperCase()}${grade.slice(1)}${because && `: ${because}`}`;
+  const answer = accepted ? `. Accepted: ${accepted}` : "";
+  return `Unguarded ${report.risk_names[kind]}${times}: ${raises}${odds}. ${why}${answer}`;
 }

@@ -11,6 +11,8 @@ from msgspec import Struct
 
 from archextract.sources.decoding import decode_source
 from archextract.sources.limits import UnreadableSource, read_limited
+from archrel.settings.checking import suggestion
+from reports.diff.wording import RULES
 
 _ACCEPT = re.compile(r"#\s*archrel:\s*accept\b\s*(\w[\w-]*\w(?:\s*,\s*\w[\w-]*\w)*)?[\s:-]*(.*)")
 _LAYOUT = frozenset({tokenize.NL, tokenize.INDENT, tokenize.DEDENT, tokenize.ENDMARKER})
@@ -35,6 +37,16 @@ def accepting_comments(folder: Path, paths: Iterable[str]) -> list[Comment]:
             if b"archrel:" in content:
                 comments.extend(_comments_in(path, decode_source(content)))
     return comments
+
+
+def fault_of(comment: Comment) -> str:
+    """Why it can accept nothing, as the end of a sentence. Empty for a sound one."""
+    if comment.rule not in RULES:
+        hint = suggestion(comment.rule, RULES) or f" The rules: {', '.join(RULES)}."
+        return f"names no rule, so it accepts nothing.{hint}"
+    if not comment.reason:
+        return f"needs a reason: `# archrel: accept {comment.rule} -- REASON`."
+    return ""
 
 
 def _comments_in(path: str, text: str) -> Iterator[Comment]:

@@ -1,0 +1,1 @@
+"""The plan: which changes to make, in which order, and in which words."""
