@@ -21,17 +21,25 @@ class Outputs:
     html: str | None
     json: str | None
     markdown: str | None
+    sarif: str | None
     source: bool
     worked: bool
 
     @classmethod
     def checked(
-        cls, html: str | None, json: str | None, markdown: str | None, *, source: bool, worked: bool
+        cls,
+        html: str | None,
+        json: str | None,
+        markdown: str | None,
+        sarif: str | None,
+        *,
+        source: bool,
+        worked: bool,
     ) -> "Outputs":
-        if html is None and json is None and markdown is None:
+        if html is None and json is None and markdown is None and sarif is None:
             html = DEFAULT_REPORT
-        check_outputs([name for name in (html, json, markdown) if name is not None])
-        return cls(html, json, markdown, source, worked)
+        check_outputs([name for name in (html, json, markdown, sarif) if name is not None])
+        return cls(html, json, markdown, sarif, source, worked)
 
     def render(self, snapshot: Snapshot, progress: Progress) -> "Rendered":
         """All of them, so that none is written unless all can be made."""
@@ -43,6 +51,8 @@ class Outputs:
             documents[self.json] = snapshot.kept("json", bytes, partial(_json, snapshot))
         if self.markdown:
             documents[self.markdown] = snapshot.kept("markdown", str, partial(_markdown, snapshot))
+        if self.sarif:
+            documents[self.sarif] = _sarif(snapshot)
         worked = snapshot.kept("worked", str, partial(_worked, snapshot)) if self.worked else None
         warnings, skipped = snapshot.kept(
             "warnings", tuple[list[str], list[str]], partial(_warnings, snapshot)
@@ -102,6 +112,16 @@ def _markdown(snapshot: Snapshot) -> str:
     from reports.analysis.markdown import analysis_as_markdown
 
     return analysis_as_markdown(snapshot.analysis, snapshot.outline.name)
+
+
+def _sarif(snapshot: Snapshot) -> bytes:
+    """Code scanning wants paths from the top of the repository, which the cache does not watch."""
+    from archrel.diff.sides.revisions import repository_around
+    from reports.analysis.sarif import analysis_as_sarif
+
+    repository = repository_around(snapshot.program.project.folder)
+    prefix = "" if isinstance(repository, str) else repository.prefix
+    return analysis_as_sarif(snapshot.study, prefix)
 
 
 def _worked(snapshot: Snapshot) -> str:

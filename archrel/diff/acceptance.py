@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from archrel.comments import Comment, fault_of
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.rules.observation import Observation
-from archrel.comments import Comment, fault_of
 
 WHOLE_CHANGE = "failure-rise"
 

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
+from archrel.comments import Comment
 from archrel.diff.acceptance import WHOLE_CHANGE, Acceptances
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.rules import (
@@ -17,7 +18,6 @@ from archrel.diff.rules import (
     unreadable_file,
 )
 from archrel.diff.rules.observation import Observation
-from archrel.comments import Comment
 from reports.diff.result import Finding
 
 _CHECKS = {

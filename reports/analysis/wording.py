@@ -239,7 +239,8 @@ def target_text(plan: Plan) -> str | None:
     if plan.steps_to_target is None:
         return (
             f"The target {plan.target} is out of reach of these kinds of change: "
-            f"all of them together give {reliability_text(plan.best)}."
+            f"all of them together give {reliability_text(plan.best)}. "
+            "Tests count among them only with --coverage."
         )
     if plan.steps_to_target == 0:
         return f"The target {plan.target} is already met."

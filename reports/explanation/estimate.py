@@ -135,7 +135,9 @@ def _operational(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
         )
     else:
         sheet.say("No operation is seen to be risky.")
-    sheet.table((">line", ">chance", ">prior", ">passes", ">fails", "operation"), rows, remarks=reasons)
+    sheet.table(
+        (">line", ">chance", ">prior", ">passes", ">fails", "operation"), rows, remarks=reasons
+    )
 
 
 def _logical(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:

@@ -38,9 +38,13 @@ class Sheet:
         self.lines += [Text(" " * indent + line, style) for line in wrapped]
 
     def table(
-        self, header: Sequence[str], rows: Sequence[Sequence[str]], most: int = _MOST_ROWS, remarks: Sequence[str] = (),
+        self,
+        header: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        most: int = _MOST_ROWS,
+        remarks: Sequence[str] = (),
     ) -> None:
-        """A column whose heading starts with `>` is set to the right. A remark goes below its row."""
+        """A heading that starts with `>` sets its column to the right. Remarks go below rows."""
         if not rows:
             return
         shown = rows if self._in_full or len(rows) <= most + 1 else rows[:most]

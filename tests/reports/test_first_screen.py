@@ -68,7 +68,7 @@ def test_a_lead_has_its_line_and_the_entry_points_with_no_handler_on_the_way(stu
     (lead,) = [lead for lead in leads_of(study, 5) if lead.function.qualname == "parse"]
     assert lead.quote == ('first = len("größe") + ', "int(text)", "")
     assert {entry.name for entry in lead.entries} == {"desk.bare", "desk.both"}
-    assert lead.lines_alike == [6]
+    assert [place.line for place in lead.step.also] == [6, 10]  # all use `sys.argv[1]`
 
 
 def test_one_function_does_not_crowd_out_the_rest(tmp_path):
@@ -76,7 +76,8 @@ def test_one_function_does_not_crowd_out_the_rest(tmp_path):
     code = f"def many(d):\n{lookups}\ndef one(d):\n    if d.flag:\n        return d['k']\n"
     study = study_of(tmp_path, {"a.py": code}, entry=("a.py:many", "a.py:one"))
     many, one = leads_of(study, 5)
-    assert (sorted([many.step.line, *many.lines_alike]), one.step.line) == ([*range(2, 14)], 17)
+    lines = sorted(place.line for place in (many.step, *many.step.also))
+    assert (lines, one.step.line) == ([*range(2, 14)], 17)
 
 
 @pytest.mark.parametrize(("last", "leading"), [("d['k']", "last"), ("d", "fetch")])

@@ -12,7 +12,7 @@ from reports.analysis.catching import hides
 from reports.analysis.result import Action
 from reports.analysis.wording import RISK_ADVICE
 from reports.figures import counted
-from reports.places import notebooks_of, place_text
+from reports.places import line_text, notebooks_of, place_text
 
 _LOCAL = ("file", "process")
 """What fails here fails again, so a retry is no help."""
@@ -94,7 +94,7 @@ class Adviser:
         others = _other_lines(symptoms)
         if risk.cause and risk.origin == "outside" and others:
             source = self._source(risk.cause)
-            return f"Check the input once, where {source} reads it: it reaches {risk.text}{others}"
+            return f"Check the input once, at {source}: it reaches {risk.text}{others}"
         if risk.kind in _MET_BY_HANDLERS and (handler := self._handler_to_add(first)):
             return handler
         if risk.kind == "raised":
@@ -122,7 +122,9 @@ class Adviser:
                     for each in around.handlers
                 )
                 if not is_taken and handler.line - around.line <= _SHORT_TRY + 1:
-                    place = self._place(first.function, handler.line)
+                    place = line_text(
+                        self._notebooks, self._code[first.function].path, handler.line
+                    )
                     return f"Catch the {name} of {risk.text} too: the handler at {place} misses it"
         missing, handling = self._uncaught.callers(first.function, risk.raises)
         if missing and (handling or risk.kind == "raised"):

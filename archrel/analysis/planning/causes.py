@@ -52,7 +52,7 @@ def _cause_of(program: Program, symptom: Symptom) -> Hashable:
     risk, function = symptom.risk, program.functions[symptom.function]
     if risk.kind == "io":  # no check of its input keeps a disk or a server from failing
         kinds = [call.kind for call in function.outside_calls if call.variable == risk.variable]
-        return symptom.function, risk.kind, tuple(kinds[:1])
+        return symptom.function, risk.kind, kinds[0] if kinds else "file"
     if risk.kind == "call":
         return risk.cause, risk.because
     if risk.cause:

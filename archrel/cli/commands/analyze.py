@@ -16,6 +16,7 @@ from archrel.cli.options import prediction_options, settings_from, source_option
 )
 @click.option("--json", metavar="FILE", help="Write the result as JSON; - is standard output.")
 @click.option("--markdown", metavar="FILE", help="Write a summary as Markdown.")
+@click.option("--sarif", metavar="FILE", help="Write the findings for editors and code scanning.")
 @click.option("--no-source", is_flag=True, help="Leave source code out of the HTML report.")
 @click.option("--worked", is_flag=True, help="Show the derivation step by step.")
 @click.option("--fail-under", type=float, metavar="R", help="Exit 1 if the reliability is below R.")
@@ -27,6 +28,7 @@ def command(
     html: str | None,
     json: str | None,
     markdown: str | None,
+    sarif: str | None,
     no_source: bool,
     worked: bool,
     **flags: Any,
@@ -37,7 +39,7 @@ def command(
     from archrel.cli.progress import progress_line
 
     settings = settings_from(path, flags)
-    outputs = Outputs.checked(html, json, markdown, source=not no_source, worked=worked)
+    outputs = Outputs.checked(html, json, markdown, sarif, source=not no_source, worked=worked)
     with progress_line() as progress, open_project(path, settings, progress) as snapshot:
         rendered = outputs.render(snapshot, progress)
     rendered.deliver()

@@ -170,16 +170,3 @@ def test_a_librarys_broad_functions_weigh_more_and_its_imports_run_rarely(write_
     # Breadths of 1 and 3, each with half of their mean.
     expected = {"small": 2 / 6, "broad": 4 / 6, "_a": 4 / 6, "_b": 4 / 6, "_table": 0.001}
     assert usage == pytest.approx(expected | {"<module>": 0.001})
-
-
-def test_advice_to_test_does_not_crowd_out_the_guards_unless_a_target_needs_it(write_project):
-    code = "".join(f"def f{n}(a):\n    return a.b.c(a.d), a['k']\n" for n in range(12))
-    project = write_project({"lib.py": code})
-    mostly_logical = {"exposure": 1, "priors": {"key": 1e-6}}
-    plan = archrel.analyze(project, assumptions=mostly_logical).plan
-    steps = plan.steps
-    assert [step.action for step in steps] == ["test"] * 2 + ["guard"] * 8
-    halfway = (steps[0].reliability + plan.best) / 2
-    aimed = archrel.analyze(project, assumptions=mostly_logical, target=halfway).plan
-    assert [step.action for step in aimed.steps] == ["test"] * 10
-    assert aimed.steps_to_target == 7  # one step, and half of the other eleven
