@@ -1,6 +1,7 @@
 """SARIF 2.1.0, within the limits of GitHub's code scanning."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import version
 from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
@@ -36,7 +37,10 @@ class Result(NamedTuple):
 
 
 def as_sarif(
-    rules: Mapping[str, str], help_text: str, results: Sequence[Result], notes: Sequence[str]
+    rules: Mapping[str, str],
+    help_for: Callable[[str], str],
+    results: Sequence[Result],
+    notes: Sequence[str],
 ) -> bytes:
     """GitHub opens an alert for a suppressed result too, so what was accepted goes in `notes`."""
     notes = list(notes)
@@ -48,7 +52,7 @@ def as_sarif(
             "name": rule.title().replace("-", ""),
             "shortDescription": {"text": meaning},
             "fullDescription": {"text": meaning},
-            "help": {"text": help_text},
+            "help": {"text": help_for(rule)},
             "properties": {"tags": ["reliability"]},
         }
         for rule, meaning in rules.items()
@@ -64,15 +68,22 @@ def as_sarif(
 
 def _result(result: Result, rules: Sequence[str]) -> dict[str, Any]:
     related = [{"id": n, **_location(each)} for n, each in enumerate(result.related, 1)]
+    # GitHub shows a related location only where the message links to it.
+    links = "".join(f" [{_link_text(each)}]({n})" for n, each in enumerate(result.related, 1))
     return {
         "ruleId": result.rule,
         "ruleIndex": rules.index(result.rule),
         "level": result.level,
-        "message": _message(result.message),
+        "message": {"text": _message(result.message)["text"] + links},
         "locations": [_location(result.location)],
         **({"relatedLocations": related} if related else {}),
         "partialFingerprints": {"archrel/v1": result.fingerprint},
     }
+
+
+def _link_text(location: Location) -> str:
+    text = _message(location.remark or f"{location.path}:{location.line}")["text"]
+    return re.sub(r"[\\\[\]]", r"\\\g<0>", text)
 
 
 def _location(location: Location) -> dict[str, Any]:

@@ -8,6 +8,10 @@ from archextract.project import Skipped
 from archrel.diff.gate import judge
 from archrel.diff.improvements import find_improvements
 from archrel.diff.model.comparison import Comparison
+from archrel.diff.review.entries import touched_entries
+from archrel.diff.review.files import changed_files
+from archrel.diff.review.passing import why_it_passes
+from archrel.diff.review.views import views_of
 from archrel.diff.sides.locate import Place, Places
 from reliability.prediction.predict import Prediction
 from reports.diff.result import (
@@ -29,8 +33,10 @@ def build_diff(comparison: Comparison, places: Places) -> Diff:
     head = _side(comparison, comparison.head, places.head)
     causes = _causes(comparison, head.failure - base.failure)
     is_calibrated = comparison.base.mass and sides.settings.calibrate and sides.settings.observed
+    fails = any(finding.severity == "fail" for finding in judgement.findings)
+    files = changed_files(comparison)
     return Diff(
-        verdict="fail" if any(f.severity == "fail" for f in judgement.findings) else "pass",
+        verdict="fail" if fails else "pass",
         base=base,
         head=head,
         basis="calibrated" if is_calibrated else "assumed",
@@ -47,13 +53,19 @@ def build_diff(comparison: Comparison, places: Places) -> Diff:
         notes=(*sides.notes, *_notes(comparison), *judgement.notes),
         prefix=places.prefix,
         notebooks=sides.base.notebooks | sides.head.notebooks,
+        files=tuple(files),
+        entries=tuple(touched_entries(comparison, judgement.findings)),
+        passes_because=None if fails else why_it_passes(comparison, judgement),
+        views=views_of((*judgement.findings, *judgement.accepted), comparison, files),
     )
 
 
 def _side(comparison: Comparison, outcome: Prediction, place: Place) -> SideResult:
     failure = comparison.figure.failure_at(outcome.mass)
     interval = comparison.figure.interval_at(outcome.mass)
-    return SideResult(place.label, place.commit, 1 - failure, failure, interval)
+    return SideResult(
+        place.label, place.commit, 1 - failure, failure, interval, place.checked_out, place.subject
+    )
 
 
 def _status(comparison: Comparison, function: int) -> Status:

@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from msgspec import UNSET
+from msgspec.structs import replace
+
 from archrel.errors import ArchrelError
 from archrel.files import STANDARD_OUTPUT, check_outputs, takes_standard_output, write_output
 from archrel.warn import warn
@@ -25,7 +28,7 @@ def _as_html(diff: Diff) -> str:
 
 
 _FORMATS: dict[str, Callable[[Diff], str | bytes]] = {
-    "json": as_json,
+    "json": lambda diff: as_json(replace(diff, views=UNSET)),
     "markdown": diff_as_markdown,
     "html": _as_html,
     "sarif": diff_as_sarif,

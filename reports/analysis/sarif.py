@@ -29,7 +29,7 @@ def analysis_as_sarif(study: Study, prefix: str) -> bytes:
     """`prefix` leads from the top of the repository to the analysed folder."""
     findings = _Findings(study, prefix)
     risks = sorted(findings.risks(), key=lambda each: list(_LEVELS.values()).index(each.level))
-    return as_sarif(_RULES, _HELP, [*findings.failures(), *risks], list(findings.notes()))
+    return as_sarif(_RULES, lambda _: _HELP, [*findings.failures(), *risks], list(findings.notes()))
 
 
 class _Findings:

@@ -4,8 +4,8 @@ import hashlib
 from collections.abc import Iterator
 
 from reports.diff import wording
+from reports.diff.annotation import annotation_of
 from reports.diff.result import Diff
-from reports.json_document import as_json
 from reports.text import printable
 
 MOST_OF_A_LEVEL = 10
@@ -18,10 +18,10 @@ def annotations(diff: Diff) -> Iterator[str]:
     for severity, command in _COMMANDS.items():
         groups = wording.grouped(f for f in diff.findings if f.severity == severity)
         for finding, others in groups[:MOST_OF_A_LEVEL]:
-            file = _property(diff.repository_path(finding.path))
+            place, message, _ = annotation_of(diff, finding)
+            file, line = _property(place.path), place.line
             title = _property(f"archrel: {finding.rule}")
-            line, message = diff.in_file(finding)
-            text = printable(wording.shortened(message, 1_000)) + wording.others_text(others)
+            text = printable(message) + wording.others_text(others)
             yield f"::{command} file={file},line={line},title={title}::{_data(text)}"
         if left := sum(others + 1 for _, others in groups[MOST_OF_A_LEVEL:]):
             yield f"::notice title=archrel::{left:,} more of level {command} have no annotation."
@@ -29,7 +29,9 @@ def annotations(diff: Diff) -> Iterator[str]:
 
 def pause_commands(diff: Diff) -> tuple[str, str]:
     """The lines between which the runner takes no name from the code for a command."""
-    token = hashlib.sha256(as_json(diff)).hexdigest()  # no text can hold its own hash
+    token = hashlib.sha256(
+        repr(diff).encode(errors="backslashreplace")
+    ).hexdigest()  # no text can hold its own hash
     return f"::stop-commands::{token}", f"::{token}::"
 
 

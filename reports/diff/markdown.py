@@ -1,6 +1,6 @@
 """A comparison as a pull-request comment. It also serves as GitHub's job summary."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from reports.diff import wording
 from reports.diff.neighbourhood import neighbourhood
@@ -14,6 +14,7 @@ MOST_BYTES = 65_000
 """A GitHub comment holds 65,536 characters; GitLab's and a job summary hold more."""
 
 _SHOWN = 10
+_ENTRIES_SHOWN = 5
 _COMPONENTS_SHOWN = 6
 _ARROWS = {"kept": "-->", "new": "==>|new|", "removed": "-.->|removed|"}
 
@@ -31,20 +32,33 @@ def _code(text: str) -> str:
     return markdown_code(wording.shortened(text)).replace("\\|", "|")
 
 
+def _sentence(segments: Iterable[wording.Segment]) -> str:
+    """Names stand in code spans, where no mention, reference or address becomes a link."""
+    return "".join(_code(text) if is_name else markdown_text(text) for text, is_name in segments)
+
+
 def _blocks(diff: Diff, shown: int) -> Iterator[str]:
     yield f"{MARKER}\n### archrel: {diff.verdict} ({wording.tally_text(diff)})"
-    yield f"**{wording.headline(diff)}.** {wording.figures_text(diff)}"
     yield "\n".join(_findings(diff, diff.findings, shown))
     if diff.accepted:
         yield "**Accepted by a comment**"
         yield "\n".join(_findings(diff, diff.accepted, shown))
-    yield "\n".join(_improvements(diff, diff.improvements, min(shown, 3)))
+    if diff.improvements:
+        yield "**Improvements**"
+        yield "\n".join(_improvements(diff, diff.improvements, min(shown, 3)))
+    yield _sentence(wording.touched_entries(diff, min(shown, _ENTRIES_SHOWN)))
+    if has_moved := wording.has_moved(diff):
+        yield f"**{wording.headline(diff)}.** {wording.passing_text(diff)}".rstrip()
     yield "\n".join(f"> {_code(note)}  " for note in diff.notes[:shown])
     yield "\n".join(_diagram(diff))
-    yield "\n".join(_causes(diff, shown))
-    accept = f" To accept a finding: {_code(wording.HOW_TO_ACCEPT)}." if diff.findings else ""
-    sides = f"{_code(diff.head.label)} against {_code(diff.base.label)}"
-    yield f"<sub>{sides}. {wording.basis_text(diff)}{accept}</sub>"
+    if has_moved:
+        yield "\n".join(_causes(diff, shown))
+    small_print = (
+        f"{_code(wording.side_text(diff.head))} against {_code(wording.side_text(diff.base))}.",
+        f"{wording.figures_text(diff)} {wording.basis_text(diff)}" if has_moved else "",
+        _sentence(wording.how_to_accept(diff, diff.findings)),
+    )
+    yield f"<sub>{' '.join(filter(None, small_print))}</sub>"
 
 
 def _findings(diff: Diff, findings: Sequence[Finding], shown: int) -> Iterator[str]:
@@ -53,21 +67,20 @@ def _findings(diff: Diff, findings: Sequence[Finding], shown: int) -> Iterator[s
         label = f"**{finding.severity}** " if finding.reason is None else ""
         reason = f" Reason: {_code(finding.reason)}" if finding.reason else ""
         item = _item(diff, finding) + wording.others_text(others)
-        yield f"- {label}{item} _{finding.rule}_{reason}"
+        background = _sentence(wording.background(diff, finding))
+        yield f"- {label}{item} _{finding.rule}_{reason}" + (background and f"  \n  {background}")
     if left := sum(others + 1 for _, others in groups[shown:]):
         yield f"- and {counted(left, 'more finding')}"
 
 
 def _improvements(diff: Diff, improvements: Sequence[Improvement], shown: int) -> Iterator[str]:
-    yield from (f"- **better** {_item(diff, each)}" for each in improvements[:shown])
+    yield from (f"- {_item(diff, each)}" for each in improvements[:shown])
     if left := len(improvements[shown:]):
         yield f"- and {counted(left, 'more improvement')}"
 
 
 def _item(diff: Diff, item: Finding | Improvement) -> str:
-    """Names stand in code spans, where no mention, reference or address becomes a link."""
-    pieces = (_code(t) if is_name else markdown_text(t) for t, is_name in wording.segments(item))
-    return f"{_code(diff.place(item.path, item.line))} {''.join(pieces)}"
+    return f"{_code(diff.place(item.path, item.line))} {_sentence(wording.segments(item))}"
 
 
 def _causes(diff: Diff, shown: int) -> Iterator[str]:
@@ -87,15 +100,15 @@ def _causes(diff: Diff, shown: int) -> Iterator[str]:
 
 def _diagram(diff: Diff) -> Iterator[str]:
     part = neighbourhood(diff, _COMPONENTS_SHOWN)
-    if not part.components:
+    is_news = wording.has_moved(diff) or any(edge.status != "kept" for edge in part.dependencies)
+    if not (part.components and is_news):
         return
     node = {component.name: f"c{i}" for i, component in enumerate(part.components)}
     yield "```mermaid\nflowchart LR"
     for component in part.components:
         label, style = _mermaid_text(component.name), ""
-        if component.name in part.touched:
-            label += f"<br>{wording.part_text(diff, component.change)}"
-            style = ":::worse" if component.change > 0 else ":::better"
+        if mark := part.marks.get(component.name):
+            label, style = f"{label}<br>{mark.text}", f":::{mark.style}"
         yield f'  {node[component.name]}["{label}"]{style}'
     for edge in part.dependencies:
         yield f"  {node[edge.source]} {_ARROWS[edge.status]} {node[edge.target]}"

@@ -1,28 +1,38 @@
 """A comparison as one page, with every finding and cause."""
 
+import re
+from functools import partial
+
 from reports.diff import wording
 from reports.diff.neighbourhood import neighbourhood
 from reports.diff.result import Diff
 from reports.html.diagram import Arrow, Box, Drawing, draw
 from reports.html.page import render_page
+from reports.places import line_text
 
 _COMPONENTS_SHOWN = 12
-_FINDINGS_SHOWN = 12
 
 
 def diff_page(diff: Diff) -> str:
-    first = [finding for finding, _ in wording.grouped(diff.findings)[:_FINDINGS_SHOWN]]
+    leading = [finding for finding, _ in wording.grouped(diff.findings)]
+    led = {finding.fingerprint for finding in leading}
     return render_page(
         "diff.html",
         styles=["diff.css"],
         title=f"{diff.head.label} against {diff.base.label}",
         diff=diff,
         wording=wording,
-        first=first,
-        others=[finding for finding in diff.findings if finding not in first],
+        leading=leading,
+        repeated=[finding for finding in diff.findings if finding.fingerprint not in led],
+        line_label=partial(_line_label, diff),
         drawing=_drawing(diff),
         largest=max((abs(cause.change) for cause in diff.causes), default=0.0),
     )
+
+
+def _line_label(diff: Diff, path: str, line: int | None) -> str:
+    """`7`, or in a notebook `3:2` for the cell and its line."""
+    return ":".join(re.findall(r"\d+", line_text(diff.notebooks, path, line))) if line else ""
 
 
 def _drawing(diff: Diff) -> Drawing | None:
@@ -30,8 +40,8 @@ def _drawing(diff: Diff) -> Drawing | None:
     if not part.components:
         return None
     boxes = [
-        Box(c.name, wording.part_text(diff, c.change), style="worse" if c.change > 0 else "better")
-        if c.name in part.touched
+        Box(c.name, mark.text, style=mark.style)
+        if (mark := part.marks.get(c.name))
         else Box(c.name, style="same")
         for c in part.components
     ]

@@ -1,16 +1,17 @@
 """The result of a comparison. Its JSON has the same names; docs/diff-outputs.md explains them."""
 
 import posixpath
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from archextract.project import Skipped
-from reports.places import Notebooks, line_text, place_text
+from reports.places import Notebooks, place_text
 
 FORMAT_VERSION = 1
 
 Status = Literal["added", "removed", "edited", "moved", "renamed", "unchanged"]
+EntryStatus = Literal["added", "removed", "edited", "reaches"]
 
 
 class SideResult(Struct, frozen=True):
@@ -19,6 +20,10 @@ class SideResult(Struct, frozen=True):
     reliability: float
     failure: float
     interval: tuple[float, float]
+    checked_out: str | None = None
+    """The commit that a working tree stands on."""
+    subject: str | None = None
+    """Of the one commit or the other."""
 
 
 class Location(Struct, frozen=True):
@@ -57,6 +62,33 @@ class Finding(Struct, frozen=True):
     """All that reach it."""
 
 
+class Row(NamedTuple):
+    """A line of a unified diff, with its number on each side that has it."""
+
+    base: int | None
+    head: int | None
+    text: str
+
+    @property
+    def sign(self) -> str:
+        return " " if self.base and self.head else "+" if self.head else "-"
+
+
+class Excerpt(Struct, frozen=True):
+    path: str
+    component: str | None
+    rows: tuple[Row, ...]
+
+
+class View(Struct, frozen=True):
+    """How a finding is shown to a reviewer."""
+
+    anchor: Location
+    """A line that the pull request shows, if the change has one in that file."""
+    excerpts: tuple[Excerpt, ...] = ()
+    can_accept: bool = False
+
+
 class Improvement(Struct, frozen=True):
     kind: str
     path: str
@@ -85,6 +117,19 @@ class FunctionChange(Struct, frozen=True):
     status: Status
     base: str | None
     head: str | None
+
+
+class FileChange(Struct, frozen=True):
+    path: str
+    status: Status
+    component: str
+    renamed_from: str | None
+
+
+class EntryChange(EntryPoint, frozen=True):
+    status: EntryStatus
+    through: str | None
+    """The changed function that it is likeliest to reach."""
 
 
 class ComponentChange(Struct, frozen=True):
@@ -120,15 +165,20 @@ class Diff(Struct, frozen=True, kw_only=True):
     prefix: str
     """The project's folder in its repository, with a final `/` unless it is the top."""
     notebooks: Notebooks = {}
+    files: tuple[FileChange, ...] = ()
+    entries: tuple[EntryChange, ...] = ()
+    passes_because: str | None = None
+    """Why a large rise does not fail."""
+    views: dict[str, View] | UnsetType = UNSET
+    """By fingerprint. They quote source, and are no part of the JSON."""
 
     def place(self, path: str, line: int) -> str:
         return place_text(self.notebooks, path, line)
 
-    def in_file(self, finding: Finding) -> tuple[int, str]:
-        """The line and message for a tool that knows no cells, and shows a notebook as JSON."""
-        if finding.path not in self.notebooks:
-            return finding.line, finding.message
-        return 1, f"In {line_text(self.notebooks, finding.path, finding.line)}: {finding.message}"
+    def view(self, finding: Finding) -> View:
+        if self.views is UNSET:
+            return View(finding.changed or Location(finding.path, finding.line))
+        return self.views[finding.fingerprint]
 
     def repository_path(self, path: str) -> str:
         return posixpath.normpath(self.prefix + path)

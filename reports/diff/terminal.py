@@ -1,6 +1,6 @@
 """A comparison in about ten lines."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich.console import Console
 from rich.text import Text
@@ -31,19 +31,28 @@ def _lines(diff: Diff) -> Iterator[Text]:
         (diff.verdict.upper(), _STYLES[diff.verdict]),
         f" {diff.head.label} against {diff.base.label}: {wording.tally_text(diff)}",
     )
-    yield _line((f"{wording.headline(diff)}. ", "bold"), (wording.figures_text(diff), "dim"))
     yield from _findings(diff, diff.findings, "finding")
     yield from _findings(diff, diff.accepted, "accepted finding")
     for improvement in diff.improvements[:_OTHERS_SHOWN]:
         yield _item(diff, "good", improvement)
     if left := len(diff.improvements[_OTHERS_SHOWN:]):
         yield _line((f"  and {counted(left, 'more improvement')}", "dim"))
+    if touched := wording.touched_entries(diff):
+        yield _sentence(touched)
+    if wording.has_moved(diff):
+        yield from _figure(diff)
+    yield from (_line((note, "dim")) for note in diff.notes)
+    if hint := wording.how_to_accept(diff, (f for f in diff.findings if f.severity == "fail")):
+        yield _line(*((text, "dim") for text, _ in hint))
+
+
+def _figure(diff: Diff) -> Iterator[Text]:
+    yield _line((f"{wording.headline(diff)}. ", "bold"), (wording.figures_text(diff), "dim"))
+    if diff.passes_because:
+        yield _line(wording.passing_text(diff))
     if causes := wording.main_causes(diff, _OTHERS_SHOWN):
         parts = (f"{cause.name} {wording.part_text(diff, cause.change)}" for cause in causes)
         yield _line(("Main causes: ", "bold"), ", ".join(parts))
-    yield from (_line((note, "dim")) for note in diff.notes)
-    if diff.verdict == "fail":
-        yield _line((f"To accept a finding, comment its line: {wording.HOW_TO_ACCEPT}", "dim"))
 
 
 def _findings(diff: Diff, findings: Sequence[Finding], noun: str) -> Iterator[Text]:
@@ -52,6 +61,8 @@ def _findings(diff: Diff, findings: Sequence[Finding], noun: str) -> Iterator[Te
         line = _item(diff, "okay" if finding.reason else finding.severity, finding)
         reason = f" Accepted: {finding.reason}" if finding.reason else ""
         yield line + _line(wording.others_text(others), (f" [{finding.rule}]", "dim"), reason)
+        if not finding.reason and (background := wording.background(diff, finding)):
+            yield _line("       ", *((text, "dim") for text, _ in background))
     if left := sum(others + 1 for _, others in groups[_FINDINGS_SHOWN:]):
         yield _line((f"  and {counted(left, f'more {noun}')}: --html and --json list all", "dim"))
 
@@ -60,5 +71,8 @@ def _item(diff: Diff, label: str, item: Finding | Improvement) -> Text:
     return _line(
         (f"  {label} ", _STYLES.get(label, "")),
         (f"{diff.place(item.path, item.line)} ", "cyan"),
-        *((text, "bold" if is_name else "") for text, is_name in wording.segments(item)),
-    )
+    ) + _sentence(wording.segments(item))
+
+
+def _sentence(segments: Iterable[wording.Segment]) -> Text:
+    return _line(*((text, "bold" if is_name else "") for text, is_name in segments))

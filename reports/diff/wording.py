@@ -1,9 +1,9 @@
 """A comparison in plain words, the same in every report."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
-from reports.diff.result import Cause, Diff, Finding, Improvement
+from reports.diff.result import Cause, Diff, EntryPoint, Finding, Improvement, Location, SideResult
 from reports.figures import counted, odds_text, reliability_text
 
 RULES = {
@@ -21,10 +21,20 @@ RULES = {
     "changed-settings": "The change edits archrel's settings.",
 }
 
-HOW_TO_ACCEPT = "# archrel: accept RULE -- REASON"
+ENTRY_STATUSES = {
+    "added": "is new",
+    "removed": "has gone",
+    "edited": "is edited",
+    "reaches": "reaches a finding",
+}
+
+Segment = tuple[str, bool]
+"""A piece of a sentence, and whether it is text from the project."""
+
+_ENTRIES_NAMED = 3
 _LONGEST_NAME = 200
 _WORTH_NAMING = 0.005
-"""A cause is named in a summary from this share of the base's failure probability."""
+"""The figure, or a cause, is told from this share of the base's failure probability."""
 
 
 def change_text(before: float, after: float) -> str:
@@ -45,10 +55,13 @@ def part_text(diff: Diff, change: float) -> str:
     return f"{share:+,.{0 if abs(share) >= 0.095 else 1 if abs(share) >= 0.00095 else 2}%}"
 
 
+def has_moved(diff: Diff) -> bool:
+    return abs(diff.change) > _WORTH_NAMING * diff.base.failure
+
+
 def headline(diff: Diff) -> str:
+    """Of a figure that has moved."""
     base, head = diff.base.failure, diff.head.failure
-    if not diff.change:
-        return f"Failure probability unchanged at {odds_text(base)} runs"
     if not base:
         return f"Failure probability {odds_text(head)} runs, all of it new"
     if not head:
@@ -66,6 +79,39 @@ def figures_text(diff: Diff) -> str:
     if diff.base.failure and diff.from_new_entries >= _WORTH_NAMING * diff.base.failure:
         text += f" New entry points bring {part_text(diff, diff.from_new_entries)}."
     return text
+
+
+def passing_text(diff: Diff) -> str:
+    return f"It passes because {diff.passes_because}." if diff.passes_because else ""
+
+
+def short_commit(side: SideResult) -> str:
+    """Empty where there is none, or the label is the commit."""
+    commit = side.commit or side.checked_out or ""
+    return "" if commit.startswith(side.label) else commit[:10]
+
+
+def side_text(side: SideResult) -> str:
+    commit = short_commit(side)
+    return f"{side.label} {'at' if side.commit else 'on'} {commit}" if commit else side.label
+
+
+def accepting_comment(rule: str) -> str:
+    return f"# archrel: accept {rule} -- REASON"
+
+
+def how_to_accept(diff: Diff, findings: Iterable[Finding]) -> list[Segment]:
+    """Of the first finding that a comment can accept, if there is one."""
+    for finding in findings:
+        if diff.view(finding).can_accept:
+            place, comment = diff.place(finding.path, finding.line), accepting_comment(finding.rule)
+            return [
+                ("To accept the finding at ", False),
+                (place, True),
+                (", comment that line: ", False),
+                (comment, True),
+            ]
+    return []
 
 
 def basis_text(diff: Diff) -> str:
@@ -113,12 +159,43 @@ def others_text(others: int) -> str:
     return f" {others:,} more like it in this function." if others else ""
 
 
-def segments(item: Finding | Improvement) -> Iterator[tuple[str, bool]]:
-    """The message in pieces, each with whether it is text from the project."""
+def segments(item: Finding | Improvement) -> Iterator[Segment]:
     for prose, name in zip(item.wording.split("{}"), (*item.names, None), strict=True):
         yield prose, False
         if name is not None:
             yield shortened(name), True
+
+
+def background(diff: Diff, finding: Finding) -> list[Segment]:
+    """The edit that causes a finding, and the entry points that reach it."""
+    edit, cause = diff.view(finding).anchor, []
+    if finding.changed and edit != Location(finding.path, finding.line):
+        place = diff.place(edit.path, edit.line)
+        cause = [("Caused by the change at ", False), (place, True), (".", False)]
+    reach = reached_from(finding)
+    return [*cause, (" ", False), *reach] if cause and reach else cause or reach
+
+
+def reached_from(finding: Finding) -> list[Segment]:
+    if not finding.entries:
+        return []
+    return [("Reached from ", False), *_entry_names(finding.entries, finding.entry_count)]
+
+
+def touched_entries(diff: Diff, most: int = _ENTRIES_NAMED) -> list[Segment]:
+    if not diff.entries:
+        return []
+    lead = f"Touches {counted(len(diff.entries), 'entry point')}: "
+    return [(lead, False), *_entry_names(diff.entries, len(diff.entries), most)]
+
+
+def _entry_names(
+    entries: Sequence[EntryPoint], count: int, most: int = _ENTRIES_NAMED
+) -> Iterator[Segment]:
+    for i, entry in enumerate(entries[:most]):
+        yield from ((", " if i else "", False), (shortened(entry.name), True))
+    left = count - len(entries[:most])
+    yield f" and {left:,} more." if left > 0 else ".", False
 
 
 def shortened(text: str, most: int = _LONGEST_NAME) -> str:

@@ -18,6 +18,9 @@ class Place:
     path: Path
     """A folder, a source file or a saved result."""
     commit: str | None = None
+    checked_out: str | None = None
+    """The commit that a working tree stands on."""
+    subject: str | None = None
 
     @property
     def is_saved(self) -> bool:
@@ -65,7 +68,7 @@ class _Locator:
             from_merge_base = "..." in base
             base, _, head = base.partition("..." if from_merge_base else "..")
             base, head = base or "HEAD", head or "HEAD"
-        after = Place("working tree", self._project) if head is None else self._place(head, "head")
+        after = self._working_tree() if head is None else self._place(head, "head")
         if head is None and isinstance(self._found, Repository):
             self._lacking = not_checked_out(self._found)
         before = self._merge_base(base, head) if from_merge_base else None
@@ -75,6 +78,14 @@ class _Locator:
         left_out = self._left_out(before, after) if before.commit or after.commit else ()
         notes = tuple(dict.fromkeys(self._notes))
         return Places(before, after, self._project, self._prefix(after), left_out, notes)
+
+    def _working_tree(self) -> Place:
+        repository, commit, subject = self._found, None, None
+        if not isinstance(repository, str) and (
+            commit := revisions.commit_named(repository, "HEAD")
+        ):
+            subject = revisions.subject_of(repository, commit)
+        return Place("working tree", self._project, checked_out=commit, subject=subject)
 
     def _commit(self, name: str) -> str | None:
         """None for a folder or a file."""
@@ -119,7 +130,7 @@ class _Locator:
         assert isinstance(self._found, Repository)
         label = commit[:10] if label == commit else label
         copy = export_revision(self._found, commit, self._scratch / side, self._lacking)
-        return Place(label, copy, commit)
+        return Place(label, copy, commit, subject=revisions.subject_of(self._found, commit))
 
     def _note_divergence(self, base: Place, head: Place) -> None:
         if isinstance(self._found, Repository) and base.commit and head.commit:

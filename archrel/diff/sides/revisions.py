@@ -34,6 +34,12 @@ def commit_named(repository: Repository, name: str) -> str | None:
     return None
 
 
+def subject_of(repository: Repository, commit: str) -> str:
+    flags = ("--max-count=1", "--encoding=UTF-8", "--format=%s")
+    answer = run_git(repository.top, "rev-list", *flags, commit, "--").decode(errors="replace")
+    return answer.partition("\n")[2].strip()  # the first line names the commit
+
+
 def unknown_revision(repository: Repository, name: str) -> ArchrelError:
     if commit_named(repository, f"origin/{name}"):
         remedy = f"Did you mean 'origin/{name}'?"
