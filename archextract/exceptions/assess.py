@@ -114,7 +114,11 @@ class _Assessment:
             if failure.begins != "raise":
                 exception = self._classes.outside(exception)
             around = self._protected.at(file, site.function, site.variable)
-            if around:
+            # A handler for a class that is listed by itself says nothing of its base's other cases.
+            has_narrower = exception == "OSError" and any(
+                each.site is site and each.exception == "FileNotFoundError" for each in failures
+            )
+            if around and not has_narrower:
                 exception = self._as_handled(exception, failure.alternative, around)
             line = file.code.line(site.variable)
             raisings.append(

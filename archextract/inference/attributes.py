@@ -29,6 +29,7 @@ from archextract.inference.kinds import (
     has_unknown,
 )
 from archextract.inference.nodes import Default, Field, File, Nodes
+from archextract.inference.options import NAMESPACE, Options
 from archextract.inference.outside import Outside, instance_type, joined
 from archextract.inference.solver import Solver
 from archextract.inference.stores import AttributeStore, Stores
@@ -63,6 +64,7 @@ class Attributes:
         self._stores = stores
         self._outside = outside
         self._hints = hints
+        self._options = Options(nodes.files, kinds)
         self._read: dict[tuple[Value, str], Flow] = {}
         self._pointed_to: dict[cells.PointsTo, Value] = {}
 
@@ -126,6 +128,9 @@ class Attributes:
     def _of_outside(
         self, kind: Kind, owner: Type, name: str, heir: Type | None = None
     ) -> Flow | Value:
+        if kind.name == NAMESPACE and kind.form is OBJECT:
+            is_changed = name in self._stores.attributes
+            return UNKNOWNS["outside"] if is_changed else self._options.value(name)
         library = self._outside.library
         found = library.attribute(owner, name, heir)
         if found is None:

@@ -30,7 +30,7 @@ from archextract.inference.outside import Given, Outside, content, joined
 from archextract.inference.solver import Solver
 from archextract.ir import operations as op
 from archextract.ir.operations import split_arguments
-from archextract.ir.queries import root
+from archextract.ir.queries import called, literal
 from archextract.library import types
 from archextract.library.types import Type
 from archextract.linking.model.symbols import is_standard
@@ -144,17 +144,10 @@ class Calls:
     def _unknown_call(
         self, file: File, call: op.Invoke, callee: Kind, targets: tuple[Target, ...]
     ) -> Value:
-        if callee is FOREIGN_KIND:
-            return FOREIGN
         result = UNKNOWNS["outside"] if callee.origin == "outside" else ANYTHING
-        method = root(file.code, call.callee)
-        is_lookup = type(method) is op.Attribute and method.name == "get" and not call.keywords
-        if (
-            is_lookup
-            and call.arguments
-            and call.arguments[1:] in ((), (op.NONE,))
-            and all(target.is_guess for target in targets)
-        ):
+        result = FOREIGN if callee is FOREIGN_KIND else result
+        is_ours = any(not target.is_guess for target in targets)
+        if not is_ours and _may_find_nothing(file, call, callee is FOREIGN_KIND):
             return result | {GUESSED_NONE}
         return result
 
@@ -181,3 +174,15 @@ class Calls:
         flow = self._outside.flow(result, origin, contents, receiver or callee)
         takes_none = any(types.NONE in given for given in arguments[:1])
         return flow._replace(own=present(flow.own)) if takes_none and len(result) > 1 else flow
+
+
+def _may_find_nothing(file: File, call: op.Invoke, is_foreign: bool) -> bool:
+    """By the method's name, which nearly always means a mapping, a pattern or a query."""
+    name, receiver, arguments = called(file.code, call.variable)
+    if not receiver or call.keywords:
+        return False
+    if name == "get" and arguments and arguments[1:] in ((), (op.NONE,)):
+        return not is_foreign or str(literal(file.code, arguments[0]) or "").isidentifier()
+    if name in ("match", "fullmatch"):
+        return bool(arguments) and not is_foreign
+    return name in ("first", "one_or_none") and not arguments

@@ -57,6 +57,7 @@ _LENIENT = (
 _TAKING_ANY_TEXT = ("shutil.", "subprocess.", "glob.", "fnmatch.", "socket.", "os.", "codecs.")
 """They take bytes for text more often than their stubs say."""
 _PRIMITIVES = frozenset({"builtins.str", "builtins.bytes", "builtins.int"})
+_TEXT_FILE = "io.TextIOWrapper"
 _ENDLESS = ("itertools.count", "itertools.cycle", "itertools.repeat")
 _PROOFS = {
     "malformed": lambda bounds, subject: bounds.holds(WELL_FORMED, subject),
@@ -95,15 +96,22 @@ class OutsideCalls:
                 and is_enumeration(kind.owner)
                 and "_missing_" not in kind.owner.lookup
             ):
-                name, receiver = (
-                    "enum.IntFlag" if "Flag" in kind.owner.outside_bases[0] else "enum.Enum",
-                    None,
-                )
+                is_flag = "Flag" in kind.owner.outside_bases[0]
+                name, receiver = "enum.IntFlag" if is_flag else "enum.Enum", None
             else:
                 continue
             if name and name not in done:
                 done.add(name)
                 self._behaviour(call, name, receiver, is_guess=kind.form is UNKNOWN)
+
+    def iterate(self, site: op.Iterate) -> None:
+        """A loop over a text file decodes it, as its `readline` does."""
+        kinds = [] if site.implied else self._scene.value(site.source)
+        files = [kind for kind in kinds if kind.name == _TEXT_FILE and kind.exact]
+        row = self._library.behaviour(f"{_TEXT_FILE}.readline") if files else None
+        for raising in row.raises if row else ():
+            failure = Failure(site, raising.kind, raising.exception, f"it fails if {raising.why}")
+            self._scene.report_unproven(failure._replace(begins="library"), (site.source,))
 
     def _is_only(self, callees: Value, name: str, done: set[str]) -> bool:
         return not done and all(kind.name == name for kind in seen(callees))

@@ -14,6 +14,7 @@ from archextract.exceptions.checks.names import Names
 from archextract.exceptions.checks.outside_calls import OutsideCalls
 from archextract.exceptions.checks.raises import check_raise
 from archextract.exceptions.checks.scene import Scene
+from archextract.exceptions.checks.templates import Templates
 from archextract.exceptions.checks.uses import Uses
 from archextract.exceptions.classes import ExceptionClasses
 from archextract.inference.conditions import Conditions
@@ -47,18 +48,21 @@ class Checks:
         bad = BadValues(scene)
         uses, lookups = Uses(scene, self._members, bad), Lookups(scene)
         names = Names(scene, self._members, self._absence)
+        outside, templates = OutsideCalls(scene, bad), Templates(scene, bad)
         return {
             op.Attribute: (uses.attribute,),
             op.SetAttribute: (uses.set_attribute,),
             op.Invoke: (
                 uses.invoke,
                 partial(check_arguments, scene),
-                OutsideCalls(scene, bad).invoke,
+                outside.invoke,
+                templates.braces,
             ),
+            op.Format: (templates.percent,),
             op.Item: (uses.item, lookups.item),
             op.SetItem: (uses.set_item,),
             op.Slice: (uses.slice,),
-            op.Iterate: (uses.iterate, partial(check_loop, scene)),
+            op.Iterate: (uses.iterate, outside.iterate, partial(check_loop, scene)),
             op.Unpack: (uses.unpack, lookups.unpack),
             op.Enter: (uses.enter,),
             op.Compare: (uses.compare,),

@@ -23,6 +23,8 @@ class Frame(NamedTuple):
     caller: Caller | None = None
     outer: "Frame | None" = None
     """The caller's frame, when the search came in through a result."""
+    guards: int = 0
+    """How many of the assumed tests stand before the use itself."""
 
 
 class Paths:
@@ -143,8 +145,11 @@ class Paths:
             made = file.operations[term]
             if term in related or (type(made) is op.Phi and made.block >= fork):
                 return longer, RULED_OUT
-        is_in_its_loop = len(tests) < len(later)
-        return longer, doubts + (RULED_OUT if is_in_its_loop and tests else 1)
+        # In a loop, a test before the use may wait for an earlier round to have set the value.
+        waits = len(tests) < len(later) and any(
+            each in frame.assumed[: frame.guards] or each.relation == "==" for each in tests
+        )
+        return longer, doubts + (RULED_OUT if waits else 1)
 
 
 def is_last_resort(chosen: Iterable[Condition]) -> bool:

@@ -66,7 +66,8 @@ class Witnesses:
         trail = Trail(
             inference, conditions, self._paths, self._lifecycle, sort, chain, self._nested
         )
-        frame = Frame(file, use.function, conditions.at(file, use.function, use.block))
+        guards = conditions.at(file, use.function, use.block)
+        frame = Frame(file, use.function, guards, guards=len(guards))
         first = Step(file.base + variable, frame, 0, Place(file, use.variable))
         queue: list[tuple[int, int, Step, Any]] = [(0, 0, first, None)]
         visited: set[tuple[int, Caller | None]] = set()

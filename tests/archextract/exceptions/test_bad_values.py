@@ -49,6 +49,16 @@ FAILING = [
     ("def f(x):\n d = {1: 1, 2: 2}\n for k in d:\n  if k == x: del d[k]", 1, "mutation likely"),
     ("def f(x): return max(y for y in x if y)", (), "domain possible"),
     ("import os\ndef f(x): return os.environ[x]", "NO_SUCH", "key likely"),
+    ("def f(x): return '{} of {}'.format(x)", 1, "call certain"),
+    ("def f(x): return '%d items' % str(x)", 1, "type certain"),
+    ("def f(x): return '{:>6}'.format({'a': 1}.get(x))", "b", "none possible"),
+    ("def f(x):\n for y in x:\n  if y.real: z = y\n  print(z)", [0], "name possible"),
+    (
+        "import argparse\ndef f(x):\n p = argparse.ArgumentParser()\n p.add_argument('--out-dir')\n"
+        " return p.parse_args(x).out_dir.strip()",
+        [],
+        "none possible",
+    ),
     ("def two(): return 1, 2\ndef f(x): a, b, c = two()", 1, "unpacking likely"),
 ]
 
@@ -84,12 +94,15 @@ SOUND = [
         [0, 1],
     ),
     (
-        "def make(x): return 'a' if x else 1\ndef f(x):\n y = make(x)\n hasattr(y, 'upper') and y.upper()",
+        "def make(x): return 'a' if x else 1\n"
+        "def f(x):\n y = make(x)\n hasattr(y, 'upper') and y.upper()",
         [0, 1],
     ),
     ("def g(y, strict):\n if strict: y.real\ndef f(x): g(None, False), g(1, True)", [0]),
     ("T = {'a': 1}\ndef g(k): return T[k]\ndef f(x):\n if x in T: g(x)", ["a", "b"]),
     ("def g(d): return {**{'a': 1}, **d}\ndef f(x): g({})['a']", [0]),
+    ("def f(x):\n for i, y in enumerate(x):\n  if i == 0: z = y\n  print(z)", [[], [1, 2]]),
+    ("def f(x): return f'%d {x}', '{0}{0:{1}}{a}'.format(1, 2, a=x)", ["a"]),
     ("def g(mode):\n if mode == 'old': 1 / 0\ndef f(x): g('new')", [0]),
     ("import re\ndef f(x):\n if m := re.match(r'a(\\d+)', x): int(m[1])", ["a1", "b"]),
     ("def f(x):\n d = {1: 1, 2: 2}\n for k in d:\n  if k == x:\n   del d[k]\n   break", [1, 3]),
