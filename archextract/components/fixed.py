@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
+from pathlib import PurePosixPath
 
 from archextract.components.folders import Group
 from archextract.components.names import RESERVED_NAME
@@ -20,7 +21,7 @@ def fixed_groups(modules: Sequence[Module], fixed: Mapping[str, Sequence[str]]) 
             (len(pattern.replace("*", "")), name)
             for name, patterns in fixed.items()
             for pattern in patterns
-            if _matches(module, pattern)
+            if matches(module.name, module.import_name, module.path, pattern)
         ]
         if claims:
             members[max(claims, key=lambda claim: claim[0])[1]].append(index)
@@ -35,18 +36,18 @@ def unmatched_patterns(
         (name, pattern)
         for name, patterns in fixed.items()
         for pattern in patterns
-        if not any(_matches(module, pattern) for module in modules)
+        if not any(
+            matches(module.name, module.import_name, module.path, pattern) for module in modules
+        )
     ]
 
 
-def _matches(module: Module, pattern: str) -> bool:
+def matches(name: str, import_name: str, file: str, pattern: str) -> bool:
     """A package or folder stands for all that is in it, and `a.*` takes in `a` itself."""
     path = pattern.replace("\\", "/").removeprefix("./").rstrip("/")
-    name = module.import_name + "." * module.is_package
+    dotted = import_name + "." * (PurePosixPath(file).stem == "__init__")
     return (
-        pattern == module.name
-        or any(fnmatchcase(name, form) for form in (pattern, f"{pattern}.*"))
-        or any(
-            fnmatchcase(module.path, form) for form in (path, f"{path}/*", path.replace("**/", ""))
-        )
+        pattern == name
+        or any(fnmatchcase(dotted, form) for form in (pattern, f"{pattern}.*"))
+        or any(fnmatchcase(file, form) for form in (path, f"{path}/*", path.replace("**/", "")))
     )

@@ -22,7 +22,7 @@ class Acceptances:
         if not self._allowed:
             return None
         comments = self.new if rule == WHOLE_CHANGE else self._all
-        fitting = (c for c in comments if c.rule == rule and c.reason)
+        fitting = (c for c in comments if c.rule in (rule, seen.formerly or rule) and c.reason)
         return next((c for c in fitting if rule == WHOLE_CHANGE or self._covers(c, seen)), None)
 
     def notes(self, used: set[Comment]) -> Iterator[str]:
@@ -37,12 +37,16 @@ class Acceptances:
                 yield f"{place} accepts {comment.rule}, of which this change has none there."
 
     def _covers(self, comment: Comment, seen: Observation) -> bool:
-        if comment.path != seen.path:
-            return False
-        if seen.function is None or comment.first <= seen.line <= comment.last:
-            return True
-        code = self._alignment.code(seen.function)
-        return code.kind == "function" and comment.first <= code.line <= comment.last
+        """It may stand at the line that would fail, or at the edit."""
+        if seen.function is None:
+            return comment.path == seen.path
+        places = [(seen.function, seen.line), *([seen.culprit[:2]] if seen.culprit else [])]
+        for function, line in places:
+            code = self._alignment.code(function)
+            lines = (line, code.line) if code.kind == "function" else (line,)
+            if comment.path == code.path and any(comment.first <= n <= comment.last for n in lines):
+                return True
+        return False
 
     def _new_comments(self, comparison: Comparison) -> Iterator[Comment]:
         old = comparison.sides.base.comments

@@ -8,13 +8,15 @@ Level = Literal["fail", "warn", "off"]
 Share = Annotated[float, Meta(ge=0, le=1)]
 Ratio = Annotated[float, Meta(ge=0, le=1e9)]
 
+_FAILING = frozenset({"failure-rise", "broken-code", "layers", "unreadable-file"})
+
 
 class RuleSettings(Struct, frozen=True):
-    severity: Level = "warn"
+    severity: Level | None = None
+    """By default the rule chooses it, for each finding."""
 
 
 class FailureRise(RuleSettings, frozen=True):
-    severity: Level = "fail"
     threshold: Ratio | None = None
     """The rise, as a share of the base's failure probability. By default the rule chooses it."""
     floor: Share = 0.001
@@ -22,8 +24,8 @@ class FailureRise(RuleSettings, frozen=True):
 
 
 class RiskyOperation(RuleSettings, frozen=True):
-    threshold: Share = 0.005
-    """The share of runs that execute the operation."""
+    threshold: Share | None = None
+    """The share of runs that execute the operation. By default the rule chooses it."""
 
 
 class RemovedHandler(RuleSettings, frozen=True):
@@ -46,21 +48,21 @@ class NewCycle(RuleSettings, frozen=True):
     """The components on the cycle."""
 
 
-class UnreadableFile(RuleSettings, frozen=True):
-    severity: Level = "fail"
-
-
 class GateSettings(Struct, frozen=True):
     failure_rise: FailureRise = FailureRise()
+    broken_code: RuleSettings = RuleSettings()
     risky_operation: RiskyOperation = RiskyOperation()
     removed_handler: RemovedHandler = RemovedHandler()
+    new_exception: RuleSettings = RuleSettings()
+    outside_call: RuleSettings = RuleSettings()
+    layers: RuleSettings = RuleSettings()
     reachable_code: ReachableCode = ReachableCode()
     new_dependency: NewDependency = NewDependency()
     new_cycle: NewCycle = NewCycle()
-    unreadable_file: UnreadableFile = UnreadableFile()
+    unreadable_file: RuleSettings = RuleSettings()
     changed_settings: RuleSettings = RuleSettings()
     accept_comments: bool = True
 
     def severity(self, rule: str) -> Level:
         settings: RuleSettings = getattr(self, rule.replace("-", "_"))
-        return settings.severity
+        return settings.severity or ("fail" if rule in _FAILING else "warn")

@@ -47,6 +47,7 @@ class Settings(Struct, frozen=True):
 
     target: Chance | None = None
     fail_under: Chance | None = None
+    layers: tuple[str, ...] = ()
     diff: GateSettings = GateSettings()
 
     jobs: Annotated[int, Meta(ge=1, le=512)] | None = None

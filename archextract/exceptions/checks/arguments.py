@@ -17,7 +17,7 @@ def check_arguments(scene: Scene, call: op.Invoke) -> None:
     targets = scene.inference.callers.targets(scene.file, call)
     if not targets or call.mode != "written":
         return
-    faults = [_fault(target.routine.signature, target.shift, call) for target in targets]
+    faults = [argument_fault(target.routine.signature, target.shift, call) for target in targets]
     if not all(faults) or not all(_is_plain(scene, target) for target in targets):
         return
     if type(definition(scene.code, call.callee)) not in _NAMED:
@@ -59,7 +59,8 @@ def _is_own_constructor(cls: ClassInfo, definer: ClassInfo | None) -> bool:
     )
 
 
-def _fault(signature: Signature, shift: int, call: op.Invoke) -> str:
+def argument_fault(signature: Signature, shift: int, call: op.Invoke) -> str:
+    """Empty if the call fits. `shift` counts the arguments that binding supplies."""
     count = len(call.arguments) - len(call.keywords) + shift
     named = signature.names[: len(signature.names) - signature.has_args - signature.has_kwargs]
     if count > signature.positional and not signature.has_args:

@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from msgspec.structs import replace
 
 from archextract.entries.entry import Entry
+from archextract.program import Function
 from archrel.diff.model.matching import match_functions
 from archrel.diff.sides.source import EVERYTHING
 from archrel.diff.sides.version import Call, Version
 from reliability.prediction.system import Escapes
-from reports.analysis.result import Code
+from reports.analysis.result import Code, RiskResult
 
 LinkKey = tuple[int, int, bool]
 """Caller, callee, and whether only a script makes the call."""
@@ -27,6 +28,26 @@ class Side:
     calls: Mapping[LinkKey, Call]
     entries: Sequence[Entry]
     entry_passes: Mapping[int, Escapes]
+    number: Mapping[int, int]
+    """By a function's index in the version."""
+
+    @cached_property
+    def index(self) -> dict[int, int]:
+        return {function: index for index, function in self.number.items()}
+
+    def assessed(self, function: int) -> Function | None:
+        """With all that the analysis found, which only a side with source has."""
+        program, index = self.version.program, self.index.get(function)
+        return program.functions[index] if program and index is not None else None
+
+    def cause_of(self, function: int, row: RiskResult) -> tuple[int, int] | None:
+        """The function and line at which a risk's bad value is made."""
+        assessed = self.assessed(function)
+        for risk in assessed.risks if assessed else ():
+            is_same = (risk.kind, risk.line, risk.text) == (row.kind, row.line, row.text)
+            if is_same and risk.cause and risk.cause.function in self.number:
+                return self.number[risk.cause.function], risk.cause.line
+        return None
 
     def present(self) -> Iterator[tuple[int, Code]]:
         return ((function, code) for function, code in enumerate(self.code) if code)
@@ -60,12 +81,20 @@ class Alignment:
     """Those functions."""
     unseen: bool
     """The head can read a file that the base could not, which counts on neither side."""
+    affected: Mapping[int, int] = field(default_factory=dict)
+    """For a function that was not edited and has other risks, the edited one that causes that."""
 
     def code(self, function: int) -> Code:
         """The head's, or else the base's."""
         code = self.head.code[function] or self.base.code[function]
         assert code
         return code
+
+    def head_entries_by_index(self) -> Sequence[Entry]:
+        """Named ones are looked up in the base, since the change may have renamed them."""
+        index = self.head.index
+        named = [e for e in self.base.entries if e.kind == "named" and e.function in index]
+        return [replace(e, function=index[e.function]) for e in named] or self.head.version.entries
 
     def on_both_sides(self, function: int) -> bool:
         return bool(self.base.code[function] and self.head.code[function])
@@ -115,7 +144,7 @@ def align(base: Version, head: Version) -> Alignment:
     held = _held(base, head, after)
     code = [before.code[f] if f in held else code for f, code in enumerate(after.code)]
     passes = {f: through for f, through in before.entry_passes.items() if f in held}
-    after = Side(head, code, after.calls, after.entries, {**after.entry_passes, **passes})
+    after = Side(head, code, after.calls, after.entries, {**after.entry_passes, **passes}, number)
     broken = bool(head.skipped.keys() - base.skipped.keys())
     return Alignment(before, after, broken, held, bool(unseen))
 
@@ -154,4 +183,5 @@ def _renumbered(version: Version, number: Mapping[int, int], size: int) -> Side:
         calls,
         [replace(e, function=number[e.function]) for e in version.entries if e.function in number],
         {number[f]: through for f, through in version.entry_passes.items() if f in number},
+        number,
     )

@@ -1,7 +1,8 @@
 """Splits the change in failure mass among the functions that caused it.
 
-A function answers for the change in its own code. Where old code is used more or less, or more or
-fewer of its failures escape, the changed call that leads there most strongly answers for that.
+A function answers for the change in its own code, and for the risks that it brings to others. Where
+old code is used more or less, or more or fewer of its failures escape, the changed call that leads
+there most strongly answers for that.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -45,7 +46,10 @@ def split_change(
     one_sided = [f for f in alignment.changed if not alignment.on_both_sides(f)]
     between[one_sided] = before.masses[one_sided]
     own, carried = after.masses - between, between - before.masses
-    effects = [Effect(Origin(f), f, float(own[f]), True) for f in np.flatnonzero(own).tolist()]
+    effects = [
+        Effect(Origin(alignment.affected.get(f, f)), f, float(own[f]), True)
+        for f in np.flatnonzero(own).tolist()
+    ]
     carried[np.abs(carried) <= _ROUNDING * before.masses] = 0.0
     for sign, low, high in ((1, before, after), (-1, after, before)):
         if affected := np.flatnonzero(sign * carried > 0).tolist():

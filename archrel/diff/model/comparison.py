@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import msgspec
 
@@ -10,10 +11,16 @@ from archrel.diff.model.alignment import Alignment, LinkKey, align
 from archrel.diff.model.blame import Effect, Origin, split_change
 from archrel.diff.model.calls import steady_calls
 from archrel.diff.model.components import Dependency, Structure
+from archrel.diff.model.culprits import Culprit, Culprits
+from archrel.diff.model.edits import Edits
+from archrel.diff.model.entry_points import EntryPoints
+from archrel.diff.model.exposures import Exposure, Flows, exposures, flows_of
 from archrel.diff.model.handlers import HandlerChanges, changed_handlers
+from archrel.diff.model.lost_targets import lost_members, lost_targets
 from archrel.diff.model.models import base_model, head_model
-from archrel.diff.model.operations import OperationChanges, changed_operations
+from archrel.diff.model.operations import Operation, OperationChanges, changed_operations
 from archrel.diff.model.profile import shared_runs
+from archrel.diff.model.remote import remote_effects
 from archrel.diff.model.risks import steady_risks
 from archrel.diff.sides.read import Sides
 from archrel.diff.sides.version import Call
@@ -43,6 +50,34 @@ class Comparison:
     handlers: HandlerChanges
     structure: Structure
     dependencies: list[Dependency]
+    edits: Edits
+    culprits: Culprits
+    lost: Mapping[tuple[int, int, str], Culprit]
+    """By function, line and text, the operations whose target is lost."""
+    causes: Mapping[LinkKey, int]
+    """For each call that differs from the base's, the changed function that made it so."""
+
+    @cached_property
+    def flows(self) -> Flows | None:
+        return flows_of(self.alignment)
+
+    @cached_property
+    def entry_points(self) -> EntryPoints:
+        return EntryPoints(self.alignment.head, self.calls, self.head.profile.entries)
+
+    @cached_property
+    def lost_members(self) -> set[str]:
+        return lost_members(self.alignment)
+
+    def exposures(self, function: int) -> list[Exposure]:
+        old, new = (side.assessed(function) for side in (self.alignment.base, self.alignment.head))
+        if not (old and new and old.protections and self.flows):
+            return []
+        return exposures(self.alignment, self.edits, self.flows, function)
+
+    def culprit(self, operation: Operation) -> Culprit | None:
+        function, risk = operation
+        return self.lost.get((function, risk.line, risk.text)) or self.culprits.of(function, risk)
 
     @property
     def has_base(self) -> bool:
@@ -67,6 +102,10 @@ class Comparison:
 
 def compare_sides(sides: Sides) -> Comparison:
     alignment = steady_risks(align(sides.base, sides.head))
+    edits = Edits(alignment)
+    culprits, lost = Culprits(alignment, edits), lost_targets(alignment, edits)
+    remote = remote_effects(alignment, culprits, lost, sides.settings.assumptions)
+    alignment = remote.alignment
     steady, runs = steady_calls(alignment), shared_runs(alignment)
     old = base_model(alignment, sides.settings.assumptions)
     new = head_model(old, alignment, steady.calls)
@@ -96,6 +135,10 @@ def compare_sides(sides: Sides) -> Comparison:
         handlers=changed_handlers(alignment),
         structure=structure,
         dependencies=structure.new_dependencies(),
+        edits=edits,
+        culprits=culprits,
+        lost=remote.lost,
+        causes=steady.causes,
     )
 
 

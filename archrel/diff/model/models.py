@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from msgspec.structs import replace
+
 from archrel.analysis.code_rows import source_of
 from archrel.diff.model.alignment import Alignment, LinkKey, Side
 from archrel.diff.sides.version import Call
@@ -25,13 +27,16 @@ def base_model(alignment: Alignment, assumptions: Assumptions) -> Model:
 
 
 def head_model(base: Model, alignment: Alignment, calls: Mapping[LinkKey, Call]) -> Model:
-    """Code that was not edited is as risky as it was.
+    """Code that was not edited is as risky as it was, unless an edit affects it.
 
     It is one component, since a chain of its own would let traffic alone move the figure.
     """
     functions = list(base.functions)
     for function in alignment.changed:
         functions[function] = _function(alignment.head.code[function])
+    for function in alignment.affected:
+        sources = _function(alignment.head.code[function]).sources
+        functions[function] = replace(functions[function], sources=sources)
     system = _system(alignment.head, calls, _entry_passes(alignment))
     return Model(
         functions,

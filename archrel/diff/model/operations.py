@@ -8,10 +8,15 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from archrel.diff.model.alignment import Alignment, Side
+from archrel.diff.model.culprits import WITNESSED
 from reliability.prediction.predict import Prediction
 from reports.analysis.result import RiskResult
 
+RANK = {"possible": 0, "likely": 1, "certain": 2}
+
 _NAME_OR_TEXT = re.compile(r"""('[^']*'|"[^"]*")|[^\W\d]\w*""")
+_HANDLED = 0.25
+"""An exception of which callers let less than this share escape counts as handled."""
 _SAME_TRAFFIC = 0.25
 """An operation that moves from a path less busy than this share of its new one is new there."""
 
@@ -19,6 +24,15 @@ _SAME_TRAFFIC = 0.25
 class Operation(NamedTuple):
     function: int
     risk: RiskResult
+
+    def escapes(self, outcome: Prediction) -> bool:
+        return bool(self.risk.failure) and self._escape(outcome) > _HANDLED
+
+    def mass(self, outcome: Prediction) -> float:
+        return self.risk.failure * self._escape(outcome) * outcome.exposed_usage(self.function)
+
+    def _escape(self, outcome: Prediction) -> float:
+        return 1.0 if self.risk.fatal else outcome.escape(self.function, self.risk.raises)
 
 
 @dataclass(frozen=True)
@@ -31,7 +45,7 @@ def changed_operations(
     alignment: Alignment, base: Prediction, head: Prediction
 ) -> OperationChanges:
     changes = OperationChanges([], [])
-    for function in sorted(alignment.changed):
+    for function in sorted(alignment.changed | alignment.affected.keys()):
         _line_up(function, alignment, changes)
     calls = {key[:2] for key in (*alignment.base.calls, *alignment.head.calls)}
 
@@ -52,10 +66,10 @@ def changed_operations(
     _cancel(changes, _wording, as_busy)
     _cancel(changes, _shape, same)
     _cancel(changes, _shape, extracted_or_inlined)
-    _cancel(changes, _family, same)
-    _cancel(changes, _family, with_new_or_gone_helper)
+    _cancel(changes, family_of, same)
+    _cancel(changes, family_of, with_new_or_gone_helper)
     _cancel(changes, _purpose, same)
-    _cancel(OperationChanges(changes.added, _no_longer_called(alignment)), _family, same)
+    _cancel(OperationChanges(changes.added, _no_longer_called(alignment)), family_of, same)
     return changes
 
 
@@ -70,14 +84,14 @@ def _no_longer_called(alignment: Alignment) -> list[Operation]:
 
 
 def _wording(risk: RiskResult) -> Hashable:
-    return _family(risk), risk.text
+    return family_of(risk), risk.text
 
 
 def _shape(risk: RiskResult) -> Hashable:
-    return _family(risk), _NAME_OR_TEXT.sub(lambda found: found[1] or "_", risk.text)
+    return family_of(risk), _NAME_OR_TEXT.sub(lambda found: found[1] or "_", risk.text)
 
 
-def _family(risk: RiskResult) -> Hashable:
+def family_of(risk: RiskResult) -> Hashable:
     """An index and a key are often told apart by a variable's name alone."""
     return "key" if risk.kind == "index" else risk.kind
 
@@ -102,8 +116,14 @@ def _in_order(function: int, side: Side) -> tuple[list[Operation], list[Hashable
         return [], []
     return (
         [Operation(function, risk) for risk in code.risks],
-        [(_wording(risk), side.version.text_at(code.path, risk.line)) for risk in code.risks],
+        [(_wording(r), r.grade, side.version.text_at(code.path, r.line)) for r in code.risks],
     )
+
+
+def _is_worse(new: RiskResult, old: RiskResult) -> bool:
+    """Moving a lookup nearer to its input makes it `likely`, and changes nothing."""
+    is_moved = new.grade == "likely" and new.kind not in WITNESSED and _shape(new) == _shape(old)
+    return RANK[new.grade] > RANK[old.grade] and not is_moved
 
 
 def _cancel(
@@ -118,7 +138,8 @@ def _cancel(
     still_new = []
     for new in changes.added:
         candidates = waiting[key(new.risk)]
-        if old := next((c for c in candidates if related(c.function, new.function)), None):
+        fitting = (c for c in candidates if related(c.function, new.function))
+        if old := next((c for c in fitting if not _is_worse(new.risk, c.risk)), None):
             candidates.remove(old)
         else:
             still_new.append(new)

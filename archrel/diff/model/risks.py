@@ -36,7 +36,7 @@ def steady_risks(alignment: Alignment) -> Alignment:
     return with_fields(alignment, head=with_fields(alignment.head, code=code))
 
 
-def _shape(text: str) -> str:
+def shape_of(text: str) -> str:
     """Without variables' names, spaces and the choice of quotes."""
     blanked = _VARIABLE_OR_TEXT.sub(lambda found: found[1] or "_", text)
     return "".join(blanked.replace('"', "'").split())
@@ -45,9 +45,9 @@ def _shape(text: str) -> str:
 def _with_old_chances(old: Code, new: Code) -> Iterator[RiskResult]:
     waiting = defaultdict(list)
     for risk in old.risks:
-        waiting[risk.kind, _shape(risk.text)].append(risk)
+        waiting[risk.kind, shape_of(risk.text)].append(risk)
     for risk in new.risks:
-        alike = waiting[risk.kind, _shape(risk.text)]
+        alike = waiting[risk.kind, shape_of(risk.text)]
         if was := next((r for r in alike if about_as_likely(r.failure, risk.failure)), None):
             alike.remove(was)
         yield (
@@ -75,7 +75,7 @@ def _guarded_that_left(alignment: Alignment, caller: int, helpers: list[int]) ->
     base, head = alignment.base, alignment.head
     if sum(_checks(head, function) for function in (caller, *helpers)) < _checks(base, caller):
         return Counter()
-    shapes = {_shape(risk.text) for helper in helpers for risk in alignment.code(helper).risks}
+    shapes = {shape_of(risk.text) for helper in helpers for risk in alignment.code(helper).risks}
     return _safe(shapes, base, caller) - _safe(shapes, head, caller)
 
 
@@ -91,16 +91,16 @@ def _safe(shapes: Iterable[str], side: Side, function: int) -> Counter[str]:
     code = side.code[function]
     assert code
     lines = side.version.lines(code.path)[code.line - 1 : code.end_line]
-    text = "".join(_shape(line.partition("#")[0]) for line in lines)
+    text = "".join(shape_of(line.partition("#")[0]) for line in lines)
     # The middle of a long operation is left out.
     patterns = {shape: ".*?".join(map(re.escape, shape.split("..."))) for shape in shapes}
     written = Counter({shape: len(re.findall(p, text)) for shape, p in patterns.items()})
-    return written - Counter(_shape(risk.text) for risk in code.risks)
+    return written - Counter(shape_of(risk.text) for risk in code.risks)
 
 
 def _without(guarded: Counter[str], risks: Iterable[RiskResult]) -> Iterator[RiskResult]:
     """Uses up `guarded`."""
     for risk in risks:
-        guarded[_shape(risk.text)] -= 1
-        if guarded[_shape(risk.text)] < 0:
+        guarded[shape_of(risk.text)] -= 1
+        if guarded[shape_of(risk.text)] < 0:
             yield risk

@@ -1,17 +1,24 @@
 """The failure probability rose markedly.
 
 Two limits must be passed. `threshold` is relative to the base. `floor` is the rise among the runs
-that execute the changed code: in a tiny project one more division is a large relative rise.
+that execute the changed code: in a tiny project one more division is a large relative rise. It
+counts each risk at its kind's plain prior, so that one `likely` line cannot pass it either.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from msgspec.structs import replace as with_fields
 
 from archrel.diff.gate_settings import FailureRise, GateSettings
+from archrel.diff.model.blame import split_change
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.rules.observation import Observation
 from archrel.diff.rules.risky_operation import busy_operations
+from reliability.prediction.assumptions import Grades, Origins
+from reliability.prediction.predict import Prediction
 from reports.diff.wording import change_text
 from reports.figures import percent_text
 
@@ -27,16 +34,16 @@ def check(
     """`accepted` is the mass of the findings that comments accept, by function."""
     if not comparison.has_base or not comparison.base.mass:
         return
-    limits, parts = gate.failure_rise, _judged_parts(comparison, gate.failure_rise)
-    for function in accepted.keys() & parts.keys():
-        parts[function] -= min(accepted[function], max(parts[function], 0.0))
+    limits = gate.failure_rise
+    parts = _judged_parts(comparison, limits, accepted)
     rise = math.fsum(parts.values())
     head = comparison.alignment.head.code
     causes = {f: mass for f, mass in sorted(parts.items()) if mass > 0 and head[f]}
     threshold, because = _threshold(comparison, gate)
     if not causes or rise <= threshold * comparison.base.mass:
         return
-    if rise < limits.floor * _reach(comparison, causes):
+    plain = _judged_parts(_at_plain_priors(comparison), limits, accepted)
+    if limits.floor and min(rise, sum(plain.values())) < limits.floor * _reach(comparison, causes):
         return
     worst = max(causes, key=causes.__getitem__)
     code, failure = comparison.alignment.code(worst), comparison.figure.failure_at
@@ -59,13 +66,15 @@ def _threshold(comparison: Comparison, gate: GateSettings) -> tuple[float, str]:
     """With its reason, where it is not the usual one."""
     if gate.failure_rise.threshold is not None:
         return gate.failure_rise.threshold, ""
-    count = len(busy_operations(comparison, comparison.kept, gate.risky_operation.threshold))
+    count = len(busy_operations(comparison, comparison.kept, gate))
     if count - len(comparison.operations.removed) >= _MANY_OPERATIONS:
         return _THRESHOLD_FOR_MANY, f" for {count:,} new unguarded operations"
     return _THRESHOLD, ""
 
 
-def _judged_parts(comparison: Comparison, limits: FailureRise) -> dict[int, float]:
+def _judged_parts(
+    comparison: Comparison, limits: FailureRise, accepted: Mapping[int, float]
+) -> dict[int, float]:
     """A new command or route is a new feature. It counts if its new code passes the floor."""
     parts: dict[int, float] = defaultdict(float)
     for effect in comparison.kept_effects:
@@ -78,7 +87,22 @@ def _judged_parts(comparison: Comparison, limits: FailureRise) -> dict[int, floa
     if extra - usual > limits.floor * new_runs:
         for function, mass in fresh.items():
             parts[function] += mass * (1 - usual / extra)
+    for function in accepted.keys() & parts.keys():
+        parts[function] -= min(accepted[function], max(parts[function], 0.0))
     return parts
+
+
+def _at_plain_priors(comparison: Comparison) -> Comparison:
+    """As if every risk were only `possible`. The other rules judge those of a higher grade."""
+
+    def plain(outcome: Prediction) -> Prediction:
+        model = outcome.model
+        flat = with_fields(model.assumptions, grades=Grades(1, 1), origins=Origins(1, 1, 1, 1))
+        return replace(outcome, model=with_fields(model, assumptions=flat))
+
+    base, kept, registered = map(plain, (comparison.base, comparison.kept, comparison.registered))
+    effects = split_change(base, kept, comparison.causes, comparison.alignment)
+    return replace(comparison, base=base, kept=kept, registered=registered, kept_effects=effects)
 
 
 def _reach(comparison: Comparison, causes: Mapping[int, float]) -> float:

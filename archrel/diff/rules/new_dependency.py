@@ -8,10 +8,10 @@ from archrel.diff.rules.observation import Observation
 
 
 def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
-    cycles = gate.new_cycle
+    cycles, severity = gate.new_cycle, gate.severity("new-cycle")
     for new in comparison.dependencies:
-        told_as_cycle = len(new.cycle) >= cycles.threshold and cycles.severity != "off"
-        told_as_cycle &= cycles.severity == "fail" or gate.new_dependency.severity != "fail"
+        told_as_cycle = len(new.cycle) >= cycles.threshold and severity != "off"
+        told_as_cycle &= severity == "fail" or gate.new_dependency.severity != "fail"
         if new.calls >= gate.new_dependency.threshold and not told_as_cycle:
             yield Observation(
                 comparison.alignment.code(new.function).path,

@@ -4,10 +4,15 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
+from typing import NamedTuple
 
 from archextract.exceptions.catching import CATCH_ALL
+from archextract.ir.operations import Invoke
+from archextract.ir.queries import called
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
+from archrel.diff.model.culprits import Culprit
+from archrel.diff.model.escapes import short_name
 from archrel.diff.model.handlers import Catch
 from archrel.diff.rules.observation import Observation
 from reports.analysis.result import Code
@@ -22,28 +27,37 @@ _FOR_OLD_VERSIONS = frozenset({"NameError", "ImportError", "ModuleNotFoundError"
 _CALL = re.compile(r"[\w.]+\(")
 
 
+class _Loss(NamedTuple):
+    line: int
+    name: str
+    handler_line: int
+    """In the base."""
+    attempts: int
+    crashes_likely: bool = False
+
+
 def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
     alignment, usage = comparison.alignment, comparison.head.usage
-    found: dict[tuple[int, int], list[Catch]] = defaultdict(list)
-    for catch in comparison.handlers.removed:
-        old, new = alignment.base.code[catch.function], alignment.head.code[catch.function]
-        used = 0.0 if usage.unreached[catch.function] else usage.total[catch.function]
-        if not (old and new) or used < gate.removed_handler.threshold:
-            continue
-        if catch.only_hides:
-            continue
-        if line := _exposed_line(comparison, catch, old, new):
-            found[catch.function, line].append(catch)
-    for (function, line), catches in found.items():
+    found: dict[tuple[int, int], list[_Loss]] = defaultdict(list)
+    for function in sorted(filter(alignment.on_both_sides, alignment.changed)):
+        used = 0.0 if usage.unreached[function] else usage.total[function]
+        if used >= gate.removed_handler.threshold:
+            for loss in _losses(comparison, function):
+                found[function, loss.line].append(loss)
+    for (function, line), losses in found.items():
         code = alignment.code(function)
-        names = ", ".join(dict.fromkeys(catch.name for catch in catches))
-        attempts = catches[0].handler.attempts
+        names = ", ".join(dict.fromkeys(loss.name for loss in losses))
+        attempts = max(loss.attempts for loss in losses)
         lost = f"makes {attempts} attempts on" if attempts > 1 else "handles"
+        crashes = any(loss.crashes_likely for loss in losses)
+        advice = "Restore that, or make sure that a caller copes."
+        if crashes:
+            advice = "It is likely to be raised, and then crashes the run. Restore the handler."
         yield Observation(
             code.path,
             line,
             function,
-            f"{{}} no longer {lost} {{}} here. Restore that, or make sure that a caller copes.",
+            f"{{}} no longer {lost} {{}} here. {advice}",
             (code.title, names),
             identity=names,
             mass=sum(
@@ -52,8 +66,39 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
                 if effect.origin.function == function
                 and effect.origin.call
                 and comparison.line_of(effect.origin) == line
+            )
+            + sum(
+                each.mass(comparison.head)
+                for each in comparison.operations.added
+                if (each.function, each.risk.line) == (function, line)
             ),
+            severity=gate.removed_handler.severity or ("fail" if crashes else None),
+            culprit=Culprit(function, comparison.edits.of(function).now(losses[0].handler_line)),
         )
+
+
+def _losses(comparison: Comparison, function: int) -> Iterator[_Loss]:
+    """What the exception flow shows comes first. It cannot see all that a handler was for."""
+    alignment = comparison.alignment
+    old, new = alignment.base.code[function], alignment.head.code[function]
+    assert old
+    assert new
+    removed = [catch for catch in comparison.handlers.removed if catch.function == function]
+    hiding = {catch.handler.line for catch in removed if catch.only_hides}
+    retrying = {catch.handler.line for catch in removed if catch.handler.attempts > 1}
+    exposed = comparison.exposures(function)
+    for each in exposed:
+        if each.is_handled_above or each.handler.line in retrying:
+            continue
+        if each.crashes_likely or each.handler.line not in hiding:
+            name = short_name(each.exception)
+            yield _Loss(each.line, name, each.handler.line, 1, each.crashes_likely)
+    shown = {each.handler.line for each in exposed} - retrying
+    for catch in removed:
+        if catch.only_hides or catch.handler.line in shown:
+            continue
+        if line := _exposed_line(comparison, catch, old, new):
+            yield _Loss(line, catch.name, catch.handler.line, catch.handler.attempts)
 
 
 def _exposed_line(comparison: Comparison, catch: Catch, old: Code, new: Code) -> int | None:
@@ -68,7 +113,9 @@ def _exposed_line(comparison: Comparison, catch: Catch, old: Code, new: Code) ->
         if function == catch.function and catch.takes(risk.raises)
     ]
     # Narrowing `except Exception` is good practice, and so is naming a better class.
-    replaced = any(other.function == catch.function for other in comparison.handlers.added)
+    others = [other for other in comparison.handlers.added if other.function == catch.function]
+    is_narrowed = catch.name not in CATCH_ALL and any(catch.takes(o.exception) for o in others)
+    replaced = bool(others) and not is_narrowed
     if not (replaced and catch.name in CATCH_ALL):
         lines += _exposed_calls(comparison, catch)
     if lines:
@@ -121,7 +168,25 @@ def _exposed_calls(comparison: Comparison, catch: Catch) -> Iterator[int]:
 def _lost_code(comparison: Comparison, catch: Catch) -> bool:
     """Whether a call or an operation above the handler went too: it may have been the reason."""
     function, line = catch.function, catch.handler.line
+    if _calls_that_went(comparison, catch):
+        return True
     return any(
         key[0] == function and call.line < line and key not in comparison.calls
         for key, call in comparison.alignment.base.calls.items()
     ) or any(f == function and risk.line < line for f, risk in comparison.operations.removed)
+
+
+def _calls_that_went(comparison: Comparison, catch: Catch) -> set[str]:
+    """The names that were called under the handler, and that the function no longer calls."""
+    base, head = comparison.alignment.base, comparison.alignment.head
+    old, new = base.assessed(catch.function), head.assessed(catch.function)
+    if not (old and new and base.version.program and head.version.program):
+        return set()
+    before = base.version.program.project.modules[old.module].facts.code
+    after = head.version.program.project.modules[new.module].facts.code
+    line = catch.handler.line
+    regions = (r for r in old.facts.regions if any(clause.line == line for clause in r.clauses))
+    under = {called(before, v).name for region in regions for v in range(region.first, region.end)}
+    lines = range(new.facts.line, new.facts.end_line + 1)
+    calls = (each.variable for each in after.operations if type(each) is Invoke)
+    return under - {"", *(called(after, v).name for v in calls if after.line(v) in lines)}

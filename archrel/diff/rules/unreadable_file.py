@@ -29,5 +29,5 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
             None,
             f"This file cannot be read: {{}}. {counts}. Repair it, or exclude it in the settings.",
             (reason,),
-            only_warns=not (was_read or path in needed),
+            severity=None if was_read or path in needed else "warn",
         )

@@ -55,7 +55,7 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
     after = _saved(saved_head, head) or head_from_source(head, before, settings, progress)
     if not before.functions and not after.functions:
         raise ArchrelError(f"Neither {base.label} nor {head.label} has Python source to compare.")
-    notes = [*places.notes, *_notes(places, settings)]
+    notes = list(places.notes)
     notes += [note for note in after.unread_cells if note not in before.unread_cells]
     notes += [
         f"The exclude pattern {pattern!r} matches nothing on either side." for pattern in idle
@@ -69,6 +69,7 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
             f"Another version of archrel saved {stale.label}. Unchanged functions count as they "
             "were, and edited ones are compared less exactly. Save it again for a full comparison."
         )
+    notes += _notes(places, settings)
     return Sides(before, after, settings, changed_settings(base, head), notes)
 
 
@@ -95,5 +96,7 @@ def _notes(places: Places, settings: Settings) -> Iterator[str]:
     unused = [name for name in EVIDENCE if getattr(settings, name)]
     if unused := unused + ["model"] * (settings.model != "usage"):
         yield f"Both sides are judged from source by the usage model, without: {', '.join(unused)}."
+    if places.base.is_saved or places.head.is_saved:
+        yield "A saved result has no source, so new exceptions and timeouts are not judged."
     if places.base.is_saved and settings.diff != Settings().diff:
         yield "A saved result holds no gate, so the gate's settings are not the base's."

@@ -17,7 +17,7 @@ from archrel.diff.sides.digests import with_digests_of
 from archrel.diff.sides.version import Call, Version
 from reports.analysis.result import Code, RiskResult
 
-_FIRST_KINDS = frozenset(
+FIRST_KINDS = frozenset(
     {"division", "index", "key", "conversion", "unpacking", "next", "none", "io"}
 )
 """Every generation looks for these."""
@@ -97,7 +97,7 @@ class _Restatement:
             )
             both.update(kind for kind, _ in old & new)
             either.update(kind for kind, _ in old | new)
-        return {kind for kind in {*_FIRST_KINDS, *either} if 2 * both[kind] >= either[kind]}
+        return {kind for kind in {*FIRST_KINDS, *either} if 2 * both[kind] >= either[kind]}
 
     def _risks(self, code: Code, twin: Code) -> Iterator[RiskResult]:
         """Of edited code. An operation that both list is judged by the other side."""

@@ -118,6 +118,7 @@ def _version(program: Program, settings: Settings) -> Version:
         notebooks=notebooks_of(project.modules),
         unread_cells=list(unread_cells(project)),
         folder=project.folder,
+        program=program,
         imports=imports_of(project),
         comments=accepting_comments(project.folder, [*(m.path for m in project.modules), *skipped]),
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec import Struct
 
 from archextract.entries.entry import Entry
-from archextract.program import Resolution
+from archextract.program import Program, Resolution
 from archextract.sources.decoding import decode_source
 from archextract.sources.limits import UnreadableSource, read_limited
 from archrel.analysis.generation import generation
@@ -46,6 +46,8 @@ class Version:
     generation: str = field(default_factory=generation)
     left_out: Sequence[str] = ()
     """Of a saved result, the files and folders that were no part of the system."""
+    program: Program | None = None
+    """None for a saved result."""
     _texts: dict[str, list[str]] = field(default_factory=dict)
 
     def lines(self, path: str) -> list[str]:

@@ -1,0 +1,36 @@
+"""The entry points whose runs can reach a function."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from archrel.diff.model.alignment import LinkKey, Side
+from archrel.diff.sides.version import Call
+
+
+class EntryPoints:
+    def __init__(self, head: Side, calls: Mapping[LinkKey, Call], weights: Mapping[int, float]):
+        self._weights = weights
+        self._above: dict[int, set[int]] = defaultdict(set)
+        self._as_script: dict[int, set[int]] = defaultdict(set)
+        for (caller, callee, script_only), call in calls.items():
+            if call.link.chance:
+                (self._as_script if script_only else self._above)[callee].add(caller)
+        self._loading: dict[int, list[int]] = defaultdict(list)
+        for entry in weights:
+            self._loading[head.module_of(entry)].append(entry)
+        self._found: dict[int, list[int]] = {}
+
+    def reaching(self, function: int) -> list[int]:
+        """By calls, or by importing the module whose top-level code leads there."""
+        if function not in self._found:
+            pending, seen, entries = [function], {function}, set[int]()
+            for each in pending:
+                entries.update(self._loading.get(each, ()), self._as_script.get(each, ()))
+                callers = self._above.get(each, set()) - seen
+                seen |= callers
+                pending += callers
+            self._found[function] = self.busiest_first((seen | entries) & self._weights.keys())
+        return self._found[function]
+
+    def busiest_first(self, entries: Iterable[int]) -> list[int]:
+        return sorted(entries, key=lambda entry: (-self._weights.get(entry, 0.0), entry))
