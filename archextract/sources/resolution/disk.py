@@ -19,7 +19,7 @@ from archextract.sources.resolution.tree import folders_above
 Question = tuple[Literal["folder", "file", "supplied"], str, str]
 """What is asked, of which folder, and for which name."""
 
-_GENERATED = re.compile(
+GENERATED_NAMES = re.compile(
     r"_.*|(.*_)?(version|revision|build_?info|local|secrets?|generated|gen|pb2|grpc|rc|ui|parsetab)"
     r"|(local|ui|generated)_.*|lextab"
 )
@@ -59,7 +59,7 @@ class Disk:
         return self.answers[question]
 
     def _may_be_supplied(self, folder: str, name: str) -> bool:
-        if _GENERATED.fullmatch(name) or self._has_file_for(folder, name):
+        if GENERATED_NAMES.fullmatch(name) or self._has_file_for(folder, name):
             return True
         path = f"{folder}/{name}".lstrip("/")
         mention = re.compile(rf"\b{re.escape(name)}\.py\b|/{re.escape(name)}\b")

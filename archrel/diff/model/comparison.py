@@ -14,6 +14,7 @@ from archrel.diff.model.components import Dependency, Structure
 from archrel.diff.model.culprits import Culprit, Culprits
 from archrel.diff.model.edits import Edits
 from archrel.diff.model.entry_points import EntryPoints
+from archrel.diff.model.escapes import NewEscape, new_escapes
 from archrel.diff.model.exposures import Exposure, Flows, exposures, flows_of
 from archrel.diff.model.handlers import HandlerChanges, changed_handlers
 from archrel.diff.model.lost_targets import lost_members, lost_targets
@@ -60,6 +61,12 @@ class Comparison:
     @cached_property
     def flows(self) -> Flows | None:
         return flows_of(self.alignment)
+
+    @cached_property
+    def new_escapes(self) -> list[NewEscape]:
+        return (
+            new_escapes(self.alignment, self.flows) if self.alignment.changed and self.flows else []
+        )
 
     @cached_property
     def entry_points(self) -> EntryPoints:

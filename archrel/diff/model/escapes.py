@@ -19,6 +19,7 @@ class NewEscape(NamedTuple):
     origin: Step
     opening: Step
     """The lowest step of its way at which the other side does not have it. That code is edited."""
+    is_crash: bool
     replaces: str
     """The refusal that this crash takes the place of, if any."""
 
@@ -77,12 +78,13 @@ class _Search:
         self, entry: int, escape: Escape, was_refusal: bool, is_api: bool
     ) -> Iterator[NewEscape]:
         name, number = short_name(escape.exception), self._side.number
+        is_crash = escape.ends == "crash"
         for witness in self._flow.origins(escape):
             steps = [Step(number.get(step.function, -1), step.line) for step in witness.steps]
             if any(step.function < 0 for step in steps) or self._is_guessed(steps):
                 continue
             if was_refusal:  # nothing answers it any more
-                yield NewEscape(entry, escape.exception, steps[-1], steps[-1], name)
+                yield NewEscape(entry, escape.exception, steps[-1], steps[-1], True, name)
                 return
             opening = next(
                 (s for s in reversed(steps) if name not in self._before(s.function)), None
@@ -93,10 +95,10 @@ class _Search:
             refusals = [c for c in lost if "refusal" in self._before(entry).get(short_name(c), ())]
             if refusals and not is_api:
                 yield NewEscape(
-                    entry, escape.exception, steps[-1], opening, short_name(refusals[0])
+                    entry, escape.exception, steps[-1], opening, is_crash, short_name(refusals[0])
                 )
             elif escape.kind == "raise" and not self._is_new_name(escape.exception, lost):
-                yield NewEscape(entry, escape.exception, steps[-1], opening, "")
+                yield NewEscape(entry, escape.exception, steps[-1], opening, is_crash, "")
 
     def _is_guessed(self, steps: list[Step]) -> bool:
         pairs = pairwise(steps)

@@ -7,6 +7,7 @@ The base shows what the code meant.
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from posixpath import dirname
 from typing import Any, NamedTuple
 
 from archextract.exceptions.catching import CATCH_ALL, catches
@@ -20,7 +21,7 @@ from archextract.library.types import Type
 from archextract.linking.model.symbols import is_standard
 from archextract.program import Call, Class, Program
 from archextract.risks import RiskKind
-from archextract.sources.resolution.absence import GENERATED_NAMES
+from archextract.sources.resolution.disk import GENERATED_NAMES, Disk
 from archrel.diff.model.alignment import Alignment, Side
 from archrel.diff.model.culprits import Culprit
 from archrel.diff.model.edits import Edits
@@ -142,10 +143,11 @@ class _Search:
         top = module.import_name.partition(".")[0]
         if top not in self._modules and (top in project.imports.outside_names or is_standard(top)):
             return None
-        stem = project.folder / module.path.removesuffix(".py").removesuffix("/__init__")
-        if GENERATED_NAMES.fullmatch(name.lstrip("_")) or any(stem.glob("*.*")):
+        folder = dirname(module.path.removesuffix("/__init__.py"))
+        # It may be unreadable, excluded, an extension, or written by the build from now on.
+        if Disk(project.folder).has_file_for(folder, name):
             return None
-        if any(stem.parent.glob(f"{stem.name}.*")):  # unreadable, excluded, or an extension
+        if GENERATED_NAMES.fullmatch(name.lstrip("_")):
             return None
         if (above := self._modules.get(package)) and site.name == name:
             facts = above.facts

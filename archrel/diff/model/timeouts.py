@@ -1,6 +1,7 @@
 """The calls to outside services that wait without a limit on one side, and not on the other."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 from archextract.program import Function
@@ -22,7 +23,7 @@ def new_waits(alignment: Alignment, edits: Edits, gone: bool = False) -> list[Wa
     other, side = (alignment.head, alignment.base) if gone else (alignment.base, alignment.head)
     if not (side.version.program and other.version.program):
         return []
-    waits, before = _waits(side, other), _waits(other, side)
+    waits, before = _waits(side, other, alignment.changed), _waits(other, side, alignment.changed)
     left = Counter((wait.function, wait.call.callee) for wait in before)
     # The calls on lines that stay are the old ones.
     waits.sort(
@@ -43,14 +44,20 @@ def new_waits(alignment: Alignment, edits: Edits, gone: bool = False) -> list[Wa
     return found
 
 
-def _waits(side: Side, other: Side) -> list[Wait]:
+def _waits(side: Side, other: Side, changed: Collection[int]) -> list[Wait]:
     waits = []
     for function in side.index:
         own, twin = side.assessed(function), other.assessed(function)
         for call in own.outside_calls if own else ():
             if call.takes_timeout and not call.has_timeout:
                 was_limited = _limited(twin, call) > _limited(own, call)
-                waits.append(Wait(function, call.line, call, was_limited))
+                callers = [
+                    (side.number[each.function], each.line)
+                    for each in call.unlimited_from
+                    if each.function in side.number and not (was_limited and function in changed)
+                ]
+                places = callers or [(function, call.line)]
+                waits += [Wait(*place, call, was_limited) for place in places]
     return waits
 
 

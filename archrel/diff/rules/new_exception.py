@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.model.culprits import Culprit
-from archrel.diff.model.escapes import NewEscape, new_escapes, short_name
+from archrel.diff.model.escapes import NewEscape, short_name
 from archrel.diff.rules.observation import Observation
 from reports.figures import counted
 
@@ -14,10 +14,8 @@ from reports.figures import counted
 def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
     """One finding for each class and each function that lets it out."""
     alignment = comparison.alignment
-    if not (alignment.changed and comparison.flows):
-        return
     groups: dict[tuple[int, str], list[NewEscape]] = defaultdict(list)
-    for each in new_escapes(alignment, comparison.flows):
+    for each in comparison.new_escapes:
         if each.replaces or not _has_lost_handler(comparison, each):
             groups[each.opening.function, short_name(each.exception)].append(each)
     public = {entry.function for entry in alignment.head.entries if entry.kind == "api"}
