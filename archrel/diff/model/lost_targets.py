@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from archextract.exceptions.catching import CATCH_ALL, catches
 from archextract.exceptions.checks.arguments import argument_fault
+from archextract.facts import NOWHERE, FunctionFacts
 from archextract.ir import operations as op
 from archextract.ir.code import Code, Signature
 from archextract.ir.queries import definition, root
@@ -20,6 +21,7 @@ from archextract.library.outside import Library
 from archextract.library.types import Type
 from archextract.linking.model.symbols import is_standard
 from archextract.program import Call, Class, Program
+from archextract.project import ANY_NAME, Module
 from archextract.risks import RiskKind
 from archextract.sources.resolution.disk import GENERATED_NAMES, Disk
 from archrel.diff.model.alignment import Alignment, Side
@@ -77,25 +79,33 @@ class _Search:
             old = _code(self._base, call.caller)
             new = self._head.project.modules[caller.module].facts.code
             for site in self._same_sites(call, old, new):
-                if (call.caller, site.variable) in seen:
-                    continue
                 loss = self._loss(call, new, site)
-                if loss and not _is_expected(call, loss.exception):
-                    seen.add((call.caller, site.variable))
-                    is_member = loss.kind == "attribute" and type(site) is op.Invoke
-                    shown = root(new, site.callee).variable if is_member else site.variable
-                    chance = caller.facts.control.blocks[site.block].chance
-                    yield LostTarget(
-                        call.caller, new.line(shown), describe(new, shown), chance, loss
-                    )
+                if not loss or _is_expected(call, loss.exception):
+                    continue
+                shown = site
+                if loss.kind != "call" and type(site) is op.Invoke:
+                    shown = definition(new, site.callee)
+                index = self._head.top_level[caller.module] + shown.function
+                facts = self._head.functions[index].facts
+                if (index, shown.variable) not in seen and not _is_tried(facts, shown, site):
+                    seen.add((index, shown.variable))
+                    chance = facts.control.blocks[shown.block].chance
+                    line, text = new.line(shown.variable), describe(new, shown.variable)
+                    yield LostTarget(head.number[index], line, text, chance, loss)
 
     def _is_altered(self, function: int) -> bool:
         old, new = self._alignment.base.code[function], self._alignment.head.code[function]
         assert old
+        if function in self._alignment.held:
+            return False
         if old.kind == "module":
             module = self._base.project.modules[self._base.functions[function].module]
             return module.import_name not in self._modules
-        return not new or new.qualname != old.qualname or function in self._alignment.changed
+        return (
+            not new
+            or (new.qualname, new.path) != (old.qualname, old.path)
+            or function in self._alignment.changed
+        )
 
     def _same_sites(self, call: Call, old: Code, new: Code) -> Iterator[Any]:
         """The head's operations that read as this one did, and have found no other target."""
@@ -127,12 +137,41 @@ class _Search:
             return None
         old, new = self._alignment.base.code[call.callee], self._alignment.head.code[call.callee]
         assert old
-        if new and new.qualname == old.qualname:
+        is_served = bool(self._new_targets[call.caller, site.variable])
+        if new and new.qualname == old.qualname and (is_served or new.path == old.path):
             return self._lost_signature(call, site) if type(site) is op.Invoke else None
-        if type(named) is op.Attribute and named.name == old.name and call.caller != call.callee:
-            is_served = bool(self._new_targets[call.caller, site.variable])
-            return None if is_served else self._lost_method(call, code, named)
-        return None
+        if is_served or getattr(named, "name", "") != old.name or call.caller == call.callee:
+            return None
+        if old.qualname == old.name:
+            return self._lost_function(call, code, named)
+        return self._lost_method(call, code, named) if type(named) is op.Attribute else None
+
+    def _lost_function(self, call: Call, code: Code, named: Any) -> Loss | None:
+        """One that is imported from its module, or read from it."""
+        was = self._base.project.modules[self._base.functions[call.callee].module]
+        home = self._modules.get(was.import_name)
+        is_read = type(named) is op.Attribute
+        imported = definition(code, named.source) if is_read else named
+        if not home or type(imported) is not op.Import or not imported.runs:
+            return None
+        written = imported.name.strip(".") or imported.module if is_read else imported.module
+        if written.rpartition(".")[2] != was.import_name.rpartition(".")[2]:
+            return None
+        if _may_have(home, named.name) or self._mentions[named.name] > 0:
+            return None
+        because = f"the module `{home.import_name}` has no `{named.name}`"
+        if is_read:
+            return Loss("attribute", "AttributeError", because, True, self._departure(call.callee))
+        return Loss("name", "ImportError", because, True, self._departure(call.callee))
+
+    def _departure(self, function: int) -> Culprit:
+        """Its new name, or the place that it has left."""
+        old, new = self._alignment.base.code[function], self._alignment.head.code[function]
+        assert old
+        if new and new.path == old.path:
+            return Culprit(function, new.line)
+        module = self._alignment.base.module_of(function)
+        return Culprit(module, self._edits.of(module).now(old.line))
 
     def _lost_module(self, call: Call, site: op.Import) -> Loss | None:
         module = self._base.project.modules[self._base.functions[call.callee].module]
@@ -149,12 +188,12 @@ class _Search:
             return None
         if GENERATED_NAMES.fullmatch(name.lstrip("_")):
             return None
-        if (above := self._modules.get(package)) and site.name == name:
-            facts = above.facts
-            if facts.loading.has_open_names or not {name, "__getattr__"}.isdisjoint(
-                facts.code.names
-            ):
-                return None
+        if (
+            site.name == name
+            and package in self._modules
+            and _may_have(self._modules[package], name)
+        ):
+            return None
         because = f"the module `{module.import_name}` has gone"
         return Loss("name", "ImportError", because, True, Culprit(call.callee, 1))
 
@@ -196,18 +235,14 @@ class _Search:
         has_unseen_base = not all(map(is_standard, cls.outside_bases))
         if has_unseen_base and _signature(self._base, call.callee).extends:
             return None
-        head, module = self._alignment.head, self._alignment.base.module_of(call.callee)
-        title = f"`{cls.name.rpartition('.')[2]}.{name}`"
-        if new := head.code[call.callee]:
+        title, culprit = f"`{cls.name.rpartition('.')[2]}.{name}`", self._departure(call.callee)
+        if new := self._alignment.head.code[call.callee]:
             because = f"{title} is now `{new.qualname}`"
-            return Loss(
-                "attribute", "AttributeError", because, True, Culprit(call.callee, new.line)
-            )
+            return Loss("attribute", "AttributeError", because, True, culprit)
         # A class that drops an override, and calls it itself, may mean its base's version.
         receiver = root(code, member.source)
         on_self = type(receiver) is op.Parameter and receiver.position == 0 and caller.receiver
         is_sure = call.resolution != "guess" and not (has_unseen_base and on_self)
-        culprit = Culprit(module, self._edits.of(module).now(was.facts.line))
         return Loss("attribute", "AttributeError", f"{title} has gone", is_sure, culprit)
 
     def _class_now(self, owner: int) -> Class | None:
@@ -272,6 +307,27 @@ def _is_expected(call: Call, exception: str) -> bool:
     if exception == "ImportError":
         return catches(names, "ModuleNotFoundError", {})
     return catches(names - CATCH_ALL, exception, {})
+
+
+def _is_tried(facts: FunctionFacts, shown: Any, site: Any) -> bool:
+    """The import behind a call stands in a `try` of its own, and so is meant to be optional."""
+    is_import = type(shown) is op.Import and shown is not site
+    return is_import and facts.control.blocks[shown.block].protection != NOWHERE
+
+
+def _may_have(module: Module, name: str) -> bool:
+    """A module's `__getattr__` can serve the names that it spells out, or passes on."""
+    code, loading = module.facts.code, module.facts.loading
+    if name in code.names or code.star_imports:
+        return True
+    if "__getattr__" not in code.names:
+        return loading.has_open_names
+    is_spelt = any(type(each) is op.Constant and each.value == name for each in code.operations)
+    return (
+        is_spelt
+        or loading.attaches_stub
+        or any(each.name == ANY_NAME for each in loading.lazy_names)
+    )
 
 
 def _form(site: Any) -> object:

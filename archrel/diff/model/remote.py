@@ -34,7 +34,12 @@ def remote_effects(
     code, affected = list(alignment.head.code), {}
     for function, old in alignment.base.present():
         new = code[function]
-        if not new or function in alignment.changed or _same(old.risks, new.risks):
+        if (
+            not new
+            or function in alignment.changed
+            or function in alignment.held
+            or _same(old.risks, new.risks)
+        ):
             continue
         counted = list(_counted(function, old.risks, new.risks, culprits))
         if blamed := [culprit.function for _, culprit in counted if culprit]:

@@ -93,7 +93,7 @@ def _judged_parts(
 
 
 def _at_plain_priors(comparison: Comparison) -> Comparison:
-    """As if every risk were only `possible`. The other rules judge those of a higher grade."""
+    """As if every risk were only `possible`. Other rules judge higher grades, and remote risks."""
 
     def plain(outcome: Prediction) -> Prediction:
         model = outcome.model
@@ -102,7 +102,8 @@ def _at_plain_priors(comparison: Comparison) -> Comparison:
 
     base, kept, registered = map(plain, (comparison.base, comparison.kept, comparison.registered))
     effects = split_change(base, kept, comparison.causes, comparison.alignment)
-    return replace(comparison, base=base, kept=kept, registered=registered, kept_effects=effects)
+    near = [each for each in effects if each.on == each.origin.function or not each.own]
+    return replace(comparison, base=base, kept=kept, registered=registered, kept_effects=near)
 
 
 def _reach(comparison: Comparison, causes: Mapping[int, float]) -> float:
