@@ -172,7 +172,7 @@ def _outside(analysis: Analysis, width: int) -> Iterator[Text]:
     yield from wrapped(line_of("  ", _as_many_as_fit(services, width - 2)), width, 2)
     if places := [analysis.place(p.path, p.line) for p in unlimited_places(analysis.outside)]:
         start = "  No timeout at "
-        named = _as_many_as_fit(places, width - len(start), "more call")
+        named = _as_many_as_fit(places, width - len(start))
         yield from wrapped(line_of(start, (named, "cyan")), width, 4)
 
 

@@ -46,19 +46,18 @@ class Timeouts:
             return self._passed(file, call, given)
         if service.default_timeout:
             return Wait(True)
-        waits = [
-            self._set_by(setter, name)
+        setters = [
+            (setter, name)
             for name in map(self._library.canonical, service.timeout_set_by)
-            for setter in self._setters_near(file, name)
+            for setter in self._setters.get(name, ())
         ]
+        waits = [self._set_by(setter, name) for setter, name in setters if setter.file is file]
+        if not waits:  # the client was made in another file, and may be any of them
+            clients = (self._set_by(each, name) for each, name in setters if not each.is_method)
+            waits = [min(clients, default=Wait(False), key=lambda wait: wait.is_limited)]
         if service.timeout and call.spread_keywords:
             waits.append(self._judged(file, call, self._spread(file, call, service.timeout, 0)))
-        return max(waits, key=lambda w: (w.is_limited, len(w.unlimited_from)), default=Wait(False))
-
-    def _setters_near(self, file: File, name: str) -> list[_Setter]:
-        """Those of the same file. Failing that, a client may have been made in any other."""
-        setters = self._setters.get(name, [])
-        return [s for s in setters if s.file is file] or [s for s in setters if not s.is_method]
+        return max(waits, key=lambda w: (w.is_limited, len(w.unlimited_from)))
 
     @cached_property
     def _setters(self) -> dict[str, list[_Setter]]:

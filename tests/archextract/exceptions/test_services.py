@@ -29,7 +29,6 @@ TIMEOUTS = {
     CURL.format("MAXREDIRS"): False,
     "def f(m): smtplib.SMTP('h', timeout=5).send_message(m)": True,
     "def f(m): smtplib.SMTP('h').send_message(m)": False,
-    "from clients import cache\ndef f(k): cache.get(k)": True,
     "class A:\n    def __init__(self): self.r = redis.Redis()\n"
     "    def f(self, k): self.r.get(k)": False,
 }
@@ -45,8 +44,7 @@ NAMES = {
     "def f(u): subprocess.run([u, 'status'])": "process",
     "def f(u): subprocess.run([*u, 'status'])": "process",
 }
-CLIENTS = {"clients.py": "import redis\ncache = redis.Redis(socket_timeout=2)\n"}
-TABLE = Table([*TIMEOUTS, *NAMES], lambda row: IMPORTS + row, CLIENTS)
+TABLE = Table([*TIMEOUTS, *NAMES], lambda row: IMPORTS + row)
 
 
 def calls_of(row):
@@ -66,6 +64,14 @@ def test_name(row):
 def test_a_missing_timeout_is_placed_at_the_wrappers_caller():
     (call,) = calls_of(f"{WRAPPER}def outer(u, **rest): get(u, **rest)\ndef f(u): outer(u)")
     assert (call.line, [cause.line for cause in call.unlimited_from]) == (3, [5])
+
+
+@pytest.mark.parametrize(("other", "is_limited"), [("None", True), ("redis.Redis()", False)])
+def test_a_client_from_another_file_has_a_timeout_if_all_such_clients_do(other, is_limited):
+    clients = f"import redis\ncache = redis.Redis(socket_timeout=2)\nother = {other}"
+    files = {"clients.py": clients, "m.py": "from clients import cache\ndef f(k): cache.get(k)"}
+    (call,) = functions_of(assessed(files), "m.py")["f"].outside_calls
+    assert (call.name, call.has_timeout) == ("Redis", is_limited)
 
 
 MODELS = """

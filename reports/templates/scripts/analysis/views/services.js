@@ -69,7 +69,8 @@ export function serviceView(service) {
     "What if it fails one call in a hundred?",
   );
   const words = [
-    `Of the kind “${service.kind}”. Called from `,
+    service.kind !== name && `Of the kind “${service.kind}”. `,
+    "Called from ",
     joined(service.components.map(componentLink)),
     ". ",
   ];
@@ -126,7 +127,7 @@ function callFields() {
     );
   const down = ({ takes_down, down_count, raises }) =>
     down_count
-      ? [joined(takes_down.map(entryLink)), andMore(down_count - takes_down.length)]
+      ? [listed(takes_down.map(entryLink)), andMore(down_count - takes_down.length)]
       : muted(raises ? "None" : "None: it raises nothing");
   return [
     textColumn("Call", (c) => placeText(c.fn.module, c.line), call),
@@ -149,7 +150,7 @@ function placeLinks(places) {
   const links = places.map(({ fn, line }) => lineLink(fn, line));
   const rest = links.splice(PLACES_NAMED);
   return [
-    joined(links),
+    listed(links),
     rest.length > 0 &&
       html("details", {}, html("summary", {}, `${rest.length} more`), joined(rest)),
   ];
@@ -166,6 +167,11 @@ function fateColumn() {
   return textColumn("When the service is down", (need) => Number(need.goesDown), show);
 }
 
+/** In one element, since a cell's first link is set apart from what follows it. */
+function listed(links) {
+  return html("span", {}, joined(links));
+}
+
 function muted(text) {
   return html("span", { class: "muted" }, text);
 }
@@ -178,7 +184,7 @@ function andMore(count) {
 export function needsColumns() {
   const cell = ({ entry: { needs } }) => {
     const named = (list) => [
-      joined(list.slice(0, SERVICES_NAMED).map(({ service }) => serviceLink(service))),
+      listed(list.slice(0, SERVICES_NAMED).map(({ service }) => serviceLink(service))),
       andMore(list.length - SERVICES_NAMED),
     ];
     const [vital, spared] = [true, false].map((state) => needs.filter((n) => n.goesDown === state));
