@@ -79,7 +79,7 @@ class _Pool:
                 self._processes.append(process)
             with process:
                 assert process.stdin and process.stdout
-                has_started = _receive(process.stdout) == b"ready"
+                has_started = receive(process.stdout) == b"ready"
                 while has_started and (batch := self._next_batch()):
                     self._exchange(batch, process.stdin, process.stdout)
         return has_started
@@ -90,9 +90,9 @@ class _Pool:
 
     def _exchange(self, batch: list[str], requests: IO[bytes], replies: IO[bytes]) -> None:
         try:
-            _send(requests, msgspec.msgpack.encode([self._contents[key] for key in batch]))
+            send(requests, msgspec.msgpack.encode([self._contents[key] for key in batch]))
             while batch:
-                self.results.put((batch[0], _receive(replies)))
+                self.results.put((batch[0], receive(replies)))
                 del batch[0]
         except (OSError, EOFError):
             self._deaths[batch[0]] += 1
@@ -141,20 +141,20 @@ def serve() -> None:
 
     gc.freeze()
     with suppress(EOFError, BrokenPipeError):
-        _send(replies, b"ready")
+        send(replies, b"ready")
         while True:
-            for content in msgspec.msgpack.decode(_receive(requests)):
-                _send(replies, reduce_source(content))
+            for content in msgspec.msgpack.decode(receive(requests)):
+                send(replies, reduce_source(content))
             gc.collect()
     os._exit(0)
 
 
-def _send(pipe: IO[bytes], message: bytes) -> None:
+def send(pipe: IO[bytes], message: bytes) -> None:
     pipe.write(len(message).to_bytes(4) + message)
     pipe.flush()
 
 
-def _receive(pipe: IO[bytes]) -> bytes:
+def receive(pipe: IO[bytes]) -> bytes:
     header = pipe.read(4)
     message = pipe.read(int.from_bytes(header))
     if len(header) < 4 or len(message) < int.from_bytes(header):

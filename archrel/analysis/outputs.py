@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from archextract.progress import Progress
-from archrel.caching.snapshot import Snapshot
+from archrel.caching.snapshot import PREDICTING, Snapshot
 from archrel.files import check_outputs, takes_standard_output, write_output
 from archrel.warn import warn, warning_text
 from reports.text import printable
@@ -40,6 +40,12 @@ class Outputs:
             html = DEFAULT_REPORT
         check_outputs([name for name in (html, json, markdown, sarif) if name is not None])
         return cls(html, json, markdown, sarif, source, worked)
+
+    def modules(self) -> list[str]:
+        """The slow imports that they need."""
+        page = ["reports.html.analysis"] if self.html else []
+        is_quiet = takes_standard_output([self.html, self.json, self.markdown, self.sarif])
+        return [*PREDICTING, *page, *([] if is_quiet else ["reports.analysis.terminal"])]
 
     def render(self, snapshot: Snapshot, progress: Progress) -> "Rendered":
         """All of them, so that none is written unless all can be made."""

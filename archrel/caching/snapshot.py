@@ -4,7 +4,9 @@ Each step imports its code when it runs, because an unchanged project needs none
 """
 
 import hashlib
-from collections.abc import Callable, Iterator
+import importlib
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -16,13 +18,14 @@ from archextract.components.recover import Component
 from archextract.program import Program
 from archextract.progress import Progress, silent
 from archextract.project import Project
-from archextract.reading.gather import without_collector
+from archextract.reading.gather import processors, without_collector
 from archextract.reading.read import Reading, read_outline
 from archextract.sources.cache import Store, cache_outside, default_cache_folder
 from archextract.sources.decoding import read_source
 from archextract.sources.limits import UnreadableSource
 from archextract.sources.resolution.disk import Disk, Question
 from archrel.caching import keys
+from archrel.caching.aside import Aside
 from archrel.caching.programs import packed, unpacked
 from archrel.settings.schema import Settings
 
@@ -33,6 +36,8 @@ if TYPE_CHECKING:
     from reports.analysis.study import Study
 
 MAX_BYTES = 512 * 2**20
+PREDICTING = ("archrel.analysis.study", "networkx")
+"""The slow imports of an analysis, for `open_project`."""
 _FOLDER = "results"
 """Apart from the files' facts, which these few large entries would push out."""
 
@@ -45,8 +50,9 @@ def cache_folder_for(path: Path, settings: Settings) -> Path | None:
 
 @contextmanager
 def open_project(
-    path: Path, settings: Settings, progress: Progress = silent
+    path: Path, settings: Settings, progress: Progress = silent, needed: Sequence[str] = ()
 ) -> Iterator["Snapshot"]:
+    """A command names the modules that it has `needed`, to import them during the linking."""
     with without_collector():
         reading = read_outline(
             path,
@@ -56,6 +62,10 @@ def open_project(
             progress=progress,
         )
         with Snapshot(reading, settings, progress) as snapshot:
+            del reading
+            if not sys.modules.keys() >= set(needed) and snapshot.start():
+                for name in needed:
+                    importlib.import_module(name)
             yield snapshot
 
 
@@ -66,6 +76,7 @@ class Snapshot:
         self.outline, self.settings = reading.outline, settings
         self._reading, self._progress = reading, progress
         self._cache_folder = cache_folder_for(self.outline.folder, settings)
+        self._aside: Aside | None = None
         self._new: dict[str, bytes] = {}
         self._key = keys.program_key(self.outline, settings) if self._cache_folder else ""
         self._answers: dict[Question, bool] | None = self._store(dict[Question, bool]).get(
@@ -79,6 +90,8 @@ class Snapshot:
         return self
 
     def __exit__(self, *error: object) -> None:
+        if self._aside:
+            self._aside.stop()
         # Some steps read sources again, and may have met a later version than the key names.
         if self._new and _is_still_on_disk(self.outline):
             with self._store(bytes) as store:
@@ -89,20 +102,31 @@ class Snapshot:
         """What `make` gives. It may depend on the name, this snapshot and the modules' source."""
         return self._kept(lambda: (name, self._settings_key, self._evidence_key), value_type, make)
 
+    def start(self) -> bool:
+        """Has another process begin on the program, if it is new and there is a core to spare."""
+        if self._answers is not None or (self.settings.jobs or processors()) == 1:
+            return False
+        project = self._project
+        self._aside = Aside(lambda progress: packed(self._assessed(project, progress)))
+        return True
+
     @cached_property
     def program(self) -> Program:
-        project = self._reading.project()
-        del self._reading  # a large project's takes much memory
+        project = self._project
         if self._answers is not None and (stored := self._store(bytes).get(self._program_key())):
             return unpacked(stored, project)
-        from archrel.analysis.assessing import program_of
-
-        program = program_of(project, keys.for_program(self.settings), self._progress)
+        if not (encoded := self._aside and self._aside.result(self._progress)):
+            program = self._assessed(project, self._progress)
+            try:
+                encoded = packed(program)
+            except UnicodeEncodeError:
+                self._answers = program.disk_answers
+                return program
+        program = unpacked(encoded, project)
         self._answers = program.disk_answers
         if self._cache_folder:
             self._keep(self._key, self._answers)
-            with suppress(UnicodeEncodeError):
-                self._keep(self._program_key(), packed(program))
+            self._keep(self._program_key(), encoded)
         return program
 
     @cached_property
@@ -139,7 +163,10 @@ class Snapshot:
         def build() -> Analysis:
             from archrel.analysis.document import build_analysis
 
-            return build_analysis(self.findings)
+            analysis = build_analysis(self.findings)
+            with suppress(UnicodeEncodeError):  # as the cache would give it: a float, even for 0
+                return msgpack.decode(msgpack.encode(analysis), type=Analysis)
+            return analysis
 
         return self.kept("analysis", Analysis, build)
 
@@ -148,6 +175,17 @@ class Snapshot:
         from archrel.analysis.study import study_of
 
         return study_of(self.findings, self.analysis)
+
+    @cached_property
+    def _project(self) -> Project:
+        project = self._reading.project()
+        del self._reading  # a large project's takes much memory
+        return project
+
+    def _assessed(self, project: Project, progress: Progress) -> Program:
+        from archrel.analysis.assessing import program_of
+
+        return program_of(project, keys.for_program(self.settings), progress)
 
     @cached_property
     def _evidence_key(self) -> str:

@@ -40,7 +40,10 @@ def command(
 
     settings = settings_from(path, flags)
     outputs = Outputs.checked(html, json, markdown, sarif, source=not no_source, worked=worked)
-    with progress_line() as progress, open_project(path, settings, progress) as snapshot:
+    with (
+        progress_line() as progress,
+        open_project(path, settings, progress, outputs.modules()) as snapshot,
+    ):
         rendered = outputs.render(snapshot, progress)
     rendered.deliver()
     if settings.fail_under is None:

@@ -109,6 +109,7 @@ def outputs(run, tmp_path):
 def steps(monkeypatch):
     """The names of the steps that ran."""
     ran = []
+    monkeypatch.setattr(snapshot, "processors", lambda: 1)
     for module, name in ((snapshot, "packed"), (study, "predict")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, n=name, f=real: ran.append(n) or f(*a))
@@ -142,6 +143,7 @@ def test_a_result_from_the_cache_equals_a_fresh_one(project):
 def test_other_commands_and_a_copy_find_the_program(project, run, steps, tmp_path):
     explain = ("explain", "Cart.mean", "--project", project, "--json", "-")
     cold = run(*explain, "--no-cache").output
+    steps.clear()
     run("analyze", project)
     copy = shutil.copytree(project, tmp_path / "copy")
     assert run(*explain).output == cold

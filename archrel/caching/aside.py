@@ -1,0 +1,85 @@
+"""Work that a copy of this process does, while this one goes on with something else.
+
+The copy only saves time. Where there is none, or it fails, the work is done here, with the same
+result or the same error.
+"""
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, NoReturn
+
+from msgspec import msgpack
+
+from archextract.progress import Progress
+from archextract.reading.workers import receive, send
+
+Work = Callable[[Progress], bytes]
+
+_THREADS = Path("/proc/self/task")
+_message = msgpack.Decoder(tuple[str, int, int] | None)
+"""A step of the progress, or None before the result."""
+
+
+class Aside:
+    def __init__(self, work: Work) -> None:
+        self._child: tuple[int, IO[bytes]] | None = None
+        if _is_safe_to_fork():
+            with suppress(OSError):
+                self._child = _fork(work)
+
+    def result(self, progress: Progress) -> bytes | None:
+        """None if the work is still to be done."""
+        try:
+            with suppress(EOFError):
+                if self._child:
+                    while step := _message.decode(receive(self._child[1])):
+                        progress(*step)
+                    return receive(self._child[1])
+            return None
+        finally:
+            self.stop()
+
+    def stop(self) -> None:
+        if self._child:
+            (process, pipe), self._child = self._child, None
+            pipe.close()
+            with suppress(OSError):
+                os.kill(process, signal.SIGKILL)
+                os.waitpid(process, 0)
+
+
+def _is_safe_to_fork() -> bool:
+    """A lock that another thread holds would never be released in the copy."""
+    if sys.platform != "linux":
+        return False
+    with suppress(OSError):
+        for _ in range(5):
+            if len(list(_THREADS.iterdir())) == 1:
+                return True
+            time.sleep(0.002)  # a thread that was just joined is listed a moment longer
+    return False
+
+
+def _fork(work: Work) -> tuple[int, IO[bytes]]:
+    reading, writing = os.pipe()
+    with open(writing, "wb") as replies:  # noqa: PTH123 - a descriptor
+        pipe = open(reading, "rb")  # noqa: PTH123, SIM115
+        if not (process := os.fork()):
+            pipe.close()
+            _serve(work, replies)
+    return process, pipe
+
+
+def _serve(work: Work, replies: IO[bytes]) -> NoReturn:
+    """If the parent has died, the next message fails, which ends the copy too."""
+    try:
+        result = work(lambda *step: send(replies, msgpack.encode(step)))
+        send(replies, msgpack.encode(None))
+        send(replies, result)
+    finally:
+        os._exit(0)

@@ -1,0 +1,41 @@
+"""Work in a copy of the process. Each case runs in an interpreter that has a single thread."""
+
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from tests.archrel.caching.test_warm_runs import FILES
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+
+
+def printed(script):
+    start = "import os, threading, time\nfrom archrel.caching.aside import Aside\n"
+    command = [sys.executable, "-c", start + textwrap.dedent(script)]
+    return subprocess.check_output(command, text=True, timeout=60).splitlines()
+
+
+def test_a_copy_tells_its_progress_and_its_result_or_leaves_the_work_undone():
+    script = """
+        def work(progress):
+            progress("step", 1, 2)
+            return str(os.getpid()).encode()
+
+        print(int(Aside(work).result(print)) != os.getpid())
+        print(Aside(lambda _: 1 / 0).result(print))
+        print(Aside(lambda _: os.kill(os.getpid(), 9)).result(print))
+        Aside(lambda _: time.sleep(600)).stop()
+        threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
+        print(Aside(work).result(print))
+    """
+    assert printed(script) == ["step 1 2", "True", "None", "None", "None"]
+
+
+def test_the_result_is_the_same_for_any_number_of_jobs(write_project):
+    command = [sys.executable, "-m", "archrel", "analyze", write_project(FILES), "--json", "-"]
+    alone, shared = (
+        subprocess.check_output([*command, "--no-cache", "--jobs", jobs]) for jobs in "12"
+    )
+    assert alone == shared
