@@ -74,6 +74,7 @@ class Clause(Fact, frozen=True):
     status: int = 0
     """The exit status or HTTP status of failure that it answers with."""
     retries: bool = False
+    is_star: bool = False
 
 
 class Retry(Fact, frozen=True):
@@ -144,3 +145,5 @@ class FunctionFacts(Fact, frozen=True):
     regions: tuple[Region, ...]
     guards: Guards
     metrics: Metrics
+    discarding: tuple[tuple[int, int, int], ...] = ()
+    """For each `finally` that always jumps away: its line, and the variables that it covers."""

@@ -4,6 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from archextract.entries.entry import Entry
 from archextract.facts import NOWHERE, FunctionFacts
 from archextract.project import Project, UnresolvedImport
 from archextract.risks import ErrorHandler, OutsideCall, Protections, Raising, Risk
@@ -140,4 +141,6 @@ class Program(Struct, frozen=True):
     refusals: frozenset[str] = frozenset()
     """The outside classes among those that some framework turns into a planned answer."""
     error_handlers: tuple[ErrorHandler, ...] = ()
+    entries: tuple[Entry, ...] = ()
+    """All that outside code may call, found or named. Their weights are rough."""
     supplies: tuple[Supply, ...] = ()

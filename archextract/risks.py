@@ -44,6 +44,10 @@ class Handler(Struct, frozen=True, gc=False):
     """It takes everything, and only exits or answers 500: what reaches it is a crash."""
     refuses: bool = False
     """It takes classes by name, and ends the program with a status of failure."""
+    is_fault: bool = False
+    """What it raises stands for a status of 500."""
+    is_star: bool = False
+    """An `except*`, which also takes the members of a group."""
 
 
 class Protection(Struct, frozen=True, gc=False):
@@ -114,8 +118,11 @@ class Raising(Struct, frozen=True, gc=False):
     """Too seldom to be worth a risk."""
     is_fault: bool = False
     """It is no planned answer, whatever its class: an `assert`, or a status of 500."""
-    clause: int = 0
-    """The line of the `except` clause that a `raise` stands in."""
+    is_deliberate: bool = False
+    """A `raise`, an `assert`, or a call that only serves to raise, such as `abort`."""
+    member: str = ""
+    """For an exception group, the class of one of its members."""
+    because: str = ""
 
 
 class ErrorHandler(Struct, frozen=True, gc=False):

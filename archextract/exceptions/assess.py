@@ -4,24 +4,38 @@ from collections.abc import Collection, Iterator
 
 from msgspec.structs import replace
 
-from archextract.exceptions.catching import catches
+from archextract.exceptions.catching import catches, leaving_class
 from archextract.exceptions.checks.run import Checks
 from archextract.exceptions.checks.scene import Failure
 from archextract.exceptions.classes import ExceptionClasses
+from archextract.exceptions.error_handlers import ErrorHandlers
 from archextract.exceptions.handlers import Handlers
 from archextract.exceptions.protections import Protected
 from archextract.exceptions.retry_libraries import LibraryRetries
 from archextract.exceptions.routes import Routes
 from archextract.exceptions.services.find import ServiceCall, ServiceCalls
 from archextract.facts import ENTRY_BLOCK
+from archextract.flow.handlers import answers_server_error
 from archextract.inference.infer import Inference
 from archextract.inference.nodes import File
+from archextract.ir import operations as op
+from archextract.ir.queries import root
 from archextract.ir.text import describe
 from archextract.library.outside import Library
 from archextract.linking.link import Linked
 from archextract.program import Function, Program
-from archextract.risks import Handler, OutsideCall, Protections, Raising, Risk
+from archextract.risks import OutsideCall, Protections, Raising, Risk
 from archextract.sources.limits import with_deep_stack
+
+_FAULTS = frozenset(
+    {
+        "AssertionError",
+        "werkzeug.exceptions.InternalServerError",
+        "aiohttp.web.HTTPInternalServerError",
+        "rest_framework.exceptions.APIException",
+    }
+)
+"""Their bases are refusals, or a library raises them on purpose, but they report a failure."""
 
 
 def assess(linked: Linked, library: Library, entries: Collection[int]) -> Program:
@@ -43,6 +57,7 @@ class _Assessment:
     def program(self) -> Program:
         functions = tuple(f for file in self._inference.nodes.files for f in self._functions(file))
         calls = tuple(self._routes.routed(self._program.calls))
+        handlers = ErrorHandlers(self._inference, self._classes, self._protected).find()
         return replace(
             self._program,
             functions=functions,
@@ -50,6 +65,7 @@ class _Assessment:
             disk_answers=self._inference.symbols.modules.resolver.disk.answers,
             lineages=self._classes.lineages,
             refusals=self._classes.refusals(),
+            error_handlers=handlers,
         )
 
     def _functions(self, file: File) -> Iterator[Function]:
@@ -120,26 +136,36 @@ class _Assessment:
             )
             if around and not has_narrower:
                 exception = self._as_handled(exception, failure.alternative, around)
-            line = file.code.line(site.variable)
-            raisings.append(
-                Raising(
-                    exception,
-                    failure.begins,
-                    line,
-                    site.block,
-                    site.variable,
-                    around,
-                    failure.grade,
-                    failure.is_rare,
-                )
-            )
+            raisings.append(self._raising(file, failure, exception, around))
             if not (failure.is_rare or failure.begins == "raise") and (
-                leaving := self._leaving(exception, around)
+                leaving := leaving_class(exception, around, self._classes.lineages)
             ):
                 risks.setdefault(
                     (site.variable, leaving), _risk(file, failure, exception, leaving, around)
                 )
         return tuple(raisings), tuple(self._distinct(list(risks.values())))
+
+    def _raising(
+        self, file: File, failure: Failure, exception: str, around: Protections
+    ) -> Raising:
+        site = failure.site
+        row = self._inference.library.behaviour(failure.outside) if failure.outside else None
+        exits = row is not None and row.exits
+        is_deliberate = exits or failure.begins == "raise"
+        return Raising(
+            exception,
+            failure.begins,
+            file.code.line(site.variable),
+            site.block,
+            site.variable,
+            around,
+            failure.grade,
+            failure.is_rare and not exits,
+            is_deliberate and _is_fault(file, site, exception),
+            is_deliberate,
+            failure.member,
+            failure.because,
+        )
 
     def _as_handled(self, exception: str, alternative: str, around: Protections) -> str:
         """Where we cannot tell the class, the author's handler can."""
@@ -155,30 +181,6 @@ class _Assessment:
                     return found
         return exception
 
-    def _leaving(self, exception: str, around: Protections) -> str:
-        """Its class as it leaves the function. Empty if a handler there puts things right."""
-        for protection in around:
-            lineages = self._classes.lineages
-            handler: Handler | None = next(
-                (
-                    each
-                    for each in protection.handlers
-                    if catches(each.catches, exception, lineages)
-                ),
-                None,
-            )
-            if handler is None:
-                continue
-            if handler.gives_up or handler.action == "swallows":
-                break
-            if handler.action == "recovers":
-                if protection.kind != "retry":
-                    return ""
-            elif handler.raises == "SystemExit":
-                return ""  # a planned refusal
-            exception = handler.raises or exception
-        return exception
-
     def _distinct(self, risks: list[Risk]) -> Iterator[Risk]:
         """Of two classes at one operation, a base class speaks for its subclass."""
         for risk in risks:
@@ -188,6 +190,14 @@ class _Assessment:
                 for o in risks
             ):
                 yield risk
+
+
+def _is_fault(file: File, site: op.Site, exception: str) -> bool:
+    if exception in _FAULTS:
+        return True
+    made = root(file.code, site.exception) if type(site) is op.Raise else site
+    is_answer = "HTTP" in exception and type(made) is op.Invoke
+    return is_answer and answers_server_error(file.code, made.variable)
 
 
 def _risk(file: File, failure: Failure, begins: str, leaving: str, around: Protections) -> Risk:

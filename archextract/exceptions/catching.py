@@ -4,6 +4,8 @@ import builtins
 from collections.abc import Iterable, Mapping
 from functools import cache
 
+from archextract.risks import Protections
+
 Lineages = Mapping[str, tuple[str, ...]]
 
 CATCH_ALL = frozenset({"Exception", "BaseException"})
@@ -12,6 +14,23 @@ CATCH_ALL = frozenset({"Exception", "BaseException"})
 def catches(caught: Iterable[str], exception: str, lineages: Lineages) -> bool:
     lineage = lineages.get(exception) or builtin_lineage(exception)
     return any(name in lineage for name in caught)
+
+
+def leaving_class(exception: str, around: Protections, lineages: Lineages) -> str:
+    """Its class as it leaves the function. Empty if a handler there puts things right."""
+    for protection in around:
+        matching = (h for h in protection.handlers if catches(h.catches, exception, lineages))
+        if (handler := next(matching, None)) is None:
+            continue
+        if handler.gives_up or handler.action == "swallows":
+            break
+        if handler.action == "recovers":
+            if protection.kind != "retry":
+                return ""
+        elif handler.raises == "SystemExit":
+            return ""  # a planned refusal
+        exception = handler.raises or exception
+    return exception
 
 
 @cache

@@ -1,16 +1,23 @@
 """The names and the descent of the exception classes that values stand for."""
 
 from archextract.exceptions.catching import builtin_lineage
+from archextract.inference.callers import Caller
 from archextract.inference.infer import Inference
 from archextract.inference.kinds import CLASS, INSTANCE, OBJECT, OUTSIDE, Kind
 from archextract.inference.nodes import File, Place
 from archextract.ir import operations as op
-from archextract.ir.queries import definition, root
+from archextract.ir.queries import definition, made_from, root
 from archextract.ir.text import name_of
 from archextract.linking.model import values as linked
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance
 
 _DEEPEST = 4
+_ENDING = frozenset(
+    {
+        *("SystemExit", "click.ClickException", "click.Abort", "click.exceptions.Exit"),
+        *("typer.Abort", "typer.Exit", "django.core.management.CommandError"),
+    }
+)
 
 
 class ExceptionClasses:
@@ -38,6 +45,9 @@ class ExceptionClasses:
         own = {name for cls, name in self._names.items() if not isinstance(cls, str)}
         return frozenset(name for name in named - own if self._library.is_refusal(_dotted(name)))
 
+    def ends_program(self, name: str) -> bool:
+        return not _ENDING.isdisjoint(self.lineages.get(name, ()))
+
     def own(self, cls: ClassInfo) -> str:
         if cls not in self._names:
             names = [f"{each.unit.module.import_name}.{each.shape.qualname}" for each in cls.mro]
@@ -51,6 +61,41 @@ class ExceptionClasses:
 
     def raised(self, file: File, variable: int) -> list[str]:
         """Empty if nothing is known of the value."""
+        if (built := self._built(Place(file, variable), {}, _DEEPEST)) is not None:
+            return sorted(built)
+        return self._inferred(file, variable)
+
+    def _built(self, place: Place, given: dict[Place, Place], depth: int) -> set[str] | None:
+        """What a helper returns for this call's own arguments, as in `raise self.error(Missing)`.
+
+        The inferred value would join the classes of all its callers, and widen them away.
+        """
+        file, call = place.file, root(place.file.code, place.variable)
+        if type(call) is not op.Invoke or not depth:
+            return None
+        if (cls := given.get(_parameter(file, call.callee))) is not None:
+            return set(self._inferred(*cls)) or None
+        found: set[str] = set()
+        for target in self._inference.callers.targets(file, call):
+            routine, signature = target.routine, target.routine.signature
+            if target.constructs or target.is_wrapped:
+                return None
+            home, passed = self._inference.nodes.files[routine.unit.index], {}
+            for position in range(len(signature.names)):
+                argument = Caller(file, call, target.shift).argument(routine, position)
+                if argument:
+                    value = given.get(_parameter(file, argument), Place(file, argument))
+                    passed[Place(home, signature.first + position)] = value
+                elif argument is None and (default := dict(signature.defaults).get(position)):
+                    passed[Place(home, signature.first + position)] = Place(home, default)
+            for result in (v for each in signature.returns for v in made_from(home.code, each)):
+                if type(home.operations[result]) is op.Parameter:
+                    return None
+                built = self._built(Place(home, result), passed, depth - 1)
+                found.update(built or self._inferred(home, result))
+        return found or None
+
+    def _inferred(self, file: File, variable: int) -> list[str]:
         found = [self._of(kind) for kind in self._inference.value(file, variable)]
         if not all(found):
             made = root(file.code, variable)
@@ -110,6 +155,10 @@ class ExceptionClasses:
         values = file.cells[variable].values
         names = [v.name for v in values if type(v) is linked.Outside]
         return [self.outside(name) for name in names if name.rpartition(".")[2][:1].isupper()]
+
+
+def _parameter(file: File, variable: int) -> Place:
+    return Place(file, getattr(root(file.code, variable), "variable", variable))
 
 
 def _may_be_raised(cls: ClassInfo) -> bool:

@@ -7,12 +7,14 @@ from archextract.exceptions.retry_libraries import ASSUMED_ATTEMPTS
 from archextract.facts import Clause, Outcome, Region, Retry
 from archextract.flow.bounds import Bounds
 from archextract.inference.infer import Inference
+from archextract.inference.kinds import OUTSIDE
 from archextract.inference.nodes import File, Place
 from archextract.ir import operations as op
-from archextract.ir.queries import called, definition
+from archextract.ir.queries import called, definition, root
 from archextract.risks import Handler, HandlerAction, Protection
 
 _EXITS = frozenset({"exit", "quit", "_exit", "SystemExit", "Exit"})
+_SERVER_ERROR = 500
 
 
 class Handlers:
@@ -48,22 +50,58 @@ class Handlers:
         if clause.retries:
             return Handler(clause.line, catches, "recovers", rethrows=clause.rethrows)
         ending = self._last_words(file, function, clause)
-        raised = {
-            n
-            for each in clause.raises
-            for n in self._classes.raised(file, file.operations[each].exception)
-        }
-        only_exits = raised <= {"SystemExit"} and (
-            bool(raised) or self._exits(file, clause, ending)
+        raised = {n for each in clause.raises for n in self._raised_at(file, each)}
+        raised |= self._raised_by(file, ending) if ending else self._exits(file, clause)
+        only_exits = bool(raised) and all(map(self._classes.ends_program, raised))
+        is_fault = clause.status == _SERVER_ERROR
+        fails = not clause.rethrows and self._answers_failure(file, function, clause)
+        return Handler(
+            clause.line,
+            catches,
+            "reraises" if ending else _action(clause.outcome, takes_all),
+            raises="" if clause.rethrows else min(raised, default=""),
+            rethrows=clause.rethrows or (bool(ending) and not raised),
+            gives_up=takes_all and not clause.rethrows and (only_exits or fails),
+            refuses=fails and not (takes_all or is_fault or raised),
+            is_fault=is_fault and bool(raised),
+            is_star=clause.is_star,
         )
-        action = "reraises" if ending else _action(clause.outcome, takes_all)
-        gives_up = (
-            takes_all
-            and not clause.rethrows
-            and (only_exits or self._answers_failure(file, function, clause))
+
+    def _raised_at(self, file: File, variable: int) -> list[str]:
+        site = file.operations[variable]
+        return [] if site.is_assert else self._classes.raised(file, site.exception) or ["Exception"]
+
+    def _raised_by(self, file: File, call: int, depth: int = 3) -> set[str]:
+        """By a call that never returns. Empty where it may raise the caught exception again."""
+        inference, site = self._inference, file.operations[call]
+        rows = (
+            inference.library.behaviour(kind.name)
+            for kind in inference.value(file, site.callee)
+            if kind.form is OUTSIDE
         )
-        instead = "" if clause.rethrows else min(raised) if raised else "SystemExit" * only_exits
-        return Handler(clause.line, catches, action, instead, clause.rethrows, gives_up)
+        outside = {self._classes.outside(r.raises[0].exception) for r in rows if r and r.raises}
+        found = outside or self._within(file, site, depth)
+        if not found and called(file.code, call).name in _EXITS:
+            return {self._classes.outside("SystemExit")}
+        return found
+
+    def _within(self, file: File, site: op.Invoke, depth: int) -> set[str]:
+        found: set[str] = set()
+        for target in self._inference.callers.targets(file, site) if depth else ():
+            home, signature = (
+                self._inference.nodes.files[target.routine.unit.index],
+                target.routine.signature,
+            )
+            function = target.routine.index - home.unit.first_function
+            for each in home.operations[signature.first : signature.end]:
+                if type(each) is op.Raise and not each.is_assert:
+                    if type(root(home.code, each.exception)) is op.Parameter or not each.exception:
+                        return set()
+                    found.update(self._classes.raised(home, each.exception))
+            for block in home.functions[function].control.blocks:
+                if block.last_call and self._inference.endings.never_returns(home, block.last_call):
+                    found |= self._raised_by(home, block.last_call, depth - 1)
+        return found
 
     def _last_words(self, file: File, function: int, clause: Clause) -> int:
         """A call in the clause that never returns."""
@@ -73,28 +111,14 @@ class Handlers:
             (each for each in inside if self._inference.endings.never_returns(file, each)), 0
         )
 
-    def _exits(self, file: File, clause: Clause, ending: int) -> bool:
-        calls = [
-            each for each in file.operations[clause.caught : clause.end] if type(each) is op.Invoke
-        ]
-        is_written = clause.outcome == "fails" and any(
-            called(file.code, c.variable).name in _EXITS for c in calls
-        )
-        if is_written or not ending:
-            return is_written
-        targets = self._inference.callers.targets(file, file.operations[ending])
-        for routine in (target.routine for target in targets):
-            code, signature = routine.unit.facts, routine.signature
-            own = [
-                e for e in code.operations[signature.first : signature.end] if type(e) is op.Invoke
-            ]
-            if any(called(code, each.variable).name in _EXITS for each in own):
-                return True
-        return False
+    def _exits(self, file: File, clause: Clause) -> set[str]:
+        names = (called(file.code, each).name for each in range(clause.caught, clause.end))
+        is_written = clause.outcome == "fails" and not _EXITS.isdisjoint(names)
+        return {self._classes.outside("SystemExit")} if is_written and not clause.raises else set()
 
     def _answers_failure(self, file: File, function: int, clause: Clause) -> bool:
         """With 500, or with a number that becomes the program's exit status."""
-        if clause.status == 0 or clause.status == 500:
+        if clause.status == 0 or clause.status == _SERVER_ERROR:
             return bool(clause.status)
         routine = file.unit.routines[function]
         callers = self._inference.callers.of(routine)

@@ -55,6 +55,9 @@ class Protected:
             )
             for each in file.functions[function].regions
         ]
+        for line, first, end in file.functions[function].discarding:
+            routine = file.unit.routines[function]
+            covered.append(Covered(first, end, suppressing(routine, line, ("BaseException",))))
         if file not in self._enters:
             self._enters[file] = {}
             for enter in (each for each in file.operations if type(each) is op.Enter):
@@ -103,7 +106,7 @@ class Protected:
         if len(results) == 1 and called(file.code, signature.returns[0]).name == "suppress":
             given = (*results[0].arguments, *filter(None, [results[0].spread]))
             line = file.code.line(results[0].variable)
-            return _suppressing(routine, line, self._handlers.catches(file, given, context))
+            return suppressing(routine, line, self._handlers.catches(file, given, context))
         return ()
 
     def _swallowed_by(self, method: Routine, context: Context) -> Protections:
@@ -134,10 +137,10 @@ class Protected:
             return ()
         catches = self._handlers.catches(file, tuple(tested), context) if tested else ("Exception",)
         line = file.functions[method.index - file.unit.first_function].line
-        return _suppressing(method, line, catches)
+        return suppressing(method, line, catches)
 
 
-def _suppressing(routine: Routine, line: int, catches: tuple[str, ...]) -> Protections:
+def suppressing(routine: Routine, line: int, catches: tuple[str, ...]) -> Protections:
     handler = Handler(line, catches, "recovers" if CATCH_ALL.isdisjoint(catches) else "swallows")
     return (Protection(routine.index, line, "suppress", (handler,)),)
 

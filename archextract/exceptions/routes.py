@@ -6,13 +6,14 @@ from msgspec.structs import replace
 
 from archextract.exceptions.context import context_of
 from archextract.exceptions.protections import Protected
+from archextract.exceptions.protocols import answered_by_python
 from archextract.exceptions.retry_libraries import LibraryRetries
 from archextract.facts import NOWHERE
 from archextract.inference.infer import Inference
 from archextract.inference.kinds import OUTSIDE
 from archextract.inference.nodes import File
 from archextract.ir import operations as op
-from archextract.ir.queries import called
+from archextract.ir.queries import NOT_CALLED, called, root, root_chain
 from archextract.linking.model.definitions import Routine
 from archextract.program import Call, Program
 from archextract.risks import Protection, Protections
@@ -21,6 +22,7 @@ _THREADS = ("threading.Thread", "threading.Timer", "multiprocessing.Process")
 _TASK_STARTERS = frozenset(
     {"create_task", "ensure_future", "start_soon", "run_coroutine_threadsafe"}
 )
+_JOINING = frozenset({"result", "get", "gather", "wait_for", "shield", "run_until_complete"})
 _PASSING_ON = (*op.ALIASES, op.Phi, op.Touch, op.Compare, op.Not, op.Collection)
 
 
@@ -95,7 +97,10 @@ class Routes:
         file, variable, signature = self._file(caller), call.variable, callee.signature
         function = call.caller - file.unit.first_function
         if call.resolution == "callback" and self._runs_apart(file, call):
-            return (), True
+            variable = _joiner(file, caller, variable)
+            if variable == NOWHERE:
+                return (), True
+        answered = answered_by_python(file, caller, callee, call)
         is_covered = bool(self._protected.of(file, function))
         is_deferred = signature.is_async or signature.yields is not None
         if (
@@ -105,13 +110,15 @@ class Routes:
         ):
             variable = _consumer(file, caller, variable)
             if variable != NOWHERE and called(file.code, variable).name in _TASK_STARTERS:
-                return (), True
+                variable = _joiner(file, caller, variable)
+                if variable == NOWHERE:
+                    return (), True
         if not is_covered:
-            return (), False
+            return answered, False
         context = None
         if call.resolution == "wrapped":
             context = context_of(self._inference, self._file(callee), signature.decorators)
-        return self._protected.at(file, function, variable, context), False
+        return answered + self._protected.at(file, function, variable, context), False
 
     def _runs_apart(self, file: File, call: Call) -> bool:
         site = file.operations[call.variable]
@@ -139,3 +146,23 @@ def _consumer(file: File, caller: Routine, made: int) -> int:
                 else int(each.variable)
             )
     return made
+
+
+def _joiner(file: File, caller: Routine, start: int) -> int:
+    """Where the caller gets the exception of a task or a future. NOWHERE if it never does."""
+    name, receiver, _ = called(file.code, start)
+    if name in _TASK_STARTERS and type(root(file.code, receiver)) is op.Enter:  # a task group
+        return start
+    holders = {start}
+    for each in file.operations[start + 1 : caller.signature.end]:
+        if holders.isdisjoint(op.operands(each)):
+            continue
+        use = called(file.code, each.variable) if type(each) is op.Invoke else NOT_CALLED
+        if type(each) is op.Await or use.name in _JOINING:
+            return (
+                NOWHERE if "return_exceptions" in getattr(each, "keywords", ()) else each.variable
+            )
+        holders.add(each.variable)
+        if use.name in ("append", "add"):
+            holders |= root_chain(file.code, use.receiver)
+    return NOWHERE

@@ -59,6 +59,7 @@ class Handlers:
             tuple(others),
             clause.ending == "fails",
             self._status(variables),
+            is_star=clause.is_star,
         )
 
     def _is_own(self, variable: int, variables: range) -> bool:
@@ -115,23 +116,13 @@ class Handlers:
         return kind in (op.Constant, op.Format, op.Caught)
 
     def _status(self, variables: range) -> int:
-        if any(map(self._answers_server_error, variables)):
+        if any(answers_server_error(self._code, each) for each in variables):
             return _SERVER_ERROR
         for value in self._results(variables):
             made = root(self._code, value)
             if type(made) is op.Constant and made.kind == "int" and made.value in _FAILED_EXITS:
                 return int(made.value or 0)
         return 0
-
-    def _answers_server_error(self, variable: int) -> bool:
-        made = self._operations[variable]
-        if type(made) not in (op.Invoke, op.Collection, op.SetAttribute):
-            return False
-        return "ServerError" in called(self._code, variable).name or any(
-            _is_server_error(literal(self._code, each))
-            or _is_server_error(getattr(root(self._code, each), "name", ""))
-            for each in op.operands(made)
-        )
 
     def _results(self, variables: range) -> Iterator[int]:
         """What they return, or assign for a later `return`."""
@@ -141,6 +132,17 @@ class Handlers:
             else:
                 sources = getattr(self._operations[each.value], "sources", ())
                 yield from (source for source in sources if source in variables)
+
+
+def answers_server_error(code: Code, variable: int) -> bool:
+    made = code.operations[variable]
+    if type(made) not in (op.Invoke, op.Collection, op.SetAttribute):
+        return False
+    return "ServerError" in called(code, variable).name or any(
+        _is_server_error(literal(code, each))
+        or _is_server_error(getattr(root(code, each), "name", ""))
+        for each in op.operands(made)
+    )
 
 
 def _is_server_error(value: object) -> bool:

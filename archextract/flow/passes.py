@@ -46,6 +46,7 @@ def function_facts(lowered: Lowered) -> tuple[FunctionFacts, ...]:
                 regions=_regions(code, draft) if draft.regions else (),
                 guards=find_guards(code, draft, inherited),
                 metrics=measure(draft, max(1, lines)),
+                discarding=tuple(draft.discarding),
             )
         )
     return tuple(functions)

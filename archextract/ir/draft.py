@@ -98,6 +98,7 @@ class ClauseDraft:
     edge: int = NOWHERE
     """By which an exception enters it."""
     ending: Ending = "continues"
+    is_star: bool = False
 
 
 @dataclass(slots=True)
@@ -127,6 +128,8 @@ class FunctionDraft:
     regions: list[RegionDraft] = field(default_factory=list)
     resumptions: list[list[tuple[int, list[int]]]] = field(default_factory=list)
     """For each `finally`, each edge out of it with the edges into it that go on that way."""
+    discarding: list[tuple[int, int, int]] = field(default_factory=list)
+    """For each `finally` that always jumps away: its line, and the variables that it covers."""
     failures: list[int] = field(default_factory=list)
     """The operations that raise, or that exit with an error."""
     nodes: list[ast.AST] = field(default_factory=list)

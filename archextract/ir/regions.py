@@ -96,7 +96,10 @@ def try_statement(builder: Builder, node: Try) -> Onward:
     outer_jumps, outer = builder.jumps, builder.interrupted
     held: dict[str, list[Exit]] = {to: [] for to in outer_jumps}
     builder.jumps, builder.interrupted = held, []
+    first = len(builder.code.terms)
     ends = _handled(builder, node)
+    if isinstance(jump := node.finalbody[-1], ast.Return | ast.Break | ast.Continue):
+        builder.draft.discarding.append((jump.lineno, first, len(builder.code.terms)))
     seen, builder.jumps, builder.interrupted = builder.interrupted, outer_jumps, outer
     if outer is not None:
         outer += seen
@@ -151,6 +154,7 @@ def _handled(builder: Builder, node: Try) -> list[Exit]:
         builder.open([way], handler)
         builder.names.bindings = _interrupted(builder, way, seen, handler).bindings
         finished = _clause(builder, handler, region, way.edge, choice.arms[-1])
+        region.clauses[-1].is_star = type(node) is ast.TryStar
         if ends and _always_imports(node, handler):
             finished = [each._replace(is_live=False) for each in finished]
         ends = ends + finished

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from archextract.entries.entry import Entry
 from archextract.entries.once import with_startup
 from archextract.exceptions.assess import assess
+from archextract.exceptions.crashes import with_crashes
 from archextract.library.outside import Library
 from archextract.linking.link import link
 from archextract.program import Program
@@ -22,14 +25,16 @@ def program_of(project: Project, settings: Settings, progress: Progress = silent
     linked = link(project, progress, cache_folder_for(project.folder, settings))
     progress("Finding risks", 0, 0)
     entries = unweighed_entries(linked.program, settings)
-    opened = _open_functions(linked.program, entries, settings)
-    program = assess(linked, Library(settings.library), opened)
+    opened = _with_named(linked.program, entries, settings)
+    program = assess(linked, Library(settings.library), {entry.function for entry in opened})
+    program = with_crashes(replace(program, entries=opened))
     program = with_outages(program, settings.services)
     return with_startup(program, startup_share(() if settings.entry else entries, settings))
 
 
-def _open_functions(program: Program, found: Sequence[Entry], settings: Settings) -> set[int]:
-    """Those that outside code may call with any arguments. `named_entries` reports a wrong name."""
+def _with_named(program: Program, found: Sequence[Entry], settings: Settings) -> tuple[Entry, ...]:
+    """`named_entries` reports a wrong name."""
     names = FunctionNames(program)
     named = {function for name in settings.entry for function in names.matching(name)}
-    return named.union(entry.function for entry in found)
+    named -= {entry.function for entry in found}
+    return *found, *(Entry(function, 1.0, "named", "named by you") for function in sorted(named))

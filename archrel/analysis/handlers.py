@@ -56,7 +56,9 @@ class HandlerRules:
         lineages: Lineages,
         assumptions: Assumptions,
         services: Mapping[str, float] = {},
+        refusals: frozenset[str] = frozenset(),
     ) -> None:
+        self._refusals = refusals
         self._exceptions = sorted(exceptions)
         self._lineages = lineages
         self._assumptions = assumptions
@@ -115,6 +117,10 @@ class HandlerRules:
         }
         return Passage(passes, agreed, guards)
 
+    def _is_refusal(self, handler: Handler) -> bool:
+        lineage = self._lineages.get(handler.raises, ())
+        return not (handler.is_fault or self._refusals.isdisjoint(lineage))
+
     def fate(self, protections: Protections, exception: str) -> Fate:
         """The chance that it gets past them, and the class that it is by then."""
         chance, raised = 1.0, ""
@@ -132,6 +138,9 @@ class HandlerRules:
                 continue
             if handler.gives_up:
                 return Fate(chance, FATAL, tuple(guards))
+            if handler.refuses or self._is_refusal(handler):
+                guards.append(Guard(protection.function, handler, 1, "reraises", 0.0))
+                return Fate(0.0, "", tuple(guards))
             retried = protection.kind == "retry" and handler.action == "recovers"
             outcome = protection.exhausted if retried else handler.action
             attempts = protection.attempts if retried else 1

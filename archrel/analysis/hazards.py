@@ -29,7 +29,11 @@ def handler_rules(
     raised |= {outage_class(exception, name) for exception, name in outages if name in services}
     raised |= {outage_class(exception, name) for exception in translated for name in services}
     return HandlerRules(
-        {ANY_EXCEPTION} | translated | raised, program.lineages, assumptions, services=services
+        {ANY_EXCEPTION} | translated | raised,
+        program.lineages,
+        assumptions,
+        services,
+        program.refusals,
     )
 
 

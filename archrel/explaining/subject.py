@@ -102,7 +102,8 @@ class Subjects:
         if near:
             return f"{missing} Did you mean one of these?{_listed(near)}"
         components = list(self._components.values())
-        return f"{missing} The project's components are:{_listed(components)}"
+        known = f" The project's components are:{_listed(components)}"
+        return missing + known * bool(components)
 
 
 def _listed(subjects: Sequence[Subject]) -> str:

@@ -3,7 +3,7 @@
 from archextract.exceptions.checks.scene import Failure, Scene
 from archextract.exceptions.classes import ExceptionClasses
 from archextract.ir import operations as op
-from archextract.ir.queries import called, made_from
+from archextract.ir.queries import called, made_from, root
 
 
 def check_raise(scene: Scene, classes: ExceptionClasses, site: op.Raise) -> None:
@@ -19,6 +19,18 @@ def check_raise(scene: Scene, classes: ExceptionClasses, site: op.Raise) -> None
         if each > op.NONE
         for name in classes.raised(scene.file, each) or ["Exception"]
     }
+    because = "the assertion may not hold" if site.is_assert else "it is raised here"
+    is_abstract = scene.code.signatures[site.function].abstract
     for exception in sorted(found):
-        because = "the assertion may not hold" if site.is_assert else "it is raised here"
-        scene.report(Failure(site, "raised", exception, because, begins="raise", origin="literal"))
+        failure = Failure(
+            site, "raised", exception, because, "possible", "literal", None, "raise", is_abstract
+        )
+        is_group = "BaseExceptionGroup" in classes.lineages.get(exception, ())
+        for member in (is_group and _members(scene, classes, raised)) or [""]:
+            scene.report(failure._replace(member=member))
+
+
+def _members(scene: Scene, classes: ExceptionClasses, group: int) -> list[str]:
+    given = called(scene.code, group).arguments[1:2]
+    items = [item for each in given for item in getattr(root(scene.code, each), "items", ())]
+    return sorted({name for item in items for name in classes.raised(scene.file, item)})

@@ -33,6 +33,8 @@ class Failure(NamedTuple):
     """The class that it raises instead, where we cannot tell which."""
     callee: int = -1
     outside: str = ""
+    member: str = ""
+    """For an exception group, the class of one of its members."""
 
 
 class Scene:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from archextract.exceptions.catching import CATCH_ALL, Lineages, builtin_lineage
+from archextract.exceptions.catching import Lineages, builtin_lineage
 from archextract.risks import Handler, Protections, Raising
 
 Begins = Literal["raise", "operation", "library"]
@@ -17,10 +17,20 @@ class Thrown(NamedTuple):
     kind: Begins
     is_rare: bool = False
     is_fault: bool = False
+    member: str = ""
 
     @staticmethod
     def of(raising: Raising) -> "Thrown":
-        return Thrown(raising.exception, raising.kind, raising.is_rare, raising.is_fault)
+        return Thrown(
+            raising.exception, raising.kind, raising.is_rare, raising.is_fault, raising.member
+        )
+
+    @staticmethod
+    def instead(handler: Handler) -> "Thrown":
+        return Thrown(handler.raises, "raise", is_fault=handler.is_fault)
+
+
+UNKNOWN_FAULT = Thrown("Exception", "operation")
 
 
 class Taking(NamedTuple):
@@ -57,7 +67,10 @@ class Bits:
         self.rare = self.of(each for each in self.thrown if each.is_rare)
         self.faults = self.of(each for each in self.thrown if each.is_fault)
         self._below: dict[str, int] = {}
+        self._groups_of: dict[str, int] = {}
         for each, bit in self.bit.items():
+            for name in lineages.get(each.member, ()):
+                self._groups_of[name] = self._groups_of.get(name, 0) | bit
             for name in lineages.get(each.exception) or builtin_lineage(each.exception):
                 self._below[name] = self._below.get(name, 0) | bit
         self._ended = (self.in_flight << self.width) | (self.in_flight << 2 * self.width)
@@ -97,12 +110,18 @@ class Bits:
             found = self._passages[protections] = self._passage(protections)
         return found
 
+    def _taken_by(self, handler: Handler) -> int:
+        bits = self.caught_by(handler.catches)
+        for name in handler.catches if handler.is_star else ():
+            bits |= self._groups_of.get(name, 0)
+        return bits
+
     def _passage(self, protections: Protections) -> Passage:
         flying, crashes, refuses, takings = self.in_flight, 0, 0, []
         for depth, protection in enumerate(protections, 1):
             untaken = flying  # only the first matching clause runs
             for handler in protection.handlers:
-                taken = untaken & self.caught_by(handler.catches)
+                taken = untaken & self._taken_by(handler)
                 untaken &= ~taken
                 takings.append(Taking(taken, protection.function, handler, protections[depth:]))
                 if handler.rethrows:
@@ -110,6 +129,6 @@ class Bits:
                 flying &= ~taken
                 if handler.gives_up:
                     crashes |= taken & ~self.caught_by(("SystemExit",))
-                elif handler.refuses and CATCH_ALL.isdisjoint(handler.catches):
+                elif handler.refuses:
                     refuses |= taken & self.deliberate
         return Passage(flying | self._ended, crashes, refuses, tuple(takings))

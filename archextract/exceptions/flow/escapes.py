@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from archextract.entries.entry import Entry
 from archextract.exceptions.flow.bits import Begins, Ending, Thrown
-from archextract.exceptions.flow.fates import Fates
+from archextract.exceptions.flow.fates import Fate, Fates
 from archextract.exceptions.flow.propagation import Propagation
 from archextract.exceptions.flow.refusals import Refusals
 from archextract.exceptions.flow.witnesses import Witness, Witnesses
@@ -30,7 +30,8 @@ class Escape(NamedTuple):
 class ExceptionFlow:
     """A pure function of its arguments. Witnesses are searched only when they are asked for."""
 
-    def __init__(self, program: Program, entries: Sequence[Entry]) -> None:
+    def __init__(self, program: Program, entries: Sequence[Entry] | None = None) -> None:
+        entries = program.entries if entries is None else entries
         self.program = program
         self.entries = {entry.function: entry for entry in entries}
         self.propagation = Propagation(program)
@@ -66,6 +67,11 @@ class ExceptionFlow:
     def origins(self, escape: Escape) -> list[Witness]:
         """A witness for each place where it begins, the likeliest first."""
         return self._witnesses.every(self.propagation.node(escape.function), escape.bit)
+
+    def fate_above(self, node: int) -> Fate:
+        """Where no run is seen to come, a refusal is still taken for one."""
+        fate = self.fates.of[node]
+        return fate if any(fate) else Fate(refusal=self._usually_refused)
 
     def _refused(self, function: int) -> int:
         if entry := self.entries.get(function):

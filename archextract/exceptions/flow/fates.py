@@ -51,9 +51,9 @@ class Fates:
         for taken, _, handler, outer in passage.takings:
             if not taken or handler.gives_up or handler.rethrows:
                 continue
-            bit = self._bits.bit.get(Thrown(handler.raises, "raise"), 0)
+            bit = self._bits.bit.get(Thrown.instead(handler), 0)
             if not bit:
-                fate = fate.joined(Fate(handled=taken & ~passage.refuses))
+                fate = fate.joined(Fate(refusal=taken) if handler.refuses else Fate(handled=taken))
                 continue
             onward = self.inside(self._bits.passage(outer), above)
             fate = fate.joined(Fate(*(taken if bits & bit else 0 for bits in onward)))

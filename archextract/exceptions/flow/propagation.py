@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from archextract.exceptions.flow.bits import Bits, Passage, Thrown
+from archextract.exceptions.flow.bits import UNKNOWN_FAULT, Bits, Passage, Thrown
 from archextract.program import Call, Program
 from archextract.risks import Raising
 
@@ -75,9 +75,12 @@ class Propagation:
 
     def _routes(self) -> Iterator[Route]:
         bits, functions = self.bits, self.program.functions
+        top_levels = set(self.program.top_level)
+        loaded = {c.callee for c in self.program.calls if c.caller in top_levels} & top_levels
         for call in self.program.calls:
             block = functions[call.caller].facts.control.blocks[call.block]
-            if not block.chance:
+            # An import within a function runs nothing of a module that was loaded before.
+            if not block.chance or (call.callee in loaded and call.caller not in top_levels):
                 continue
             passage = bits.detached if call.detached else bits.passage(call.protections)
             if call.resolution == "wrapped":
@@ -109,7 +112,8 @@ class Propagation:
 
 
 def _all_thrown(program: Program) -> Iterator[Thrown]:
+    yield UNKNOWN_FAULT
     for function in program.functions:
         yield from map(Thrown.of, function.raisings)
         for protection in function.protections:
-            yield from (Thrown(h.raises, "raise") for h in protection.handlers if h.raises)
+            yield from (Thrown.instead(h) for h in protection.handlers if h.raises)

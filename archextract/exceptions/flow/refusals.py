@@ -19,11 +19,17 @@ class Refusals:
         self._program = program
         self._bits = bits
         self._by_role: dict[str, int] = {}
+        # A framework takes the handler of the nearest base, so those of subclasses come last.
+        self._handlers = sorted(
+            ((handler, name) for handler in program.error_handlers for name in handler.catches),
+            key=lambda pair: len(program.lineages.get(pair[1], ())),
+        )
 
     def at(self, entry: Entry) -> int:
         is_program = entry.kind in ("script", "main")
         role = "command" if is_program else _ROLES.get(role_of(entry), "")
-        return self._refused(role, entry.function, entry.kind == "api")
+        # Outside code that calls a hook expects its exceptions, as a form does of `clean`.
+        return self._refused(role, entry.function, entry.kind in ("api", "hook", "plugin"))
 
     def anywhere(self, in_library: bool) -> int:
         """For code of which we do not know who runs it."""
@@ -34,18 +40,17 @@ class Refusals:
         if role not in self._by_role:
             names = (n for n in self._program.refusals if not role or _role(n) in ("", role))
             self._by_role[role] = bits.caught_by(names)
-        refused, answered = self._by_role[role] | (bits.deliberate if in_library else 0), 0
-        refused &= ~bits.faults
-        # A framework takes the handler of the nearest base, so those of subclasses come last.
-        for handler, name in sorted(
-            ((h, name) for h in self._program.error_handlers for name in h.catches),
-            key=lambda pair: len(self._program.lineages.get(pair[1], ())),
-        ):
+        refused = (self._by_role[role] | (bits.deliberate if in_library else 0)) & ~bits.faults
+        for handler, name in self._handlers:
             if role in ("", handler.role) and (
                 handler.only_for is None or function in handler.only_for
             ):
                 answered = bits.caught_by((name,))
-                refused = refused & ~answered if handler.gives_up else refused | answered
+                refused = (
+                    refused & ~answered
+                    if handler.gives_up
+                    else refused | answered & ~(bits.faults & self._by_role[role])
+                )
         return refused
 
 

@@ -1,0 +1,1 @@
+"""`archrel raises`: what can come out of a function, and from where."""
