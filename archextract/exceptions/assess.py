@@ -104,7 +104,7 @@ class _Assessment:
         around = self._protected.at(file, site.function, site.variable)
         if call.outage:
             begins = self._as_handled(self._classes.outside(call.outage.exception), "", around)
-            leaving = self._leaving(begins, around) or begins
+            leaving = leaving_class(begins, around, self._classes.lineages) or begins
             outage = _risk(file, call.outage, begins, leaving, around)
         return OutsideCall(
             call.callee,

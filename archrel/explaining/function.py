@@ -2,6 +2,7 @@
 
 from msgspec.structs import asdict
 
+from archextract.exceptions.flow.escapes import ExceptionFlow
 from archrel.analysis.findings import Findings
 from archrel.explaining.escape import escape_terms, guards_above
 from archrel.explaining.flow import flow_of
@@ -9,6 +10,8 @@ from archrel.explaining.usage import usage_story
 from reliability.faults import fault_model
 from reports.analysis.result import Analysis
 from reports.explanation.result import Faults, FaultTerm, FunctionStory
+from reports.raises.quotes import quotes_of
+from reports.raises.rows import raised_by
 
 
 def function_story(found: Findings, analysis: Analysis, index: int) -> FunctionStory:
@@ -21,6 +24,7 @@ def function_story(found: Findings, analysis: Analysis, index: int) -> FunctionS
     )
     above = sum(other.failure_share > result.failure_share for other in analysis.functions)
     terms = escape_terms(found, index)
+    raises = raised_by(ExceptionFlow(found.program), index, every_origin=True)
     return FunctionStory(
         result=result,
         summary=function.facts.summary,
@@ -37,6 +41,8 @@ def function_story(found: Findings, analysis: Analysis, index: int) -> FunctionS
         flow=flow_of(found.program, index),
         callers=tuple(call for call in calls if call.callee == result.id),
         callees=tuple(call for call in calls if call.caller == result.id),
+        raises=raises,
+        quotes=quotes_of(found.program, raises),
     )
 
 

@@ -8,6 +8,7 @@ from reports.explanation.estimate import line_text, tell_estimate
 from reports.explanation.result import BasisPath, Explanation, FunctionStory
 from reports.explanation.sheet import Sheet, number
 from reports.figures import counted, percent_text, reliability_text
+from reports.raises.terminal import tell_raises
 
 RESOLUTIONS = {
     "import": "import",
@@ -32,6 +33,8 @@ _MOST_PATHS = 6
 def tell_function(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     _head(sheet, told, story)
     tell_estimate(sheet, told, story)
+    sheet.heading("What comes out of it")
+    tell_raises(sheet, story.raises, story.quotes, told.notebooks)
     _source(sheet, story)
     _paths(sheet, story)
     _calls(sheet, "caller", story.callers, "Nothing in the project calls it.")

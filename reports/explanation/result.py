@@ -19,6 +19,7 @@ from reports.analysis.result import (
     SystemResult,
 )
 from reports.places import Notebooks, place_text
+from reports.raises.result import Raised
 
 FORMAT_VERSION = 1
 
@@ -147,6 +148,9 @@ class FunctionStory(Struct, frozen=True):
     flow: Flow
     callers: tuple[CallResult, ...]
     callees: tuple[CallResult, ...]
+    raises: tuple[Raised, ...] = ()
+    quotes: dict[str, str] = {}
+    """The source of the lines on their way, by `path:line`."""
 
 
 class Gateway(Struct, frozen=True):

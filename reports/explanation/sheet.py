@@ -23,7 +23,7 @@ def number(value: float) -> str:
 class Sheet:
     def __init__(self, width: int, in_full: bool) -> None:
         self.lines: list[Text] = []
-        self._width, self._in_full = max(40, min(width, _WIDEST)), in_full
+        self._width, self.in_full = max(40, min(width, _WIDEST)), in_full
 
     def heading(self, title: str, figure: str = "") -> None:
         self.lines += [Text()] * bool(self.lines)
@@ -47,7 +47,7 @@ class Sheet:
         """A heading that starts with `>` sets its column to the right. Remarks go below rows."""
         if not rows:
             return
-        shown = rows if self._in_full or len(rows) <= most + 1 else rows[:most]
+        shown = rows if self.in_full or len(rows) <= most + 1 else rows[:most]
         titles = [title.removeprefix(">") for title in header]
         cells = [titles, *([printable(cell) for cell in row] for row in shown)]
         widths = [max(map(cell_len, column)) for column in zip_longest(*cells, fillvalue="")]

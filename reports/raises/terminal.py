@@ -1,15 +1,15 @@
 """What functions can raise, on the terminal. Each witness is laid out like a traceback."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rich.console import Console
 from rich.text import Text
 
 from archextract.program import Program
-from reports.analysis.source import SourceUnavailableError, source_of
 from reports.explanation.sheet import Sheet
 from reports.figures import counted
 from reports.places import Notebooks, place_text
+from reports.raises.quotes import quotes_of
 from reports.raises.result import Raised, Raises, RaisingFunction
 from reports.text import printable
 
@@ -17,32 +17,18 @@ _FUNCTIONS_IN_DETAIL = 5
 _WITNESSES_IN_A_LIST = 2
 _WITNESSES_OF_ONE = 8
 _NAMES_IN_A_ROW = 3
-_LONGEST_LINE = 110
-
-
-class SourceLines:
-    def __init__(self, program: Program) -> None:
-        self._project = program.project
-        self._modules = {module.path: module for module in program.project.modules}
-        self._lines: dict[str, list[str]] = {}
-
-    def at(self, path: str, line: int) -> str:
-        if path not in self._lines:
-            try:
-                self._lines[path] = source_of(self._project, self._modules[path]).split("\n")
-            except SourceUnavailableError:
-                self._lines[path] = []
-        text = "".join(self._lines[path][line - 1 : line]).strip()
-        return text if len(text) <= _LONGEST_LINE else f"{text[:_LONGEST_LINE]}..."
+_WITNESSES_IN_EXPLAIN = 3
 
 
 def print_raises(result: Raises, program: Program, console: Console, in_full: bool) -> None:
     sheet = Sheet(console.width if console.is_terminal else 100, in_full=True)
-    writer = _Writer(sheet, SourceLines(program), result.notebooks)
+    detailed = result.functions if in_full else result.functions[:_FUNCTIONS_IN_DETAIL]
+    quotes = quotes_of(program, [each for function in detailed for each in function.raises])
+    writer = _Writer(sheet, quotes, result.notebooks)
     if result.scope == "function":
         writer.function(result.functions[0], None if in_full else _WITNESSES_OF_ONE)
     else:
-        writer.listing(result, in_full)
+        writer.listing(result, detailed, in_full)
     if writer.has_folded:
         sheet.lines.append(Text())
         hint = "`archrel raises NAME` shows one function, and " * (result.scope != "function")
@@ -50,20 +36,25 @@ def print_raises(result: Raises, program: Program, console: Console, in_full: bo
     console.print(Text("\n").join(sheet.lines), soft_wrap=True)
 
 
+def tell_raises(
+    sheet: Sheet, rows: Sequence[Raised], quotes: Mapping[str, str], notebooks: Notebooks
+) -> None:
+    _Writer(sheet, quotes, notebooks).rows(rows, None if sheet.in_full else _WITNESSES_IN_EXPLAIN)
+
+
 class _Writer:
-    def __init__(self, sheet: Sheet, source: SourceLines, notebooks: Notebooks) -> None:
+    def __init__(self, sheet: Sheet, quotes: Mapping[str, str], notebooks: Notebooks) -> None:
         self.has_folded = False
         self._sheet = sheet
-        self._source = source
+        self._quotes = quotes
         self._notebooks = notebooks
 
-    def listing(self, result: Raises, in_full: bool) -> None:
-        crashing = [each for each in result.functions if _crashes(each)]
+    def listing(self, result: Raises, detailed: Sequence[RaisingFunction], in_full: bool) -> None:
+        crashing = [each for each in result.functions if _crashes(each.raises)]
         noun = "entry point" if result.scope == "entries" else "function"
         self._sheet.heading(
             f"{len(crashing):,} of {counted(len(result.functions), noun)} can crash"
         )
-        detailed = result.functions if in_full else result.functions[:_FUNCTIONS_IN_DETAIL]
         most = _WITNESSES_OF_ONE if len(crashing) == 1 else _WITNESSES_IN_A_LIST
         for function in detailed:
             self.function(function, None if in_full else most)
@@ -76,9 +67,12 @@ class _Writer:
                 self._sheet.say(f"No exception is seen to come out of {quiet:,} of them.", "dim")
 
     def function(self, function: RaisingFunction, most: int | None) -> None:
-        sheet, crashes = self._sheet, _crashes(function)
-        refusals = [each for each in function.raises if each.ends == "refusal"]
-        sheet.heading(self._title(function), f"({function.entry})" if function.entry else "")
+        self._sheet.heading(self._title(function), f"({function.entry})" if function.entry else "")
+        self.rows(function.raises, most)
+
+    def rows(self, rows: Sequence[Raised], most: int | None) -> None:
+        sheet, crashes = self._sheet, _crashes(rows)
+        refusals = [each for each in rows if each.ends == "refusal"]
         if not crashes:
             sheet.say("No exception is seen to crash it.")
         shown = crashes if most is None else _varied(crashes, most)
@@ -106,15 +100,15 @@ class _Writer:
             Text.assemble(
                 (f"  {raised.ends}  ", "red" if is_crash else "green"),
                 (printable(raised.type), "bold"),
-                (f"  {printable(note_on(raised))}", "dim"),
+                (f"  {printable(_note(raised))}", "dim"),
             )
         )
         for function, line in zip(raised.via, raised.lines, strict=True):
             path, _, qualname = function.rpartition(":")
             place = place_text(self._notebooks, path, line)
             lines.append(Text(printable(f"    {place} in {qualname}"), "cyan"))
-            if text := self._source.at(path, line):
-                lines.append(Text(f"      {printable(text.expandtabs(1))}"))
+            if text := self._quotes.get(f"{path}:{line}"):
+                lines.append(Text(f"      {printable(text)}"))
         if stop := raised.stop:
             place = place_text(self._notebooks, stop.path, stop.line)
             words = (
@@ -125,13 +119,13 @@ class _Writer:
             lines.append(Text(printable(f"    {words} at {place}."), "dim"))
 
 
-def note_on(raised: Raised) -> str:
+def _note(raised: Raised) -> str:
     grade = "rare" if raised.rare else "" if raised.grade == "possible" else raised.grade
     return f"{grade}: {raised.because}" if grade else raised.because
 
 
-def _crashes(function: RaisingFunction) -> list[Raised]:
-    return [each for each in function.raises if each.ends == "crash"]
+def _crashes(rows: Sequence[Raised]) -> list[Raised]:
+    return [each for each in rows if each.ends == "crash"]
 
 
 def _varied(rows: Sequence[Raised], most: int) -> list[Raised]:
