@@ -99,8 +99,9 @@ def outputs(run, tmp_path):
     def of(*arguments):
         names = {"--json": "r.json", "--markdown": "r.md", "--html": "r.html"}
         done = run("analyze", *arguments, *(part for pair in names.items() for part in pair))
+        warnings = [line for line in done.stderr.splitlines() if not line.endswith("...")]
         files = [(tmp_path / name).read_bytes() for name in names.values()]
-        return done.exit_code, done.output, *files
+        return done.exit_code, done.stdout, warnings, *files
 
     return of
 
@@ -142,11 +143,11 @@ def test_a_result_from_the_cache_equals_a_fresh_one(project):
 
 def test_other_commands_and_a_copy_find_the_program(project, run, steps, tmp_path):
     explain = ("explain", "Cart.mean", "--project", project, "--json", "-")
-    cold = run(*explain, "--no-cache").output
+    cold = run(*explain, "--no-cache").stdout
     steps.clear()
     run("analyze", project)
     copy = shutil.copytree(project, tmp_path / "copy")
-    assert run(*explain).output == cold
+    assert run(*explain).stdout == cold
     assert run("diff", project, copy).exit_code == 0
     assert steps.count("packed") == 1
 
