@@ -40,6 +40,11 @@ def test_the_commands_of_a_release_script_stand_beside_the_product(entries):
     assert found["p/cli.py:main"].weight == approx(1 / 1.02)
 
 
+def test_the_routes_of_copied_code_stand_beside_the_product(entries):
+    found = entries({**TOOL, "p/_vendor/__init__.py": "", "p/_vendor/web.py": site(1)})
+    assert found["p/cli.py:main"].weight == approx(1 / 1.01)
+
+
 def test_a_second_way_in_and_a_subpackages_script_weigh_little(entries):
     files = {
         **TOOL,
