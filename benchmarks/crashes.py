@@ -95,7 +95,7 @@ def read_case(row: dict[str, str], clones: Path, reuse: bool) -> Case:
     if not (reuse and kept.exists()):
         kept.parent.mkdir(exist_ok=True)
         functions = result("analyze", root)["functions"]
-        kept.write_text(json.dumps([[each["path"], each["risks"]] for each in functions]))
+        kept.write_text(json.dumps([[each["path"], each.get("risks", [])] for each in functions]))
     functions = json.loads(kept.read_text())
     lines = sum(len((root / path).read_bytes().splitlines()) for path in dict(functions))
     risks = [(path, risk) for path, own in functions for risk in own]

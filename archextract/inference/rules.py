@@ -6,6 +6,7 @@ from archextract.inference.hints import Hints
 from archextract.inference.kinds import (
     ANYTHING,
     CLASS,
+    FOREIGN_KIND,
     INSTANCE,
     NO_VALUE,
     NONE_VALUE,
@@ -18,6 +19,7 @@ from archextract.inference.kinds import (
     Kinds,
     Traits,
     Value,
+    has_unknown,
     is_input,
     seen,
 )
@@ -159,8 +161,16 @@ class Rules:
         if len(pairs) > _MOST_PAIRS:
             return unknown
         found: list[Flow | Value] = [(left | right) & {UNSEEN_KIND}]
+        is_overloaded = name.endswith("add") and any(
+            k.form is INSTANCE or k is FOREIGN_KIND for k in right
+        )
+        found += [UNSEEN_VALUE] if has_unknown(right) else []
         for first, second in sorted(pairs):
-            if first.name == "builtins.str" and name in ("add", "iadd", "mod", "imod"):
+            if (
+                first.name == "builtins.str"
+                and name in ("add", "iadd", "mod", "imod")
+                and not is_overloaded
+            ):
                 result: types.Types | None = (first,)
             elif types.UNKNOWN in (first, second):
                 result = types.ANYTHING

@@ -8,6 +8,7 @@ from archextract.ir import operations as op
 from archextract.ir.builder import Builder
 from archextract.ir.displays import any_item
 from archextract.ir.expressions import read_attribute
+from archextract.ir.hints import last_name
 from archextract.ir.operations import NOTHING, split_arguments
 from archextract.ir.targets import set_attribute
 
@@ -140,7 +141,13 @@ def _globals(builder: Builder, name: str, call: op.Invoke, node: ast.Call) -> in
 
 def _super(builder: Builder, name: str, call: op.Invoke, node: ast.Call) -> int:
     cls = builder.names.scope.cls
-    return NOTHING if cls == NOWHERE else builder.code.emit(op.Super, node, cls)
+    if cls == NOWHERE:
+        return NOTHING
+    named = getattr(node.args[0], "id", None) if node.args else None
+    skips_bases = named is not None and named in map(
+        last_name, builder.found.classes[cls].node.bases
+    )
+    return NOTHING if skips_bases else builder.code.emit(op.Super, node, cls)
 
 
 def _type(builder: Builder, name: str, call: op.Invoke, node: ast.Call) -> int:

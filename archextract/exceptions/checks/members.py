@@ -1,6 +1,7 @@
 """Whether a kind of value surely lacks an attribute."""
 
 import builtins
+from abc import ABCMeta
 
 from archextract.inference.infer import Inference
 from archextract.inference.kinds import CLASS, INSTANCE, MODULE, NONE, OBJECT, OUTSIDE, Kind, Value
@@ -62,7 +63,10 @@ class Members:
             return False
         if name in self._stores.lent_names or name in self._stores.probed_names:
             return False
-        if hasattr(type if form is CLASS else object, name) or name in ("__dict__", "__module__"):
+        if hasattr(ABCMeta if form is CLASS else object, name) or name in (
+            "__dict__",
+            "__module__",
+        ):
             return False
         classes = kind.owner.mro if kind.exact else kind.owner.relatives
         if not all(self._is_closed(cls) and not cls.offers(name) for cls in classes):

@@ -72,6 +72,12 @@ class Names:
             return
         if unit.facts.star_imports and self._absence.has_open_names(unit.index):
             return
+        modules = scene.inference.symbols.modules
+        if unit.module.is_package and modules.child(modules.of(unit), name):
+            return  # importing a submodule binds its name in the package
+        is_lambda = scene.file.functions[site.function].kind == "lambda"
+        if is_lambda and name in scene.code.labels.values():
+            return  # the variable of a comprehension around it
         # A file that is no part of a package may be run by a host, which gives it names.
         is_hosted = unit.module.is_loose and not site.function
         if (

@@ -14,6 +14,7 @@ from archextract.ir.queries import definition, root
 from archextract.ir.text import describe, name_of
 from archextract.risks import Cause, Grade, Origin, RiskKind
 
+_NEARLY_ALWAYS = 0.6
 _RUNTIME = frozenset({"version_info", "hexversion", "platform", "PY2", "PY3"})
 
 
@@ -63,6 +64,8 @@ class Scene:
         """Whether it is Python 2, or under a test of the interpreter, the platform or a flag."""
         if self.file.unit.module.facts.python2:
             return True
+        if site.function and self._is_alternative(site.function):
+            return True
         for condition in self.conditions.at(self.file, site.function, site.block):
             terms = self.conditions.mentioned(self.file, condition)
             if any(getattr(definition(self.code, term), "name", "") in _RUNTIME for term in terms):
@@ -71,6 +74,15 @@ class Scene:
             if is_global and condition.relation == "true":
                 return True
         return False
+
+    def _is_alternative(self, function: int) -> bool:
+        """Whether the module defines it only on some path, as after a failed import."""
+        functions = self.file.functions
+        while functions[function].parent > 0:
+            function = functions[function].parent
+        top = self.code.operations[: self.code.signatures[0].end]
+        block = next(e.block for e in top if type(e) is op.FunctionRef and e.target == function)
+        return functions[0].control.blocks[block].chance < _NEARLY_ALWAYS
 
     def report(self, failure: Failure) -> None:
         self.failures.append(failure)

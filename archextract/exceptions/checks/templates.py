@@ -42,8 +42,9 @@ class Templates:
         given, keywords = split_arguments(call)
         position = 0
         for _, field, spec, conversion in (part for part in parsed if part[1] is not None):
-            key = re.split(r"[.\[]", field or "")[0] or str(position)
-            position += 1 + (spec or "").count("{}")
+            written = re.split(r"[.\[]", field or "")[0]
+            key = written or str(position)
+            position += (not written) + (spec or "").count("{}")
             if key.isdigit():
                 value = given[int(key)] if int(key) < len(given) else None
             else:

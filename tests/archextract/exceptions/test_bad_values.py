@@ -103,6 +103,14 @@ SOUND = [
     ("def g(d): return {**{'a': 1}, **d}\ndef f(x): g({})['a']", [0]),
     ("def f(x):\n for i, y in enumerate(x):\n  if i == 0: z = y\n  print(z)", [[], [1, 2]]),
     ("def f(x): return f'%d {x}', '{0}{0:{1}}{a}'.format(1, 2, a=x)", ["a"]),
+    ("def f(x): return '{p}{!r}{:.{p}f}'.format(x, 1, p=2)", ["a"]),
+    ("def f(x): return [min(y, key=lambda k: y[0]) for y in [(x,)]]", [1]),
+    ("import abc\nclass B(abc.ABC): pass\ndef f(x): B.register(int)", [1]),
+    (
+        "class A:\n def __init__(s, a): pass\nclass B(A):\n def __init__(s): pass\n"
+        "class C(B):\n def __init__(s): super(B, s).__init__(a=1)\ndef f(x): C()",
+        [1],
+    ),
     ("def g(mode):\n if mode == 'old': 1 / 0\ndef f(x): g('new')", [0]),
     ("import re\ndef f(x):\n if m := re.match(r'a(\\d+)', x): int(m[1])", ["a1", "b"]),
     ("def f(x):\n d = {1: 1, 2: 2}\n for k in d:\n  if k == x:\n   del d[k]\n   break", [1, 3]),
