@@ -104,7 +104,7 @@ SOUND = [
     ("def f(x):\n for i, y in enumerate(x):\n  if i == 0: z = y\n  print(z)", [[], [1, 2]]),
     ("def f(x): return f'%d {x}', '{0}{0:{1}}{a}'.format(1, 2, a=x)", ["a"]),
     ("def f(x): return '{p}{!r}{:.{p}f}'.format(x, 1, p=2)", ["a"]),
-    ("def f(x): return [min(y, key=lambda k: y[0]) for y in [(x,)]]", [1]),
+    ("def f(x): return [min(y, key=lambda k: len(y)) for y in [(x,)]]", [1]),
     ("import abc\nclass B(abc.ABC): pass\ndef f(x): B.register(int)", [1]),
     (
         "class A:\n def __init__(s, a): pass\nclass B(A):\n def __init__(s): pass\n"
