@@ -9,6 +9,7 @@ from archrel.comments import Comment
 from archrel.diff.acceptance import WHOLE_CHANGE, Acceptances
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
+from archrel.diff.model.entry_points import entry_name
 from archrel.diff.rules import (
     broken_code,
     changed_settings,
@@ -124,7 +125,9 @@ def _finding(
         names=seen.names,
         reason=comment.reason if comment else None,
         changed=_changed_line(comparison, seen),
-        entries=tuple(EntryPoint(each.id, each.title, each.path, each.line) for each in first),
+        entries=tuple(
+            EntryPoint(each.id, entry_name(each), each.path, each.line) for each in first
+        ),
         entry_count=len(entries),
     )
 

@@ -21,10 +21,10 @@ def annotation_of(diff: Diff, finding: Finding) -> Annotation:
     anchor, own = diff.view(finding).anchor, Location(finding.path, finding.line)
     lead = ""
     if anchor != own:
-        lead = f"This change affects {diff.repository_path(diff.place(own.path, own.line))}: "
+        lead = f"This change affects {diff.repository_place(own.path, own.line)}: "
     if anchor.path in diff.notebooks:
         lead = f"In {line_text(diff.notebooks, anchor.path, anchor.line)}: {lead}"
-    reach = "".join(text for text, _ in wording.reached_from(finding))
+    reach = wording.plain(wording.reached_from(finding))
     message = wording.shortened(f"{lead}{finding.message} {reach}".rstrip(), 1_000)
     return Annotation(
         _in_file(diff, anchor), message, _in_file(diff, own) if anchor != own else None

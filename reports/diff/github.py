@@ -21,9 +21,11 @@ def annotations(diff: Diff) -> Iterator[str]:
             place, message, _ = annotation_of(diff, finding)
             file, line = _property(place.path), place.line
             title = _property(f"archrel: {finding.rule}")
-            text = printable(message) + wording.others_text(others)
+            text = printable(
+                message + wording.plain(wording.others_like(others, diff.repository_place))
+            )
             yield f"::{command} file={file},line={line},title={title}::{_data(text)}"
-        if left := sum(others + 1 for _, others in groups[MOST_OF_A_LEVEL:]):
+        if left := sum(len(others) + 1 for _, others in groups[MOST_OF_A_LEVEL:]):
             yield f"::notice title=archrel::{left:,} more of level {command} have no annotation."
 
 

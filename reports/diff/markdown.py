@@ -66,10 +66,10 @@ def _findings(diff: Diff, findings: Sequence[Finding], shown: int) -> Iterator[s
     for finding, others in groups[:shown]:
         label = f"**{finding.severity}** " if finding.reason is None else ""
         reason = f" Reason: {_code(finding.reason)}" if finding.reason else ""
-        item = _item(diff, finding) + wording.others_text(others)
+        item = _item(diff, finding) + _sentence(wording.others_like(others, diff.place))
         background = _sentence(wording.background(diff, finding))
         yield f"- {label}{item} _{finding.rule}_{reason}" + (background and f"  \n  {background}")
-    if left := sum(others + 1 for _, others in groups[shown:]):
+    if left := sum(len(others) + 1 for _, others in groups[shown:]):
         yield f"- and {counted(left, 'more finding')}"
 
 

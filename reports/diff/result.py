@@ -180,5 +180,8 @@ class Diff(Struct, frozen=True, kw_only=True):
             return View(finding.changed or Location(finding.path, finding.line))
         return self.views[finding.fingerprint]
 
+    def repository_place(self, path: str, line: int) -> str:
+        return self.repository_path(self.place(path, line))
+
     def repository_path(self, path: str) -> str:
         return posixpath.normpath(self.prefix + path)

@@ -8,8 +8,7 @@ from reports.sarif import MOST_RESULTS, Location, Result, as_sarif
 
 def diff_as_sarif(diff: Diff) -> bytes:
     accepted = [
-        f"Accepted {each.rule} at {diff.repository_path(diff.place(each.path, each.line))}: "
-        f"{each.reason}"
+        f"Accepted {each.rule} at {diff.repository_place(each.path, each.line)}: {each.reason}"
         for each in diff.accepted[:MOST_RESULTS]
     ]
     results = [_result(diff, finding) for finding in diff.findings]

@@ -43,7 +43,7 @@ def _lines(diff: Diff) -> Iterator[Text]:
         yield from _figure(diff)
     yield from (_line((note, "dim")) for note in diff.notes)
     if hint := wording.how_to_accept(diff, (f for f in diff.findings if f.severity == "fail")):
-        yield _line(*((text, "dim") for text, _ in hint))
+        yield _line((wording.plain(hint), "dim"))
 
 
 def _figure(diff: Diff) -> Iterator[Text]:
@@ -60,10 +60,11 @@ def _findings(diff: Diff, findings: Sequence[Finding], noun: str) -> Iterator[Te
     for finding, others in groups[:_FINDINGS_SHOWN]:
         line = _item(diff, "okay" if finding.reason else finding.severity, finding)
         reason = f" Accepted: {finding.reason}" if finding.reason else ""
-        yield line + _line(wording.others_text(others), (f" [{finding.rule}]", "dim"), reason)
+        alike = wording.plain(wording.others_like(others, diff.place))
+        yield line + _line(alike, (f" [{finding.rule}]", "dim"), reason)
         if not finding.reason and (background := wording.background(diff, finding)):
-            yield _line("       ", *((text, "dim") for text, _ in background))
-    if left := sum(others + 1 for _, others in groups[_FINDINGS_SHOWN:]):
+            yield _line((f"       {wording.plain(background)}", "dim"))
+    if left := sum(len(others) + 1 for _, others in groups[_FINDINGS_SHOWN:]):
         yield _line((f"  and {counted(left, f'more {noun}')}: --html and --json list all", "dim"))
 
 

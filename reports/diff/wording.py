@@ -1,9 +1,9 @@
 """A comparison in plain words, the same in every report."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from reports.diff.result import Cause, Diff, EntryPoint, Finding, Improvement, Location, SideResult
+from reports.diff.result import Cause, Diff, Finding, Improvement, Location, SideResult
 from reports.figures import counted, odds_text, reliability_text
 
 RULES = {
@@ -32,6 +32,7 @@ Segment = tuple[str, bool]
 """A piece of a sentence, and whether it is text from the project."""
 
 _ENTRIES_NAMED = 3
+_PLACES_NAMED = 5
 _LONGEST_NAME = 200
 _WORTH_NAMING = 0.005
 """The figure, or a cause, is told from this share of the base's failure probability."""
@@ -146,17 +147,25 @@ def main_causes(diff: Diff, most: int) -> list[Cause]:
     return sorted((c for c in largest if abs(c.change) >= least), key=lambda cause: -cause.change)
 
 
-def grouped(findings: Iterable[Finding]) -> list[tuple[Finding, int]]:
-    """The first of each rule in each function, with the number of the others."""
+def grouped(findings: Iterable[Finding]) -> list[tuple[Finding, list[Finding]]]:
+    """The first of each rule for each edit or function, with the others."""
     groups: dict[object, list[Finding]] = {}
     for finding in findings:
-        key = finding.rule, finding.function or finding.fingerprint, finding.reason
-        groups.setdefault(key, []).append(finding)
-    return [(group[0], len(group) - 1) for group in groups.values()]
+        cause = finding.changed or finding.function or finding.fingerprint
+        groups.setdefault((finding.rule, finding.severity, cause, finding.reason), []).append(
+            finding
+        )
+    return [(group[0], group[1:]) for group in groups.values()]
 
 
-def others_text(others: int) -> str:
-    return f" {others:,} more like it in this function." if others else ""
+def others_like(others: Sequence[Finding], place: Callable[[str, int], str]) -> list[Segment]:
+    """Of a group, after its first. Lines that the change left alone would be hard to find."""
+    if not others:
+        return []
+    if not others[0].changed:
+        return [(f" {len(others):,} more like it in this function.", False)]
+    places = list(dict.fromkeys(place(each.path, each.line) for each in others))
+    return [(" The same edit affects ", False), *_listed(places, len(places), _PLACES_NAMED)]
 
 
 def segments(item: Finding | Improvement) -> Iterator[Segment]:
@@ -179,23 +188,29 @@ def background(diff: Diff, finding: Finding) -> list[Segment]:
 def reached_from(finding: Finding) -> list[Segment]:
     if not finding.entries:
         return []
-    return [("Reached from ", False), *_entry_names(finding.entries, finding.entry_count)]
+    names = [entry.name for entry in finding.entries]
+    return [("Reached from ", False), *_listed(names, finding.entry_count, _ENTRIES_NAMED)]
 
 
 def touched_entries(diff: Diff, most: int = _ENTRIES_NAMED) -> list[Segment]:
     if not diff.entries:
         return []
     lead = f"Touches {counted(len(diff.entries), 'entry point')}: "
-    return [(lead, False), *_entry_names(diff.entries, len(diff.entries), most)]
+    return [
+        (lead, False),
+        *_listed([entry.name for entry in diff.entries], len(diff.entries), most),
+    ]
 
 
-def _entry_names(
-    entries: Sequence[EntryPoint], count: int, most: int = _ENTRIES_NAMED
-) -> Iterator[Segment]:
-    for i, entry in enumerate(entries[:most]):
-        yield from ((", " if i else "", False), (shortened(entry.name), True))
-    left = count - len(entries[:most])
+def _listed(names: Sequence[str], count: int, most: int) -> Iterator[Segment]:
+    for i, name in enumerate(names[:most]):
+        yield from ((", " if i else "", False), (shortened(name), True))
+    left = count - len(names[:most])
     yield f" and {left:,} more." if left > 0 else ".", False
+
+
+def plain(segments: Iterable[Segment]) -> str:
+    return "".join(text for text, _ in segments)
 
 
 def shortened(text: str, most: int = _LONGEST_NAME) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from archrel.diff.model.alignment import LinkKey, Side
 from archrel.diff.sides.version import Call
+from reports.analysis.result import Code
 
 
 class EntryPoints:
@@ -34,3 +35,11 @@ class EntryPoints:
 
     def busiest_first(self, entries: Iterable[int]) -> list[int]:
         return sorted(entries, key=lambda entry: (-self._weights.get(entry, 0.0), entry))
+
+
+def entry_name(code: Code) -> str:
+    """With its module's last name, since many views are called `index` or `edit`."""
+    if code.kind == "module":
+        return code.path
+    module = code.module.rpartition(".")[2]
+    return code.qualname if "." in code.qualname else f"{module}.{code.qualname}"

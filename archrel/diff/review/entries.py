@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from archrel.diff.model.comparison import Comparison
-from reports.analysis.result import Code
+from archrel.diff.model.entry_points import entry_name
 from reports.diff.result import EntryChange, EntryStatus, Finding
 
 
@@ -19,11 +19,20 @@ def touched_entries(comparison: Comparison, findings: Iterable[Finding]) -> list
     """Those that a finding names come first, and then those most likely to run the change."""
     named: dict[str, int] = {}
     for finding in findings:
-        for entry in finding.entries:
-            named.setdefault(entry.function, len(named))
+        for entry in _entries_of(finding, comparison):
+            named.setdefault(entry, len(named))
     touched = list(_touched(comparison, set(named)))
     touched.sort(key=lambda each: (named.get(each[0].function, len(named)), -each[1]))
     return [entry for entry, _ in touched]
+
+
+def _entries_of(finding: Finding, comparison: Comparison) -> Iterator[str]:
+    """What fails on import stops entry points that call nothing of the change."""
+    yield from (entry.function for entry in finding.entries)
+    alignment = comparison.alignment
+    top = alignment.head.top_levels.get(finding.path)
+    if top is not None and alignment.code(top).id == finding.function:
+        yield from (alignment.code(entry).id for entry in comparison.entry_points.reaching(top))
 
 
 def _touched(comparison: Comparison, named: set[str]) -> Iterator[tuple[EntryChange, float]]:
@@ -43,14 +52,6 @@ def _touched(comparison: Comparison, named: set[str]) -> Iterator[tuple[EntryCha
             continue
         entry = EntryChange(code.id, entry_name(code), code.path, code.line, status, through)
         yield entry, weight * (path.chance if path else 1.0)
-
-
-def entry_name(code: Code) -> str:
-    """With its module's last name, since many views are called `index` or `edit`."""
-    if code.kind == "module":
-        return code.path
-    module = code.module.rpartition(".")[2]
-    return code.qualname if "." in code.qualname else f"{module}.{code.qualname}"
 
 
 def _paths_to_the_change(comparison: Comparison) -> dict[int, _Path]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.archrel.diff.shop import ORDERS, RISKY, SHOP, below, result_of
+from tests.archrel.diff.shop import ORDERS, RISKY, SHOP, below, in_quote, result_of
 
 
 @pytest.fixture
@@ -56,6 +56,13 @@ def test_a_sparse_partial_clone_fetches_nothing_outside_itself(commit, git, part
     result = result_of(diff_in(clone, "HEAD~1"))
     assert [each["head"] for each in result["functions"]] == [f"a/{ORDERS}:quote"]
     assert lacks(git, clone, "HEAD:b/other.py")
+
+
+def test_a_new_import_of_what_a_sparse_checkout_lacks_is_not_broken(commit, git, diff_in):
+    commit(SHOP | {"shop/tax/__init__.py": "rate = 1\n"})
+    root = commit(in_quote("from shop.tax import rate\nimport shop.tax"))
+    git(root, "sparse-checkout", "set", "--no-cone", "/*", "!/shop/tax/")
+    assert result_of(diff_in(root, "HEAD~1"))["findings"] == []
 
 
 @pytest.mark.parametrize("cause", ["does not appear to be a git repository", "GIT_NO_LAZY_FETCH"])

@@ -78,6 +78,35 @@ def test_a_window_has_the_edit_and_three_lines_around_it():
     assert shown == " c d e-f+X g h i"
 
 
+def test_a_broken_caller_stands_on_the_edit_with_the_failing_line_beside_it(outputs):
+    def place(location):
+        where = location["physicalLocation"]
+        return where["artifactLocation"]["uri"], where["region"]["startLine"]
+
+    written = outputs(BROKEN)
+    results = json.loads(written["sarif"])["runs"][0]["results"]
+    (result,) = (each for each in results if each["ruleId"] == "broken-code")
+    (related,) = result["relatedLocations"]
+    assert (place(result["locations"][0]), place(related)) == (EDIT, CALL)
+    assert f"]({related['id']})" in result["message"]["text"]  # or GitHub would not show it
+    annotation = "::error file={},line={},title=archrel%3A broken-code::This change affects {}:{}: "
+    assert annotation.format(*EDIT, *CALL) in written["log"]
+    (issue,) = (each for each in json.loads(written["gitlab"]) if "broken" in each["check_name"])
+    assert issue["location"] == {"path": EDIT[0], "lines": {"begin": EDIT[1]}}
+    background = "Caused by the change at `{}:{}`. Reached from `orders.checkout`.".format(*EDIT)
+    assert background in written["markdown"]
+
+
+def test_one_edit_that_breaks_two_callers_is_told_once(outputs):
+    base = in_quote("total -= discount( order)")
+    written = outputs(base | {PRICES: BROKEN[PRICES]}, base)
+    lines = line_of(base, ORDERS, "discount(order)"), line_of(base, ORDERS, "discount( order)")
+    (annotation,) = (line for line in written["log"].split("\n") if "3A broken-code" in line)
+    assert all(f"{ORDERS}:{line}" in annotation for line in lines)
+    assert written["markdown"].count("_broken-code_") == 1
+    assert written["sarif"].count('"ruleId": "broken-code"') == 2
+
+
 def test_the_verdict_and_findings_lead_and_the_figure_comes_last(outputs):
     written = outputs(RISKY)
     for text in (written["markdown"], written["log"].lower()):
@@ -161,3 +190,24 @@ def test_the_accept_hint_works_as_it_is_given(outputs):
     assert hint in outputs(ONE_DIVISION)["markdown"]
     followed = edited(ORDERS, "order.n", f"order.n  {comment}", ONE_DIVISION)
     assert json.loads(outputs(followed)["json"])["findings"] == []
+
+
+def test_the_page_shows_the_code_the_commits_and_the_components(
+    commit, git, run, open_page, tmp_path
+):
+    settings = {"archrel.toml": '[fixed_components]\nmoney = ["shop._prices"]\n'}
+    commit(SHOP | settings)
+    root = commit(in_quote("\n".join(f"total /= order.n{i}" for i in range(15)), BROKEN))
+    run("diff", "HEAD~1", "--project", root, "--html", "page.html", "--json", "out.json")
+    page = open_page(Path("page.html").resolve(), java_script_enabled=False)
+    for name in ("HEAD~1", "HEAD"):
+        assert git(root, "rev-parse", name)[:10] in page.locator(".sides").inner_text()
+    broken = page.locator("#findings li", has_text="broken-code")
+    assert broken.locator(".removed samp").first.inner_text() == "def discount(order):"
+    assert broken.locator(".added samp").first.inner_text() == "def discount(order, today):"
+    assert broken.locator("mark").inner_text().strip() == "total -= discount(order)"
+    assert "money" in page.locator("#files tr", has_text=PRICES).inner_text()
+    assert page.locator(".box.better").count() == 0
+    page.emulate_media(media="print")
+    findings = json.loads(Path("out.json").read_text())["findings"]
+    assert page.locator("#findings li:visible mark").count() == len(findings) > 15
