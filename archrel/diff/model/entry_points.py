@@ -10,7 +10,7 @@ from reports.analysis.result import Code
 
 class EntryPoints:
     def __init__(self, head: Side, calls: Mapping[LinkKey, Call], weights: Mapping[int, float]):
-        self._weights = weights
+        self._weights, self._top_levels = weights, set(head.top_levels.values())
         self._above: dict[int, set[int]] = defaultdict(set)
         self._as_script: dict[int, set[int]] = defaultdict(set)
         for (caller, callee, script_only), call in calls.items():
@@ -22,16 +22,27 @@ class EntryPoints:
         self._found: dict[int, list[int]] = {}
 
     def reaching(self, function: int) -> list[int]:
-        """By calls, or by importing the module whose top-level code leads there."""
+        """By calls, or failing that, by importing the module whose top-level code leads there."""
         if function not in self._found:
-            pending, seen, entries = [function], {function}, set[int]()
-            for each in pending:
-                entries.update(self._loading.get(each, ()), self._as_script.get(each, ()))
-                callers = self._above.get(each, set()) - seen
-                seen |= callers
-                pending += callers
-            self._found[function] = self.busiest_first((seen | entries) & self._weights.keys())
+            called = (
+                () if function in self._top_levels else self._entries(function, by_import=False)
+            )
+            self._found[function] = self.busiest_first(
+                called or self._entries(function, by_import=True)
+            )
         return self._found[function]
+
+    def _entries(self, function: int, by_import: bool) -> set[int]:
+        pending, seen, entries = [function], {function}, set[int]()
+        for each in pending:
+            entries.update(self._as_script.get(each, ()))
+            if each in self._top_levels and not by_import:
+                continue
+            entries.update(self._loading.get(each, ()))
+            callers = self._above.get(each, set()) - seen
+            seen |= callers
+            pending += callers
+        return (seen | entries) & self._weights.keys()
 
     def busiest_first(self, entries: Iterable[int]) -> list[int]:
         return sorted(entries, key=lambda entry: (-self._weights.get(entry, 0.0), entry))
