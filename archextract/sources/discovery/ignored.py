@@ -72,6 +72,12 @@ class GitIgnores:
         return files | {f[: i + 1] for f in folders for i, c in enumerate(f) if c == "/"}
 
 
+def is_outside_sparse_checkout(folder: Path, module: str) -> bool:
+    """Whether the repository has a file or package of this path, which is not checked out."""
+    rows = _answer(folder, "ls-files", "-t", "-z").split("\0")
+    return any(row.startswith((f"S {module}.", f"S {module}/")) for row in rows)
+
+
 def _private_ignore_files(top: Path) -> list[Path]:
     """The user's and the clone's, which no commit holds. The last one wins."""
     home = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")  # noqa: PTH111

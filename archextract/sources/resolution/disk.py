@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from archextract.sources.decoding import decode_source
-from archextract.sources.discovery.ignored import GitIgnores
+from archextract.sources.discovery.ignored import GitIgnores, is_outside_sparse_checkout
 from archextract.sources.discovery.kinds import NATIVE_BUILD_FILES
 from archextract.sources.limits import UnreadableSource, read_limited
 from archextract.sources.resolution.tree import folders_above
@@ -42,7 +42,7 @@ class Disk:
         return self._answer(("file", folder, name))
 
     def may_be_supplied(self, folder: str, name: str) -> bool:
-        """By an extension, a stub, or a file that is generated, ignored, excluded or unreadable."""
+        """By an extension, a stub, or a file that is generated, left out or not checked out."""
         return self._answer(("supplied", folder, name))
 
     def still_gives(self, answers: Mapping[Question, bool]) -> bool:
@@ -69,7 +69,8 @@ class Disk:
         ignores = GitIgnores(self._folder)
         for above in reversed(list(folders_above(path))):
             ignores.enter(f"{above}/".lstrip("/"))
-        return ignores.matches(f"{path}.py") or ignores.matches(f"{path}/")
+        is_ignored = ignores.matches(f"{path}.py") or ignores.matches(f"{path}/")
+        return is_ignored or is_outside_sparse_checkout(self._folder, path)
 
     def _has_file_for(self, folder: str, name: str) -> bool:
         name = re.escape(name)

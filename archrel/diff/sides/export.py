@@ -50,6 +50,10 @@ def export_revision(
             leaves = target.startswith(("/", "../"))
             links[path] = str(repository.top / target) if leaves else written
             pending.update([target] if target in tree else _below(tree, f"{target}/"))
+    for path in (repository.prefix + each for each in without):
+        with suppress(OSError):  # an import of it must not seem broken, so its name stays
+            (top / path).parent.mkdir(parents=True, exist_ok=True)
+            (Path.touch if path in tree else Path.mkdir)(top / path)
     # Links come last, so that nothing is written through one.
     for path, target in links.items():
         if (top / path).parent.resolve().is_relative_to(top.resolve()):

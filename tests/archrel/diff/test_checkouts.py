@@ -59,10 +59,12 @@ def test_a_sparse_partial_clone_fetches_nothing_outside_itself(commit, git, part
 
 
 def test_a_new_import_of_what_a_sparse_checkout_lacks_is_not_broken(commit, git, diff_in):
-    commit(SHOP | {"shop/tax/__init__.py": "rate = 1\n"})
+    old_use = {"shop/_vat.py": "import shop.tax\n"}
+    commit(SHOP | old_use | {"shop/tax/__init__.py": "rate = 1\n"})
     root = commit(in_quote("from shop.tax import rate\nimport shop.tax"))
     git(root, "sparse-checkout", "set", "--no-cone", "/*", "!/shop/tax/")
-    assert result_of(diff_in(root, "HEAD~1"))["findings"] == []
+    result = result_of(diff_in(root, "HEAD~1"))
+    assert (result["findings"], result["improvements"]) == ([], [])
 
 
 @pytest.mark.parametrize("cause", ["does not appear to be a git repository", "GIT_NO_LAZY_FETCH"])
