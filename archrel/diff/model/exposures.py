@@ -79,8 +79,7 @@ def _sites(
     index, program = side.index[function], flow.program
     code = program.project.modules[program.functions[index].module].facts.code
     for raising in program.functions[index].raisings:
-        if not raising.clause:
-            yield describe(code, raising.variable), raising
+        yield describe(code, raising.variable), raising
     for route in flow.propagation.routes_from[index]:
         if (call := route.call) and call.resolution != "guess" and not call.detached:
             yield side.number.get(call.callee), call
