@@ -9,8 +9,8 @@ from reports.figures import counted, odds_text, reliability_text
 RULES = {
     "failure-rise": "The failure probability rose markedly.",
     "broken-code": "A call, import, attribute or other operation now fails whenever it runs.",
-    "risky-operation": "An operation is new or newly gets a value on which it can fail.",
-    "removed-handler": "A guard, handler or retry has gone from code that is still there.",
+    "risky-operation": "An operation is new, has lost its guard, or newly gets a bad value.",
+    "removed-handler": "A handler or retry around code that stays has gone, or is narrower.",
     "new-exception": "A class of exception newly leaves an entry point.",
     "outside-call": "A call to an outside service has no timeout.",
     "layers": "A new import or call goes against the layers in the settings.",

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from archextract.exceptions.catching import Lineages, catches
+from archextract.exceptions.catching import CATCH_ALL, Lineages, catches
 from archextract.exceptions.flow.bits import Thrown
 from archextract.exceptions.flow.escapes import Escape, ExceptionFlow
 from archextract.ir.text import describe
@@ -59,11 +59,14 @@ def exposures(alignment: Alignment, edits: Edits, flows: Flows, function: int) -
             if _taker(site.protections, thrown.exception, flow.program.lineages):
                 continue
             takers = [_old_taker(old, thrown.exception, flows) for old in twins]
-            if all(takers) and takers[0]:
+            if not (all(takers) and takers[0]):
+                continue
+            # A handler that names a rare class shows that it does happen.
+            if not thrown.is_rare or CATCH_ALL.isdisjoint(takers[0].catches):
                 bit = flow.propagation.bits.bit[thrown]
                 crashes = bool(fate.crash & bit)
                 is_handled = bool(fate.handled & bit) and not (fate.crash | fate.refusal) & bit
-                is_likely = crashes and _is_likely(flow, site, escape)
+                is_likely = crashes and not thrown.is_rare and _is_likely(flow, site, escape)
                 found.append(
                     Exposure(
                         function, site.line, thrown.exception, takers[0], is_handled, is_likely
@@ -87,8 +90,7 @@ def _sites(
 
 def _thrown(flow: ExceptionFlow, site: Raising | Call) -> Iterator[tuple[Thrown, Escape | None]]:
     if isinstance(site, Raising):
-        if not site.is_rare:
-            yield Thrown.of(site), None
+        yield Thrown.of(site), None
         return
     bits = flow.propagation.bits
     for escape in flow.escapes(site.callee):

@@ -27,6 +27,7 @@ def steady_risks(alignment: Alignment) -> Alignment:
     base, code = alignment.base.code, list(alignment.head.code)
     for function in alignment.changed:
         if (old := base[function]) and (new := code[function]):
+            new = _with_old_outages(old, new)
             code[function] = replace(new, risks=tuple(_with_old_chances(old, new)))
     for caller, helpers in _new_helpers(alignment).items():
         guarded = _guarded_that_left(alignment, caller, helpers)
@@ -40,6 +41,34 @@ def shape_of(text: str) -> str:
     """Without variables' names, spaces and the choice of quotes."""
     blanked = _VARIABLE_OR_TEXT.sub(lambda found: found[1] or "_", text)
     return "".join(blanked.replace('"', "'").split())
+
+
+def _with_old_outages(old: Code, new: Code) -> Code:
+    """A timeout turns a call that hangs into one that raises. That is no new risk."""
+    before, after = _timed_calls(old), _timed_calls(new)
+    if list(before) != list(after) or before == after or len(old.handlers) != len(new.handlers):
+        return new
+    lines = {_callee(risk): risk for risk in new.risks if risk.kind == "io"}
+    risks = [risk for risk in new.risks if not _is_timeout(risk)]
+    for risk in filter(_is_timeout, old.risks):
+        now = lines[_callee(risk)]
+        risks.append(replace(risk, line=now.line, text=now.text))
+    return replace(new, risks=tuple(sorted(risks, key=lambda risk: risk.line)))
+
+
+def _timed_calls(code: Code) -> dict[str, bool]:
+    """Whether each call to the outside can time out."""
+    calls = [risk for risk in code.risks if risk.kind == "io"]
+    timed = {_callee(risk) for risk in calls if _is_timeout(risk)}
+    return {_callee(risk): _callee(risk) in timed for risk in calls}
+
+
+def _callee(risk: RiskResult) -> str:
+    return risk.text.partition("(")[0]
+
+
+def _is_timeout(risk: RiskResult) -> bool:
+    return risk.kind == "io" and "Timeout" in risk.raises
 
 
 def _with_old_chances(old: Code, new: Code) -> Iterator[RiskResult]:

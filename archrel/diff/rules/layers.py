@@ -5,15 +5,25 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from archextract.components.fixed import matches
-from archextract.ir.text import describe
+from archextract.ir.operations import Import
+from archextract.program import Program
+from archextract.project import Module
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.alignment import Side
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.rules.observation import Observation
 from reports.analysis.result import Code
 
-_NAMED = frozenset({"import", "value", "annotation", "decorated"})
+_NAMED = frozenset({"value", "annotation", "decorated"})
 """An override, a callback and a special method are ways for a lower layer not to know a higher."""
+
+
+class _Site(NamedTuple):
+    caller: int
+    callee: int
+    line: int
+    is_import: bool
+    text: str = ""
 
 
 class _Use(NamedTuple):
@@ -23,7 +33,7 @@ class _Use(NamedTuple):
     target: int
     is_import: bool
     text: str
-    """Of an import, so that another name from the same module is another use."""
+    """The imported name: another from the same module is another use."""
     layers: tuple[str, str]
 
 
@@ -100,7 +110,9 @@ def _upward(side: Side, layers: Sequence[str], by_site: bool) -> list[_Use]:
     """A call counts where its module imports the higher layer. Otherwise it was handed in."""
     layer_of = {top: _layer(code, layers) for top, code in side.present() if code.kind == "module"}
     uses = []
-    for caller, callee, line, is_import, text in _sites(side) if by_site else _links(side):
+    program = side.version.program
+    sites = _sites(side, program) if program and by_site else _links(side)
+    for caller, callee, line, is_import, text in sites:
         module = side.module_of(caller)
         low, high = layer_of.get(module), layer_of.get(side.module_of(callee))
         if low and high and layers.index(high) < layers.index(low):
@@ -109,31 +121,39 @@ def _upward(side: Side, layers: Sequence[str], by_site: bool) -> list[_Use]:
     return [use for use in uses if (use.module, use.layers[1]) in imported]
 
 
-def _sites(side: Side) -> Iterator[tuple[int, int, int, bool, str]]:
-    program = side.version.program
-    assert program
-    found: dict[tuple[int, int], tuple[int, int, int, bool, str]] = {}
+def _sites(side: Side, program: Program) -> Iterator[_Site]:
+    """The call graph has only the first import of each module, so imports are read as written."""
+    number = side.number
     for call in program.calls:
-        if call.resolution in _NAMED and {call.caller, call.callee} <= side.number.keys():
-            is_import = call.resolution == "import"
-            code = program.project.modules[program.functions[call.caller].module].facts.code
-            text = describe(code, call.variable) if is_import else ""
-            ends = side.number[call.caller], side.number[call.callee]
-            site, depth = (call.caller, call.variable), len(_name(side, ends[1]))
-            # An import runs each package on its way, and uses the last.
-            if site not in found or (is_import and depth > len(_name(side, found[site][1]))):
-                found[site] = *ends, call.line, is_import, text
-    yield from found.values()
+        if call.resolution in _NAMED and {call.caller, call.callee} <= number.keys():
+            yield _Site(number[call.caller], number[call.callee], call.line, False)
+    modules = list(zip(program.project.modules, program.top_level, strict=True))
+    named = {module.import_name: top for module, top in modules if top in number}
+    for module, top in modules:
+        code = module.facts.code
+        for each in code.operations if top in number else ():
+            if type(each) is Import and each.runs:
+                source = _absolute(module, each)
+                target = named.get(f"{source}.{each.name}", named.get(source))
+                if target is not None:
+                    ends = number[top + each.function], number[target]
+                    yield _Site(*ends, code.line(each.variable), True, each.name)
 
 
-def _links(side: Side) -> Iterator[tuple[int, int, int, bool, str]]:
+def _absolute(importer: Module, statement: Import) -> str:
+    parts = importer.import_name.split(".") if statement.level else []
+    package = parts[: len(parts) - statement.level + importer.is_package]
+    return ".".join(filter(None, (*package, statement.module)))
+
+
+def _links(side: Side) -> Iterator[_Site]:
     """A saved result has one row for all the sites between two functions."""
     for (caller, callee, _), call in side.calls.items():
-        if call.resolution in _NAMED and call.link.sites:
+        if call.resolution in (*_NAMED, "import") and call.link.sites:
             is_import = call.resolution == "import"
             is_own_package = _name(side, caller).startswith(f"{_name(side, callee)}.")
             if not (is_import and is_own_package):
-                yield caller, callee, call.line, is_import, ""
+                yield _Site(caller, callee, call.line, is_import)
 
 
 def _name(side: Side, function: int) -> str:

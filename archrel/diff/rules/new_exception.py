@@ -26,13 +26,16 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
         title, is_public = alignment.code(entries[0]).title, entries[0] in public
         noun = "more public function" if is_public else "more entry point"
         who = "{}" + (f" and {counted(more, noun)}" if more else "")
-        wording = f"{{}} from {{}} now crashes {who}. Handle it, or answer with a refusal."
         names: tuple[str, ...] = name, code.title, title
+        what = "{} from {}"
+        if entries[0] == first.origin.function:
+            what, names = "{}", (name, title)
+        wording = f"{what} now crashes {who}. Handle it, or answer with a refusal."
         if first.replaces:
-            wording = f"{{}} from {{}} now crashes {who}, where {{}} gave a planned answer."
+            wording = f"{what} now crashes {who}, where {{}} gave a planned answer."
             names += (first.replaces,)
         elif is_public:
-            wording = f"{{}} from {{}} now leaves {who}. Tell the callers, or handle it."
+            wording = f"{what} now leaves {who}. Tell the callers, or handle it."
         line = comparison.edits.of(function).nearest(first.opening.line)
         yield Observation(
             code.path,

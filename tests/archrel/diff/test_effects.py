@@ -3,7 +3,7 @@
 import pytest
 
 from tests.archrel.diff.club import MAIL, MODELS, PEOPLE, SITE, VIEWS, changed, under
-from tests.archrel.diff.shop import line_of, rules, without
+from tests.archrel.diff.shop import line_of, places, rules, without
 
 RETURNS_NONE = changed(PEOPLE, "    text =", "    if number > 50:\n        return None\n    text =")
 RAISES = changed(PEOPLE, "    text =", "    if number > 50:\n        raise OSError\n    text =")
@@ -132,12 +132,11 @@ def test_a_fix_is_an_improvement_and_lowers_the_figure(diff, base, kind):
 
 
 def test_a_timeout_is_an_improvement_and_a_new_call_needs_one(diff):
-    assert [each["kind"] for each in diff(SITE, UNLIMITED)["improvements"]] == ["new-timeout"]
+    result = diff(SITE, UNLIMITED)
+    assert [each["kind"] for each in result["improvements"]] == ["new-timeout"]
+    assert result["findings"] == []
     head = UNLIMITED | {MAIL: UNLIMITED[MAIL] + "    requests.post('https://example.org')\n"}
-    assert [(f["rule"], f["line"]) for f in diff(head, UNLIMITED)["findings"]][0] == (
-        "outside-call",
-        6,
-    )
+    assert places(diff(head, UNLIMITED), "outside-call") == [(MAIL, 6)]
 
 
 @pytest.mark.parametrize(
