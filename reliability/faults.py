@@ -1,11 +1,11 @@
-"""Expected faults of a function, from a model fitted on real bug fixes.
+"""Expected faults of a function, from a model fitted on real bug fixes and shrunk towards size.
 
     fixes per year = exp(intercept) x product over features of (1 + feature) ^ power
 
 `python -m benchmarks.faults` reproduces the coefficients; docs/faults.md has the validation.
 
 >>> round(expected_faults({"attributes": 5, "nodes": 60}), 3)
-0.017
+0.018
 """
 
 from collections.abc import Mapping
@@ -22,10 +22,10 @@ class FaultModel(NamedTuple):
         return exp(self.intercept + sum(terms))
 
 
-FROM_SOURCE = FaultModel(-7.72, {"attributes": 0.68, "nodes": 0.59})
+FROM_SOURCE = FaultModel(-7.93, {"attributes": 0.23, "nodes": 0.85})
 WITH_HISTORY = FaultModel(
-    -7.40,
-    {"attributes": 0.59, "nodes": 0.45, "recent_commits": 0.72, "fixes": 0.13, "file_fixes": 0.13},
+    -7.62,
+    {"attributes": 0.20, "nodes": 0.68, "recent_commits": 0.80, "fixes": 0.11, "file_fixes": 0.13},
 )
 
 

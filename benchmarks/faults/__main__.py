@@ -2,11 +2,12 @@
 
 Without --source it downloads the releases and checks the model from source alone. The folder given
 to --source holds a git checkout for each CSV, named like it and at its commit in SOURCES.tsv; with
---further, also one for each line of FURTHER.tsv.
+--further, also one for each line of FURTHER.tsv and APPLICATIONS.tsv.
 """
 
 import argparse
 import sys
+from itertools import chain
 from pathlib import Path
 from statistics import mean
 
@@ -27,14 +28,17 @@ def main() -> int:
     if options.further and not options.source:
         parser.error("--further needs --source")
     samples = labelled_samples(options.source)
-    further = further_samples(options.source) if options.further else []
+    tables = ("FURTHER.tsv", "APPLICATIONS.tsv") if options.further else ()
+    further = {table: further_samples(options.source, table) for table in tables}
     agrees = check("From source", FROM_SOURCE, samples, further)
     if options.source:
         agrees &= check("With history", WITH_HISTORY, samples, further)
     return 0 if agrees else 1
 
 
-def check(title: str, shipped: FaultModel, samples: list[Sample], further: list[Sample]) -> bool:
+def check(
+    title: str, shipped: FaultModel, samples: list[Sample], further: dict[str, list[Sample]]
+) -> bool:
     features = list(shipped.powers)
     fitted = fit(samples, features)
     pairs = {"intercept": (fitted.intercept, shipped.intercept)}
@@ -42,12 +46,14 @@ def check(title: str, shipped: FaultModel, samples: list[Sample], further: list[
     print(title)
     for name, (new, old) in pairs.items():
         print(f"  {name:15} fitted {new:6.2f}, shipped {old:6.2f}")
-    ratios = [observed_over_expected(shipped, sample) for sample in samples + further]
+    ratios = [
+        observed_over_expected(shipped, sample) for sample in chain(samples, *further.values())
+    ]
     print(f"  observed fixes are {min(ratios):.2f} to {max(ratios):.1f} times the expected")
     others = ([other for other in samples if other is not sample] for sample in samples)
     report("leaving one project out", samples, [fit(rest, features) for rest in others])
-    if further:
-        report("further projects", further, [shipped] * len(further))
+    for table, unseen in further.items():
+        report(table, unseen, [shipped] * len(unseen))
     return all(abs(new - old) <= TOLERANCE for new, old in pairs.values())
 
 

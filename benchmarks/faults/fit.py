@@ -10,9 +10,17 @@ from reliability.faults import FaultModel
 MOST_FIXED = 60
 """A project with more fixed functions is weighted down to this, lest it alone decide the fit."""
 RIDGE = 1.0
+KEPT = {"attributes": 1 / 3}
+"""The part of its fitted power that a feature keeps, where other projects support less of it."""
 
 
 def fit(samples: list[Sample], features: list[str]) -> FaultModel:
+    """Shrunk towards size: the other powers are fitted again around the shrunk ones."""
+    free = regression(samples, features, {})
+    return regression(samples, features, {name: free.powers[name] * KEPT[name] for name in KEPT})
+
+
+def regression(samples: list[Sample], features: list[str], held: dict[str, float]) -> FaultModel:
     """Each project has a rate of its own, for they differ in how they word their commits."""
     tables = [np.log1p([[f[name] for name in features] for f in s.features]) for s in samples]
 
@@ -26,7 +34,8 @@ def fit(samples: list[Sample], features: list[str]) -> FaultModel:
             total -= weight * float(fixes @ np.log(rates / rates.sum()))
         return total
 
-    powers = minimize(loss, np.zeros(len(features)), method="BFGS").x
+    bounds = [(held.get(name), held.get(name)) for name in features]
+    powers = minimize(loss, np.zeros(len(features)), method="L-BFGS-B", bounds=bounds).x
     unscaled = FaultModel(0.0, dict(zip(features, powers.tolist(), strict=True)))
     intercept = np.mean([np.log(observed_over_expected(unscaled, s)) for s in samples])
     return FaultModel(float(intercept), unscaled.powers)

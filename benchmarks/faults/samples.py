@@ -46,9 +46,9 @@ def labelled_samples(checkouts: Path | None) -> list[Sample]:
     return samples
 
 
-def further_samples(checkouts: Path) -> list[Sample]:
+def further_samples(checkouts: Path, table: str) -> list[Sample]:
     samples = []
-    for row in csv.DictReader((DATA / "FURTHER.tsv").read_text().splitlines(), delimiter="\t"):
+    for row in csv.DictReader((DATA / table).read_text().splitlines(), delimiter="\t"):
         project = read_project(checkouts / row["name"] / row["folder"], jobs=1)
         labels = _mined_labels(project, f"{row['commit']}..{row['end']}")
         samples.append(_sample(row["name"], project, labels, with_history=True))

@@ -14,7 +14,6 @@ from reports.analysis.result import FunctionResult, RiskResult, Step
 from reports.analysis.source import SourceUnavailableError, source_of
 from reports.analysis.study import Study
 
-_AGAINST_UNKNOWN_FAULTS = ("test", "split")
 _CONTEXT = 70
 """Characters kept on each side of the operation, for a line can be a whole minified file."""
 
@@ -44,7 +43,7 @@ class Lead:
 
     @property
     def is_crash(self) -> bool:
-        return self.step.action not in _AGAINST_UNKNOWN_FAULTS
+        return self.step.action != "test"
 
 
 def leads_of(study: Study, count: int) -> list[Lead]:
@@ -53,7 +52,7 @@ def leads_of(study: Study, count: int) -> list[Lead]:
     What takes down no entry point, and has not really failed, leads only where nothing else does.
     """
     analysis = study.analysis
-    steps = [step for step in analysis.plan.steps if step.action not in _AGAINST_UNKNOWN_FAULTS]
+    steps = [step for step in analysis.plan.steps if step.action != "test"]
     places = {function.id: i for i, function in enumerate(analysis.functions)}
     affected = AffectedEntries(study)
     names = _entry_names([analysis.functions[places[e.function]] for e in analysis.entries])

@@ -14,7 +14,7 @@ from reports.places import line_text
 from reports.sarif import MOST_RESULTS, Level, Location, Result, as_sarif
 
 _REAL = "real-failure"
-_RULES = {
+_RULES: dict[str, str] = {
     _REAL: "A log or a trace shows that this line has failed.",
     **{kind: f"Unguarded {name}." for kind, name in wording.RISK_NAMES.items()},
 }

@@ -7,8 +7,8 @@ QUIET = {"recent_commits": 0, "fixes": 0, "file_fixes": 0}
 
 
 def test_a_known_answer():
-    # exp(-7.72) = 4.439e-4, 6 ** 0.68 = 3.382, 61 ** 0.59 = 11.31
-    assert expected_faults(METRICS) == pytest.approx(0.01698, rel=1e-3)
+    # exp(-7.93) = 3.598e-4, 6 ** 0.23 = 1.510, 61 ** 0.85 = 32.92
+    assert expected_faults(METRICS) == pytest.approx(0.01789, rel=1e-3)
 
 
 def test_lines_do_not_count():

@@ -35,7 +35,7 @@ def by_cause(program: Program, symptoms: Iterable[Symptom]) -> list[list[Symptom
     on_line: dict[Hashable, list[Symptom]] = {}
     for same in causes.values():
         lines = dict.fromkeys((s.function, s.risk.line, s.risk.kind == "io") for s in same)
-        if len(lines) == 1 and (stronger := on_line.get(*lines)):
+        if len(lines) == 1 and (stronger := on_line.get(next(iter(lines)))):
             stronger += same
         else:
             kept.append(same)

@@ -5,7 +5,7 @@ from enum import IntEnum
 from itertools import accumulate
 
 from msgspec import Struct
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from archextract.risks import Risk
 from archrel.analysis.findings import Findings
@@ -13,14 +13,11 @@ from archrel.analysis.planning.advice import Adviser
 from archrel.analysis.planning.causes import Symptom, by_cause
 from archrel.analysis.planning.repairs import Repair, repairs
 from archrel.analysis.planning.uncaught import Uncaught
-from reliability.faults import expected_faults
 from reliability.prediction.escape import handler_passes
 from reports.analysis.result import Action, Place, Plan, Step
 from reports.figures import counted
 
 STEPS_SHOWN = 10
-_SPLIT_FROM = 15
-"""The cyclomatic complexity from which splitting a function is advised."""
 _ATTEMPTS = 3
 
 
@@ -33,8 +30,6 @@ class Standing(IntEnum):
     SUSPECTED = 2
     CONTAINED = 3
     """Every way out of it has a handler, or no run is seen to reach it."""
-    GENERAL = 4
-    """It names no failure."""
 
 
 class _Change(Struct, frozen=True, gc=False):
@@ -136,7 +131,7 @@ class Planner:
                     if masses[number] > 0
                 )
             if not self._own.known[rows[-1]]:
-                yield from self._tests_and_splits(index, masses[-1])
+                yield from self._tests(index, masses[-1])
         yield from map(self._against, by_cause(self._program, symptoms))
 
     def _standing(self, function: int, risk: Risk) -> Standing:
@@ -156,7 +151,7 @@ class Planner:
         where = first.function, first.risk.line
         return _Change(mass, first.standing, action, *where, symptoms=symptoms)
 
-    def _tests_and_splits(self, index: int, mass: float) -> Iterator[_Change]:
+    def _tests(self, index: int, mass: float) -> Iterator[_Change]:
         """Without coverage data the tests may well exist, so none is asked for."""
         code, paths = self._code[index], self._evidence.coverage.get(index)
         if paths and paths.covered < paths.total:
@@ -167,13 +162,6 @@ class Planner:
             line = paths.first_uncovered_line or code.line
             standing = Standing.CONTAINED if self._unreached[index] else Standing.SUSPECTED
             yield _Change(saved, standing, "test", index, line, advice)
-            mass -= saved
-        if code.complexity >= _SPLIT_FROM and code.kind == "function":
-            whole = asdict(self._program.functions[index].facts.metrics)
-            halves = 2 * expected_faults({name: size / 2 for name, size in whole.items()})
-            advice = f"Split {code.qualname} in two: its complexity is {code.complexity}"
-            saved = mass * (1 - halves / expected_faults(whole))
-            yield _Change(saved, Standing.GENERAL, "split", index, code.line, advice)
 
 
 def _by_standing(changes: Iterable[_Change]) -> list[_Change]:
