@@ -33,6 +33,13 @@ def leaving_class(exception: str, around: Protections, lineages: Lineages) -> st
     return exception
 
 
+def hides(protections: Protections) -> bool:
+    """A handler takes every exception, repairs nothing and lets the run go on."""
+    handlers = (handler for protection in protections for handler in protection.handlers)
+    last = next((h for h in handlers if h.gives_up or h.action == "swallows"), None)
+    return last is not None and not last.gives_up
+
+
 @cache
 def builtin_lineage(exception: str) -> tuple[str, ...]:
     """A class of unknown descent is taken for an `Exception`."""

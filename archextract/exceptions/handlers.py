@@ -49,18 +49,21 @@ class Handlers:
         takes_all = not CATCH_ALL.isdisjoint(catches)
         if clause.retries:
             return Handler(clause.line, catches, "recovers", rethrows=clause.rethrows)
-        ending = self._last_words(file, function, clause)
+        own = file.operations[clause.caught : clause.end]
+        endings = [e.variable for e in own if type(e) is op.Invoke and self._ends(file, e)]
         raised = {n for each in clause.raises for n in self._raised_at(file, each)}
-        raised |= self._raised_by(file, ending) if ending else self._exits(file, clause)
+        if clause.outcome != "fails" and all(self._is_exit(file, each) for each in endings):
+            endings = []  # with the status of success
+        raised |= {name for each in endings for name in self._raised_by(file, each)}
         only_exits = bool(raised) and all(map(self._classes.ends_program, raised))
         is_fault = clause.status == _SERVER_ERROR
         fails = not clause.rethrows and self._answers_failure(file, function, clause)
         return Handler(
             clause.line,
             catches,
-            "reraises" if ending else _action(clause.outcome, takes_all),
+            "reraises" if endings else _action(clause.outcome, takes_all),
             raises="" if clause.rethrows else min(raised, default=""),
-            rethrows=clause.rethrows or (bool(ending) and not raised),
+            rethrows=clause.rethrows or (bool(endings) and not raised),
             gives_up=takes_all and not clause.rethrows and (only_exits or fails),
             refuses=fails and not (takes_all or is_fault or raised),
             is_fault=is_fault and bool(raised),
@@ -81,7 +84,7 @@ class Handlers:
         )
         outside = {self._classes.outside(r.raises[0].exception) for r in rows if r and r.raises}
         found = outside or self._within(file, site, depth)
-        if not found and called(file.code, call).name in _EXITS:
+        if not found and self._is_exit(file, call):
             return {self._classes.outside("SystemExit")}
         return found
 
@@ -92,29 +95,29 @@ class Handlers:
                 self._inference.nodes.files[target.routine.unit.index],
                 target.routine.signature,
             )
-            function = target.routine.index - home.unit.first_function
             for each in home.operations[signature.first : signature.end]:
                 if type(each) is op.Raise and not each.is_assert:
                     if type(root(home.code, each.exception)) is op.Parameter or not each.exception:
                         return set()
                     found.update(self._classes.raised(home, each.exception))
-            for block in home.functions[function].control.blocks:
-                if block.last_call and self._inference.endings.never_returns(home, block.last_call):
-                    found |= self._raised_by(home, block.last_call, depth - 1)
+                elif type(each) is op.Invoke and self._ends(home, each):
+                    found |= self._raised_by(home, each.variable, depth - 1)
         return found
 
-    def _last_words(self, file: File, function: int, clause: Clause) -> int:
-        """A call in the clause that never returns."""
-        calls = (block.last_call for block in file.functions[function].control.blocks)
-        inside = [each for each in calls if clause.caught < each < clause.end]
-        return next(
-            (each for each in inside if self._inference.endings.never_returns(file, each)), 0
+    def _ends(self, file: File, call: op.Invoke) -> bool:
+        """Whether it is a statement that never returns."""
+        return (
+            not call.is_used
+            and call.mode == "written"
+            and (
+                self._inference.endings.never_returns(file, call.variable)
+                or self._is_exit(file, call.variable)
+            )
         )
 
-    def _exits(self, file: File, clause: Clause) -> set[str]:
-        names = (called(file.code, each).name for each in range(clause.caught, clause.end))
-        is_written = clause.outcome == "fails" and not _EXITS.isdisjoint(names)
-        return {self._classes.outside("SystemExit")} if is_written and not clause.raises else set()
+    def _is_exit(self, file: File, call: int) -> bool:
+        is_ours = self._inference.callers.targets(file, file.operations[call])
+        return not is_ours and called(file.code, call).name in _EXITS
 
     def _answers_failure(self, file: File, function: int, clause: Clause) -> bool:
         """With 500, or with a number that becomes the program's exit status."""

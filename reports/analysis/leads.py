@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from itertools import islice, tee
 from typing import NamedTuple
 
+from archextract.exceptions.flow.reach import entries_crashed
 from archextract.risks import Risk
-from reliability.prediction.system import ANY_EXCEPTION, FATAL
 from reports.analysis import wording
-from reports.analysis.affected import AffectedEntries
-from reports.analysis.catching import hides
 from reports.analysis.result import FunctionResult, RiskResult, Step
 from reports.analysis.source import SourceUnavailableError, source_of
 from reports.analysis.study import Study
@@ -54,21 +52,20 @@ def leads_of(study: Study, count: int) -> list[Lead]:
     analysis = study.analysis
     steps = [step for step in analysis.plan.steps if step.action != "test"]
     places = {function.id: i for i, function in enumerate(analysis.functions)}
-    affected = AffectedEntries(study)
     names = _entry_names([analysis.functions[places[e.function]] for e in analysis.entries])
 
     def lead(step: Step) -> Lead:
         index = places[step.function]
-        function, facts = analysis.functions[index], study.program.functions[index].facts
+        function = analysis.functions[index]
         risk = wording.risk_of(step, function)
         place = None if step.risk is None else study.program.functions[index].risks[step.risk]
-        on_import = function.reached == "import" or function.kind == "module"
-        if place and facts.control.blocks[place.block].main_only:
-            on_import = False
-        exception = (FATAL if risk.fatal else risk.raises) if risk else ANY_EXCEPTION
-        entries = affected.by(function, exception, on_import)
-        if place and hides(place.protections):
-            entries = []
+        crashed = entries_crashed(study.flow, index, place)
+        chances = {
+            e.function: e.weight * crashed[places[e.function]]
+            for e in analysis.entries
+            if places[e.function] in crashed
+        }
+        entries = sorted(chances, key=lambda entry: -chances[entry])
         return Lead(
             step,
             function,

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
+from archextract.entries.entry import Entry
+from archextract.exceptions.flow.escapes import ExceptionFlow
 from archextract.history.read import Changes
 from archextract.program import Program
 from reliability.prediction.model import METHODS
@@ -23,6 +26,15 @@ class Study:
     """0 without a trace."""
     outage_terms: Callable[[], Iterable[OutageTerm]] = tuple
     """Worked out on demand, since only the page needs them."""
+
+    @cached_property
+    def flow(self) -> ExceptionFlow:
+        """A trace's entry points need not be among those that the source shows."""
+        places = {function.id: i for i, function in enumerate(self.program.functions)}
+        used = (
+            Entry(places[e.function], e.weight, e.kind, e.reason) for e in self.analysis.entries
+        )
+        return ExceptionFlow(self.program, [*used, *self.program.entries])
 
     def by_model(self) -> dict[str, float]:
         scale = self.analysis.system.scale

@@ -2,6 +2,7 @@
 
 from archextract.exceptions.flow.escapes import Escape, ExceptionFlow
 from archextract.exceptions.flow.witnesses import Witness
+from reports.places import Notebooks, place_text
 from reports.raises.result import Raised, RaisingFunction, Stop
 
 
@@ -36,6 +37,18 @@ def raised_by(flow: ExceptionFlow, function: int, every_origin: bool) -> tuple[R
         if key not in rows:
             rows[key] = _row(flow, escape, witness)
     return tuple(rows.values())
+
+
+def note_on(raised: Raised) -> str:
+    grade = "rare" if raised.rare else "" if raised.grade == "possible" else raised.grade
+    return f"{grade}: {raised.because}" if grade else raised.because
+
+
+def stop_words(stop: Stop, notebooks: Notebooks) -> str:
+    place = place_text(notebooks, stop.path, stop.line)
+    if stop.how == "thread":
+        return f"It ends the thread, task or callback that starts at {place}."
+    return f"The run ends in the handler at {place}."
 
 
 def _rank(escape: Escape, witness: Witness) -> tuple[bool, bool, bool, float]:

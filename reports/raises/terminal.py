@@ -11,6 +11,7 @@ from reports.figures import counted
 from reports.places import Notebooks, place_text
 from reports.raises.quotes import quotes_of
 from reports.raises.result import Raised, Raises, RaisingFunction
+from reports.raises.rows import note_on, stop_words
 from reports.text import printable
 
 _FUNCTIONS_IN_DETAIL = 5
@@ -100,7 +101,7 @@ class _Writer:
             Text.assemble(
                 (f"  {raised.ends}  ", "red" if is_crash else "green"),
                 (printable(raised.type), "bold"),
-                (f"  {printable(_note(raised))}", "dim"),
+                (f"  {printable(note_on(raised))}", "dim"),
             )
         )
         for function, line in zip(raised.via, raised.lines, strict=True):
@@ -109,19 +110,8 @@ class _Writer:
             lines.append(Text(printable(f"    {place} in {qualname}"), "cyan"))
             if text := self._quotes.get(f"{path}:{line}"):
                 lines.append(Text(f"      {printable(text)}"))
-        if stop := raised.stop:
-            place = place_text(self._notebooks, stop.path, stop.line)
-            words = (
-                "It ends the thread or task started"
-                if stop.how == "thread"
-                else "The run ends in the handler"
-            )
-            lines.append(Text(printable(f"    {words} at {place}."), "dim"))
-
-
-def _note(raised: Raised) -> str:
-    grade = "rare" if raised.rare else "" if raised.grade == "possible" else raised.grade
-    return f"{grade}: {raised.because}" if grade else raised.because
+        if raised.stop:
+            lines.append(Text(f"    {printable(stop_words(raised.stop, self._notebooks))}", "dim"))
 
 
 def _crashes(rows: Sequence[Raised]) -> list[Raised]:

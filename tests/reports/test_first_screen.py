@@ -150,4 +150,4 @@ def test_page_opens_with_the_leads_and_the_diagram_and_entry_points_agree(open_p
     raising = rows.filter(has_text="ValueError").locator("td:first-child > a")
     assert sorted(raising.all_text_contents()) == ["bare", "both"]
     visit(page, "#entry/desk.py:hidden")
-    expect(page.locator(".card", has_text="caught on the way")).to_contain_text("ValueError")
+    expect(page.locator(".card", has_text="take it down")).not_to_contain_text("ValueError")

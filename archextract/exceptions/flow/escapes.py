@@ -50,7 +50,7 @@ class ExceptionFlow:
     def escapes(self, function: int) -> list[Escape]:
         """A class has several where it begins, or ends, in several ways."""
         bits, node = self.propagation.bits, self.propagation.node(function)
-        refused = self._refused(function)
+        refused = self.refused(function)
 
         def escape(thrown: Thrown, ended: Ending | None) -> Escape:
             bit = bits.member(thrown, ended)
@@ -73,7 +73,8 @@ class ExceptionFlow:
         fate = self.fates.of[node]
         return fate if any(fate) else Fate(refusal=self._usually_refused)
 
-    def _refused(self, function: int) -> int:
+    def refused(self, function: int) -> int:
+        """The exceptions that are a refusal when they come out of it."""
         if entry := self.entries.get(function):
             return self._refusals.at(entry)
         fate = self.fates.of[self.propagation.node(function)]

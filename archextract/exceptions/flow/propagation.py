@@ -57,6 +57,13 @@ class Propagation:
         """That of the function as it is seen from outside."""
         return self._outer.get(function, function)
 
+    def chance(self, route: Route) -> float:
+        if (call := route.call) is None:
+            return 1.0
+        return (
+            self.program.functions[call.caller].facts.control.blocks[call.block].chance * call.share
+        )
+
     def begun(self, start: Start) -> int:
         return self.bits.through(start.passage, self.bits.bit[Thrown.of(start.raising)])
 

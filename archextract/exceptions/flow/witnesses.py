@@ -117,15 +117,16 @@ class Witnesses:
     def _cost(self, route: Route) -> float:
         if (call := route.call) is None:
             return 0.0
-        chance = self._chance(call.caller, call.block) * call.share
+        chance = self._flow.chance(route)
         return _PER_CALL + _GUESSED * (call.resolution == "guess") - math.log(chance or 1e-9)
 
     def _start_cost(self, start: Start) -> float:
-        chance = self._chance(start.function, start.raising.block)
+        chance = (
+            self._flow.program.functions[start.function]
+            .facts.control.blocks[start.raising.block]
+            .chance
+        )
         return _BY_GRADE[start.raising.grade] - math.log(chance or 1e-9)
-
-    def _chance(self, function: int, block: int) -> float:
-        return self._flow.program.functions[function].facts.control.blocks[block].chance
 
     def _witness(self, routes: list[Route], start: Start, cost: float) -> Witness:
         steps = [Step(r.call.caller, r.call.line) for r in routes if r.call]

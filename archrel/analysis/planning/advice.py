@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from archextract.exceptions.catching import catches
+from archextract.exceptions.catching import catches, hides
 from archextract.program import Call
 from archextract.risks import Cause, Risk
 from archrel.analysis.findings import Findings
 from archrel.analysis.planning.causes import BAD_VALUES, Symptom
 from archrel.analysis.planning.uncaught import Uncaught
-from reports.analysis.catching import hides
 from reports.analysis.result import Action
 from reports.analysis.wording import RISK_ADVICE
 from reports.figures import counted

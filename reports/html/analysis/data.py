@@ -8,11 +8,11 @@ from msgspec.structs import asdict
 from reliability.prediction.paths import NEGLIGIBLE
 from reliability.prediction.with_callees import CallReliability
 from reports.analysis import wording
-from reports.analysis.catching import Catching, hides
 from reports.analysis.result import Analysis, PartResult
 from reports.analysis.study import Study
 from reports.html.analysis.assumptions import assumption_rows
 from reports.html.analysis.outside import outside_data
+from reports.html.analysis.raises import raises_data
 from reports.html.page import HEAT_STEPS
 from reports.text import printable
 
@@ -56,9 +56,10 @@ def report_data(study: Study) -> dict[str, object]:
         "risks": _risks(study),
         "calls": _calls(study, functions),
         "entries": [
-            (functions[entry.function], entry.weight, printable(entry.reason), list(entry.passes))
+            (functions[entry.function], entry.weight, printable(entry.reason))
             for entry in analysis.entries
         ],
+        "raises": raises_data(study, functions),
         "services": outside_data(study, functions),
         "swallowed": [(functions[s.function], s.line) for s in analysis.swallowed],
         "architecture": _architecture(analysis, components, modules, functions),
@@ -114,10 +115,7 @@ def _risks(study: Study) -> dict[str, list[object]]:
     functions = study.analysis.functions
     risks = [(i, risk) for i, function in enumerate(functions) for risk in function.risks]
     copied = {name: [getattr(risk, name) for _, risk in risks] for name in _COPIED_OF_RISKS}
-    hidden: list[object] = [
-        hides(risk.protections) for function in study.program.functions for risk in function.risks
-    ]
-    return copied | {"fn": [i for i, _ in risks], "hidden": hidden}
+    return copied | {"fn": [i for i, _ in risks]}
 
 
 def _with_callees(study: Study, places: Places) -> dict[int, CallReliability]:
@@ -147,7 +145,7 @@ def _calls(study: Study, places: Places) -> dict[str, list[object]]:
         "sites": [call.sites if is_classic else call.weight for call in calls],
         "onward": study.prediction.usage.reach.leads_onward.tolist(),
         "resolution": [call.resolution for call in calls],
-        "caught": list(map(Catching(study.program).by, calls)),
+        "guarded": [bool(call.passes or call.becomes) for call in calls],
     }
 
 

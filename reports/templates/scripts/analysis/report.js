@@ -51,6 +51,24 @@ export function isMissed(fn) {
   return fn.reached === "unreached" || fn.reached === "untested";
 }
 
+/** The scale multiplies only what is assumed. */
+export function scaledFailure({ failure, observed }) {
+  return observed ? failure : -Math.expm1(report.system.scale * Math.log1p(-failure));
+}
+
+/** What comes out of an entry point, crashes first. Each has the `steps` of its witness. */
+export function raisedBy({ entry }) {
+  const { rows, notes, steps } = report.raises;
+  return rows[entry.index].map(([note, first]) => {
+    const [type, ends, because, rare, stop] = notes[note];
+    const way = [];
+    for (let step = steps[first]; step; step = steps[step[2]]) {
+      way.push({ fn: report.functions[step[0]], line: step[1] });
+    }
+    return { type, ends, because, rare, stop, steps: way };
+  });
+}
+
 /** The step of the colour scale, from 0 to 4. */
 export function heatOf(value, steps = report.heat_steps) {
   return `heat-${steps.filter((step) => value >= step).length}`;
@@ -126,8 +144,8 @@ function linkCalls({ functions, calls }) {
 }
 
 function linkFindings({ components, modules, functions, architecture, entries, swallowed }) {
-  report.entries = entries.map(([i, weight, reason, caught]) => {
-    functions[i].entry = { weight, reason, caught };
+  report.entries = entries.map(([i, weight, reason], index) => {
+    functions[i].entry = { weight, reason, index };
     return functions[i];
   });
   report.swallowed = swallowed.map(([i, line]) => ({ fn: functions[i], line }));

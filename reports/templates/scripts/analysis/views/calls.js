@@ -57,7 +57,7 @@ function callCard(side, calls, none) {
     const facts = [
       call[side].module.name,
       RESOLUTION_WORDS[call.resolution],
-      call.caught.length > 0 && "under a handler",
+      call.guarded && "under a handler",
     ];
     return [functionLink(call[side]), html("small", {}, joined(facts.filter(Boolean), " · "))];
   };

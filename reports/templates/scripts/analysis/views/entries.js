@@ -1,16 +1,16 @@
 import { dataTable, numberColumn, textColumn } from "../../shared/data-table.js";
 import { html } from "../../shared/dom.js";
-import { counted, oddsText, percentText } from "../../shared/figures.js";
+import { counted, percentText } from "../../shared/figures.js";
 import { card, code, figureCard, joined } from "../../shared/parts.js";
-import { addressOf, breakable, functionLink, lineLink, placeText } from "../links.js";
-import { risksReachedFrom } from "../reach.js";
-import { detailsOf, report } from "../report.js";
-import { operationLabel, withCalleesColumn, withCalleesText } from "../tables.js";
+import { addressOf, breakable, lineLink, placeText } from "../links.js";
+import { detailsOf, raisedBy, report } from "../report.js";
+import { withCalleesColumn, withCalleesText } from "../tables.js";
 import { needsCard, needsColumns } from "./services.js";
 
 const ENTRY_ROWS = 25;
 const EXCEPTIONS_NAMED = 4;
-const RISKS_QUOTED = 100;
+const WITNESSES_QUOTED = 100;
+const LONGEST_QUOTE = 160;
 
 export function entriesView() {
   const name = (fn) => [
@@ -21,13 +21,13 @@ export function entriesView() {
   ];
   const fields = [
     textColumn("Entry point", entryName, name),
-    textColumn("Can raise", null, raisesCell),
+    textColumn("Can crash with", null, raisesCell),
     ...needsColumns(),
     numberColumn("Share of runs", (fn) => fn.entry.weight, percentText),
     { ...withCalleesColumn(), heading: "Reliability of a call" },
   ];
   const remark = [
-    "Where runs start, and the exceptions that risky operations can raise out of each. ",
+    "Where runs start, and the exceptions that can come out of each. ",
     "Those that fail the most runs come first. ",
     "Name your own, with their weights, with ",
     code("--entry"),
@@ -45,30 +45,40 @@ function entryName(fn) {
   return fn.kind === "module" ? fn.module.name : fn.qualname;
 }
 
-function raisesCell(fn) {
-  const reached = risksReachedFrom(fn);
-  const open = reached.filter(({ isCaught }) => !isCaught);
-  const none = reached.length
-    ? `${counted(reached.length, "risky operation")}, caught on the way`
-    : "No risky operation";
-  if (!open.length) return html("span", { class: "muted" }, none);
-  const names = [...new Set(open.map(({ risk }) => risk.raises.split(".").at(-1)))];
+function classNames(rows) {
+  const names = [...new Set(rows.map(({ type }) => type.split(".").at(-1)))];
   const rest = names.length - EXCEPTIONS_NAMED;
-  const { risk } = open[0];
-  const where = open.length > 1 ? `${counted(open.length, "operation")}; likeliest at ` : "at ";
+  return [joined(names.slice(0, EXCEPTIONS_NAMED)), rest > 0 && ` and ${rest} more`];
+}
+
+/** Crashes, rare crashes and refusals. */
+function sortedOut(fn) {
+  const rows = raisedBy(fn);
+  const crashes = rows.filter(({ ends }) => ends === "crash");
+  const refusals = rows.filter(({ ends }) => ends === "refusal");
+  return [crashes.filter(({ rare }) => !rare), crashes.filter(({ rare }) => rare), refusals];
+}
+
+function raisesCell(fn) {
+  const [crashes, rare, refusals] = sortedOut(fn);
+  const origin = crashes[0]?.steps.at(-1);
+  const none = html("span", { class: "muted" }, rare.length ? "Only rarely" : "None seen");
   return [
-    joined(names.slice(0, EXCEPTIONS_NAMED)),
-    rest > 0 && ` and ${rest} more`,
-    html("small", {}, where, lineLink(risk.fn, risk.line)),
+    origin ? classNames(crashes) : none,
+    origin && html("small", {}, "first at ", lineLink(origin.fn, origin.line)),
+    refusals.length > 0 && html("small", {}, "Refuses with ", classNames(refusals)),
   ];
 }
 
 export async function entryView(fn) {
-  const reached = risksReachedFrom(fn);
-  const [open, caught] = [false, true].map((state) => reached.filter((r) => r.isCaught === state));
-  const quoted = [open, caught].flatMap((rows) => rows.slice(0, RISKS_QUOTED));
-  const modules = [...new Set(quoted.map(({ risk }) => risk.fn.module))];
-  const details = new Map(await Promise.all(modules.map(async (m) => [m, await detailsOf(m)])));
+  const [crashes, rare, refusals] = sortedOut(fn);
+  const quoted = [crashes, rare, refusals].flatMap((rows) => rows.slice(0, WITNESSES_QUOTED));
+  const modules = [...new Set(quoted.flatMap(({ steps }) => steps.map((step) => step.fn.module)))];
+  const read = async (module) => [module, (await detailsOf(module))?.source?.split("\n")];
+  const sources = new Map(await Promise.all(modules.map(read)));
+  const extent = report.raises.every_origin
+    ? "Each place where one begins, with the likeliest way there."
+    : ["The likeliest place for each class. ", code("archrel raises NAME"), " lists them all."];
   const figures = [
     ["Share of runs", percentText(fn.entry.weight)],
     ["Reliability of a call", withCalleesText(fn), "callees included"],
@@ -91,43 +101,40 @@ export async function entryView(fn) {
           ".",
         ),
       ),
-      open.length
+      crashes.length
         ? card(
-            `${counted(open.length, "risky operation")} can take it down`,
-            "Each is reached with no handler on the way. It fails a call with the chance of the " +
-              "likeliest path to it, times its own. What runs on import is left out.",
-            reachedTable(open, details, 15),
+            `${counted(crashes.length, "exception")} can take it down`,
+            extent,
+            witnessTable(crashes, sources, 8),
           )
-        : card("No risky operation is seen to take it down", "Its code may still have faults."),
-      needsCard(fn),
-      caught.length > 0 &&
+        : card("No exception is likely to take it down", "Its code may still have faults."),
+      refusals.length > 0 &&
         card(
-          `${counted(caught.length, "more is", "more are")} caught on the way`,
-          "A handler repairs, retries or hides each of these, or raises another exception in its place.",
-          reachedTable(caught, details, 5),
+          "It refuses with these",
+          "Each ends in a planned answer, and is no failure.",
+          witnessTable(refusals, sources, 3),
+        ),
+      needsCard(fn),
+      rare.length > 0 &&
+        card(
+          counted(rare.length, "rare crash", "rare crashes"),
+          "These are too seldom to count in the figure.",
+          witnessTable(rare, sources, 2),
         ),
     ],
   };
 }
 
-function reachedTable(reached, details, firstRows) {
-  const operation = ({ risk }) => {
-    const own = details.get(risk.fn.module)?.functions[risk.fn.place]?.risks[risk.place];
-    return operationLabel(own ?? risk);
+function witnessTable(rows, sources, firstRows) {
+  const step = ({ fn, line }) => {
+    const text = sources.get(fn.module)?.[line - 1]?.trim().slice(0, LONGEST_QUOTE);
+    return html("li", {}, lineLink(fn, line), " in ", breakable(fn.qualname), text && code(text));
   };
-  const fields = [
-    textColumn(
-      "Raises",
-      ({ risk }) => risk.raises,
-      ({ risk }) => breakable(risk.raises),
-    ),
-    textColumn("Operation", ({ risk }) => risk.kind, operation),
-    textColumn(
-      "In",
-      ({ risk }) => placeText(risk.fn.module, risk.line),
-      ({ risk }) => [functionLink(risk.fn), html("small", {}, lineLink(risk.fn, risk.line))],
-    ),
-    numberColumn("Calls that raise it", (row) => row.failure, oddsText),
+  const witness = ({ type, because, steps, stop }) => [
+    html("strong", {}, breakable(type)),
+    html("small", {}, because),
+    html("ol", { class: "traceback" }, steps.map(step)),
+    stop && html("small", {}, stop),
   ];
-  return dataTable(fields, reached, firstRows);
+  return dataTable([textColumn("Exception, and its way", null, witness)], rows, firstRows);
 }

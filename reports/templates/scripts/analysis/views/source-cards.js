@@ -4,8 +4,7 @@ import { card, screenOnly } from "../../shared/parts.js";
 import { addTo, listing, parseSource } from "../../source/listing.js";
 import { explainCommand } from "../commands.js";
 import { addressOf, functionLink, lineNumber } from "../links.js";
-import { scaledFailure } from "../reach.js";
-import { report } from "../report.js";
+import { report, scaledFailure } from "../report.js";
 
 const LONG_DOCSTRING = 10;
 const DOCSTRING_LINES_KEPT = 3;
