@@ -137,6 +137,9 @@ class _Assessment:
             if around and not has_narrower:
                 exception = self._as_handled(exception, failure.alternative, around)
             raisings.append(self._raising(file, failure, exception, around))
+            if failure.alternative and not around:
+                other = self._classes.outside(failure.alternative)
+                raisings.append(replace(raisings[-1], exception=other, is_rare=True))
             if not (failure.is_rare or failure.begins == "raise") and (
                 leaving := leaving_class(exception, around, self._classes.lineages)
             ):

@@ -33,6 +33,8 @@ def answered_by_python(file: File, caller: Routine, callee: Routine, call: Call)
     elif type(site) is op.Iterate:
         is_taken = site.protocol != "next" or _spelt_out(file, site) == ("next", 2)
         taken = _END_OF_ITEMS.get(method, "") * is_taken
+    elif type(site) is op.Import:  # it asks a module's `__getattr__` for `__path__`
+        taken = "AttributeError" * (method == "__getattr__")
     elif type(site) is op.Attribute and site.implied:
         taken = "AttributeError" * (_spelt_out(file, site) in (("getattr", 3), ("hasattr", 2)))
     else:

@@ -208,6 +208,7 @@ def test_tracing_and_measuring(do, run):
     for command, path, line in bugs:
         assert re.search(rf'{path}", line {line},(?:(?!File ").)*FAILED: {command}', output)
         assert (path, int(line)) in marked
+        assert f"{path}:{line} in " in output.partition("FAILED: ")[0]  # as `raises` writes it
     system = result["system"]
     assert (system["basis"], system["reliability"]) == ("calibrated", pytest.approx(0.8, abs=0.01))
     assert system["interval"][0] < 0.65 and system["interval"][1] > 0.9

@@ -2,11 +2,14 @@
 
 from archextract.exceptions.checks.scene import Failure, Scene
 from archextract.exceptions.classes import ExceptionClasses
+from archextract.facts import NOWHERE
 from archextract.ir import operations as op
 from archextract.ir.queries import called, made_from, root
 
 
 def check_raise(scene: Scene, classes: ExceptionClasses, site: op.Raise) -> None:
+    if site.is_assert and _names_platform(scene, site):
+        return
     name, receiver, _ = called(scene.code, site.exception)
     raised = receiver if name == "with_traceback" else site.exception
     # What was caught here goes on from where it began, as its handler says.
@@ -28,6 +31,15 @@ def check_raise(scene: Scene, classes: ExceptionClasses, site: op.Raise) -> None
         is_group = "BaseExceptionGroup" in classes.lineages.get(exception, ())
         for member in (is_group and _members(scene, classes, raised)) or [""]:
             scene.report(failure._replace(member=member))
+
+
+def _names_platform(scene: Scene, site: op.Raise) -> bool:
+    """`assert sys.platform == ...` tells type checkers where a module is imported."""
+    control = scene.file.functions[site.function].control
+    entry = control.blocks[site.block].entry
+    test = root(scene.code, control.edges[entry].test) if entry != NOWHERE else None
+    subject = root(scene.code, test.left) if type(test) is op.Compare else None
+    return type(subject) is op.Attribute and subject.name == "platform" and not site.function
 
 
 def _members(scene: Scene, classes: ExceptionClasses, group: int) -> list[str]:

@@ -65,7 +65,7 @@ ROWS = [
     "async def g():\n t = asyncio.create_task(later())\n await t\ndef f(): asyncio.run(g())",
     "def f():\n with ThreadPoolExecutor() as p: p.submit(a)",
     "def f():\n with ThreadPoolExecutor() as p: p.submit(a).result()",
-    "def f():\n p = ThreadPoolExecutor()\n try: job = p.submit(a)\n except A: return\n job.result()",
+    "def f():\n p = ThreadPoolExecutor()\n try: j = p.submit(a)\n except A: return\n j.result()",
     "async def g():\n try:\n  async with asyncio.TaskGroup() as t: t.create_task(later())\n"
     " except* A: b()\ndef f(): asyncio.run(g())",
 ]

@@ -69,7 +69,7 @@ def escape(write_project):
 @pytest.mark.parametrize(
     ("clause", "expected"),
     [
-        ("KeyError: stop()", 1),
+        ("KeyError: stop()", 0),
         ("Exception as e: return {'error': str(e)}", 1),
         ("Exception as e: d.append(e)", 1),
         ("MISSES: other()", 0.1),
