@@ -22,6 +22,7 @@ _THREADS = ("threading.Thread", "threading.Timer", "multiprocessing.Process")
 _TASK_STARTERS = frozenset(
     {"create_task", "ensure_future", "start_soon", "run_coroutine_threadsafe"}
 )
+_ENQUEUING = frozenset({"delay", "apply_async", "enqueue", "enqueue_in", "enqueue_at"})
 _JOINING = frozenset({"result", "get", "gather", "wait_for", "shield", "run_until_complete"})
 _PASSING_ON = (*op.ALIASES, op.Phi, op.Touch, op.Compare, op.Not, op.Collection)
 
@@ -43,6 +44,12 @@ class Routes:
             for name, function in cls.methods
             if name == "run"
         }
+        self._queued = {
+            handoff.function
+            for handoff in program.handoffs
+            if handoff.receiver.startswith("huey.") and handoff.receiver.endswith("task")
+        }
+        """Huey's decorators make a function whose every call goes to the queue."""
         self._own: dict[int, Protections] = {}
         self._in_wrapper: dict[tuple[int, int], Protections] = {}
         self._wrappers: dict[int, list[int]] = {}
@@ -100,6 +107,8 @@ class Routes:
             variable = _joiner(file, caller, variable)
             if variable == NOWHERE:
                 return (), True
+        elif self._is_queued(file, call):
+            return (), True
         answered = answered_by_python(file, caller, callee, call)
         is_covered = bool(self._protected.of(file, function))
         is_deferred = signature.is_async or signature.yields is not None
@@ -119,6 +128,14 @@ class Routes:
         if call.resolution == "wrapped":
             context = context_of(self._inference, self._file(callee), signature.decorators)
         return answered + self._protected.at(file, function, variable, context), False
+
+    def _is_queued(self, file: File, call: Call) -> bool:
+        if call.resolution != "wrapped" and not self._queued.isdisjoint(
+            (call.callee, *call.through)
+        ):
+            return True
+        is_handed = call.indirect or call.resolution == "callback"
+        return is_handed and called(file.code, call.variable).name in _ENQUEUING
 
     def _runs_apart(self, file: File, call: Call) -> bool:
         site = file.operations[call.variable]

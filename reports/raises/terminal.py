@@ -15,6 +15,7 @@ from reports.raises.rows import note_on, stop_words
 from reports.text import printable
 
 _FUNCTIONS_IN_DETAIL = 5
+_FUNCTIONS_IN_BRIEF = 200
 _WITNESSES_IN_A_LIST = 2
 _WITNESSES_OF_ONE = 8
 _NAMES_IN_A_ROW = 3
@@ -62,8 +63,12 @@ class _Writer:
         if rest := result.functions[len(detailed) :]:
             self.has_folded = True
             self._sheet.heading(f"The other {noun}s", f"{len(rest):,}")
-            for function in (each for each in rest if each.raises):
-                self._sheet.say(f"{self._title(function)}: {_summary(function)}")
+            raising = [each for each in rest if each.raises]
+            for function in raising[:_FUNCTIONS_IN_BRIEF]:
+                self._sheet.say(self._title(function))
+                self._sheet.lines.append(Text(f"      {printable(_summary(function))}", "dim"))
+            if unlisted := raising[_FUNCTIONS_IN_BRIEF:]:
+                self._sheet.say(f"and {len(unlisted):,} more", "dim")
             if quiet := sum(not each.raises for each in rest):
                 self._sheet.say(f"No exception is seen to come out of {quiet:,} of them.", "dim")
 
@@ -81,7 +86,7 @@ class _Writer:
             self._witness(raised)
         if folded := [each for each in crashes if each not in shown]:
             self.has_folded = True
-            sheet.say(f"Also crashes with: {_classes(folded)}", "dim")
+            sheet.say(f"{len(folded):,} {'more' if shown else 'rare'}: {_classes(folded)}", "dim")
         room = None if most is None else most - len(shown)
         shown = refusals if room is None else _varied(refusals, room)
         for raised in shown:

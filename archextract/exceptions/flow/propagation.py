@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from archextract.entries.frameworks import role_of
 from archextract.exceptions.flow.bits import UNKNOWN_FAULT, Bits, Passage, Thrown
 from archextract.program import Call, Program
 from archextract.risks import Raising
@@ -84,7 +85,10 @@ class Propagation:
         bits, functions = self.bits, self.program.functions
         top_levels = set(self.program.top_level)
         loaded = {c.callee for c in self.program.calls if c.caller in top_levels} & top_levels
+        tasks = {entry.function for entry in self.program.entries if role_of(entry) == "task"}
         for call in self.program.calls:
+            if call.detached and not tasks.isdisjoint((call.callee, *call.through)):
+                continue  # a queued task is a run of its own
             block = functions[call.caller].facts.control.blocks[call.block]
             # An import within a function runs nothing of a module that was loaded before.
             if not block.chance or (call.callee in loaded and call.caller not in top_levels):

@@ -3,6 +3,7 @@
 import pytest
 
 from archrel.analysis.study import read_program, study_project
+from archrel.raises.listing import list_raises
 from archrel.settings.schema import Settings
 
 SETTINGS = Settings(cache=False, jobs=1)
@@ -57,6 +58,22 @@ def test_a_library_raises_on_purpose_but_does_not_assert_so(write_project):
     code = "def take(x):\n    assert x\n    if x.bad: raise ValueError(x)\n"
     program = read_program(write_project({"lib/__init__.py": code}), SETTINGS)
     assert [r.raises for f in program.functions for r in f.risks] == ["AssertionError"]
+
+
+def test_a_queued_task_does_not_crash_the_code_that_queues_it(write_project):
+    code = """
+        import celery, huey
+        @celery.shared_task
+        def first(): raise KeyError
+        @huey.RedisHuey().task()
+        def second(): raise IndexError
+        def queues(): first.delay(), second()
+        def runs(): first()
+    """
+    program = read_program(write_project({"jobs.py": code}), SETTINGS)
+    rows = list_raises(program, SETTINGS, None, every_function=True).functions
+    raised = {f.qualname: [each.type for each in f.raises] for f in rows}
+    assert (raised["queues"], raised["runs"]) == ([], ["KeyError"])
 
 
 def test_a_raise_on_the_only_path_fails_with_its_prior(tmp_path):
