@@ -34,6 +34,16 @@ class Flight(NamedTuple):
     retries: int = 0
 
 
+class _Way(NamedTuple):
+    """Out of a function, by the calls of one caller that have the same handlers."""
+
+    caller: int
+    chance: float
+    protections: Protections
+    detached: bool
+    script_only: bool
+
+
 class Crossing(NamedTuple):
     """What the handlers around one call do to it."""
 
@@ -70,15 +80,16 @@ class Outages:
         written: dict[tuple[int, int], list[Call]] = {}
         for call in program.calls:
             written.setdefault((call.caller, call.callee), []).append(call)
+        links, is_top = self._system.links, self._system.is_top_level.tolist()
         self._written = written
         self._callers: dict[int, list[tuple[int, float]]] = {}
-        is_top = self._system.is_top_level.tolist()
-        for link in self._system.links:
+        for link in links:
             # What a module does on import counts for the scripts that import it, not for calls.
             if link.caller != link.callee and (is_top[link.caller] or not is_top[link.callee]):
                 self._callers.setdefault(link.callee, []).append((link.caller, link.chance))
-        self._script_only = {(c.caller, c.callee) for c in self._system.links if c.script_only}
-        self._script_only -= {(c.caller, c.callee) for c in self._system.links if not c.script_only}
+        self._script_only = {(c.caller, c.callee) for c in links if c.script_only}
+        self._script_only -= {(c.caller, c.callee) for c in links if not c.script_only}
+        self._ways: dict[int, list[_Way]] = {}
         self._spreads: dict[tuple[Flight, bool], Spread] = {}
         self._crossings: dict[tuple[Protections, str], Crossing] = {}
 
@@ -97,7 +108,9 @@ class Outages:
         if (start, in_script) in self._spreads:
             return self._spreads[start, in_script]
         spread = self._spreads[start, in_script] = Spread()
-        waiting, seen = [(-1.0, start, 1.0, in_script)], set[tuple[Flight, bool]]()
+        waiting = [(-1.0, start, 1.0, in_script)]
+        best: dict[tuple[Flight, bool], tuple[float, float]] = {(start, in_script): (-1.0, 1.0)}
+        seen = set[tuple[Flight, bool]]()
         while waiting:
             negated, flight, passes, is_script_only = heapq.heappop(waiting)
             if (flight, is_script_only) in seen:
@@ -105,19 +118,36 @@ class Outages:
             seen.add((flight, is_script_only))
             if flight.function in self._weights:
                 self._leave(spread, flight, -negated, passes)
-            for caller, chance in () if is_script_only else self._callers.get(flight.function, ()):
+            ways = () if is_script_only else self._ways_from(flight.function)
+            for caller, chance, protections, detached, script_only in ways:
                 if -negated * chance <= NEGLIGIBLE:
-                    continue
-                pair = caller, flight.function
-                calls = self._written.get(pair, ())
-                for protections, detached in {(c.protections, c.detached) for c in calls} or _OPEN:
-                    onward, share = self._cross(spread, flight, protections)
-                    onward = onward._replace(function=caller)
-                    if detached:
-                        onward = onward._replace(exception=FATAL, is_stopped=True)
-                    step = negated * chance, onward, passes * share, pair in self._script_only
-                    heapq.heappush(waiting, step)
+                    break
+                crossed, share = (
+                    self._cross(spread, flight, protections) if protections else (flight, 1.0)
+                )
+                _, exception, is_stopped, retries = crossed
+                if detached:
+                    exception, is_stopped = FATAL, True
+                onward = Flight(caller, exception, is_stopped, retries)
+                rank = negated * chance, passes * share
+                if rank <= best.setdefault((onward, script_only), rank):
+                    best[onward, script_only] = rank
+                    heapq.heappush(waiting, (rank[0], onward, rank[1], script_only))
         return spread
+
+    def _ways_from(self, function: int) -> list[_Way]:
+        """The likeliest first."""
+        if function not in self._ways:
+            ways = [
+                _Way(caller, chance, *around, (caller, function) in self._script_only)
+                for caller, chance in self._callers.get(function, ())
+                for around in {
+                    (c.protections, c.detached) for c in self._written.get((caller, function), ())
+                }
+                or _OPEN
+            ]
+            self._ways[function] = sorted(ways, key=lambda way: -way.chance)
+        return self._ways[function]
 
     def _cross(self, spread: Spread, flight: Flight, around: Protections) -> tuple[Flight, float]:
         if not around or flight.exception == FATAL:

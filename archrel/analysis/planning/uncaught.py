@@ -12,7 +12,8 @@ class Uncaught:
 
     def __init__(self, program: Program, entries: Iterable[int], reached: Iterable[int]) -> None:
         self._program = program
-        self._calls_from: dict[int, list[Call]] = {}
+        self._unprotected: dict[int, set[int]] = {}
+        self._protected: dict[int, list[Call]] = {}
         self._calls_to: dict[int, list[Call]] = {}
         reached = set(reached)
         threads = set()
@@ -21,12 +22,25 @@ class Uncaught:
                 continue
             if call.detached:
                 threads.add(call.callee)
+                continue
+            self._calls_to.setdefault(call.callee, []).append(call)
+            if call.protections:
+                self._protected.setdefault(call.caller, []).append(call)
             else:
-                self._calls_from.setdefault(call.caller, []).append(call)
-                self._calls_to.setdefault(call.callee, []).append(call)
+                self._unprotected.setdefault(call.caller, set()).add(call.callee)
         entries = set(entries)
         imported = {program.top_level[program.functions[entry].module] for entry in entries}
-        self._starts = entries | imported | threads | reached.difference(self._calls_to)
+        starts = entries | imported | threads | reached.difference(self._calls_to)
+        wrapped = {start for start in starts if program.functions[start].wrapping}
+        self._open_to_all = self._beyond(set(), starts - wrapped, None)
+        self._borders = [(start, program.functions[start].wrapping) for start in wrapped]
+        """The ways on from the functions that are open to all, with the handlers on them."""
+        self._borders += (
+            (call.callee, call.protections)
+            for function in self._open_to_all
+            for call in self._protected.get(function, ())
+            if call.callee not in self._open_to_all
+        )
         self._open: dict[str, set[int]] = {}
 
     def crashes(self, function: int, risk: Risk) -> bool:
@@ -44,15 +58,21 @@ class Uncaught:
 
     def _open_to(self, exception: str) -> set[int]:
         if exception not in self._open:
-            functions = self._program.functions
-            pending = [f for f in self._starts if not self._stops(functions[f].wrapping, exception)]
-            found = self._open[exception] = set(pending)
-            for function in pending:
-                for call in self._calls_from.get(function, ()):
-                    if call.callee not in found and not self._stops(call.protections, exception):
-                        found.add(call.callee)
-                        pending.append(call.callee)
+            past = {to for to, around in self._borders if not self._stops(around, exception)}
+            self._open[exception] = self._beyond(self._open_to_all, past, exception)
         return self._open[exception]
+
+    def _beyond(self, known: set[int], starts: set[int], exception: str | None) -> set[int]:
+        """Adds what the starts call with no stop for the exception; for None, with no handler."""
+        found, pending = known | starts, list(starts - known)
+        for function in pending:
+            callees = self._unprotected.get(function, set()) - found
+            for call in self._protected.get(function, ()) if exception is not None else ():
+                if call.callee not in found and not self._stops(call.protections, exception or ""):
+                    callees.add(call.callee)
+            found |= callees
+            pending += callees
+        return found
 
     def _stops(self, protections: Protections, exception: str) -> bool:
         """To answer it with another class is to have thought of it."""
