@@ -1,15 +1,14 @@
 """Where runs start and what they reach: estimated from the source, or counted in traces."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from archextract.entries.around import surroundings
 from archextract.entries.entry import Entry
-from archextract.entries.find import find_entries, normalised
+from archextract.entries.find import find_entries
 from archextract.program import Program
 from archrel.analysis.links import CallGraph, Origin, with_surroundings
-from archrel.analysis.names import FunctionNames
-from archrel.analysis.starts import startup_share, unweighed_entries
+from archrel.analysis.starts import named_entries, startup_share, unweighed_entries
 from archrel.evidence.traces import TracedUsage
 from archrel.settings.schema import Settings
 from reliability.prediction.model import CountedUsage, Profile
@@ -36,16 +35,6 @@ def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Ru
     weights = {entry.function: entry.weight for entry in entries}
     graph = with_surroundings(graph, program, surroundings(program, [*found, *named]))
     return Runs(graph, entries, Profile(weights, startup_share(entries, settings)))
-
-
-def named_entries(program: Program, settings: Settings) -> list[Entry]:
-    named = settings.entry
-    weights = named if isinstance(named, Mapping) else dict.fromkeys(named, 1.0)
-    names = FunctionNames(program)
-    return normalised(
-        Entry(names.one(name, "Entry point"), weight, "named", "named by you")
-        for name, weight in weights.items()
-    )
 
 
 def traced_runs(static: CallGraph, traced: TracedUsage) -> Runs:

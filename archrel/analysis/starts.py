@@ -1,10 +1,11 @@
 """What the entry points alone tell about a project."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from archextract.entries.entry import Entry, TakenFor
-from archextract.entries.find import find_entries, kind_of_project
+from archextract.entries.find import find_entries, kind_of_project, normalised
 from archextract.program import Program
+from archrel.analysis.names import FunctionNames
 from archrel.settings.schema import Settings
 
 
@@ -22,4 +23,14 @@ def unweighed_entries(program: Program, settings: Settings) -> list[Entry]:
     """They are known before there is a graph of chances to weigh a library's by."""
     return find_entries(
         program, lambda functions: [1.0] * len(functions), settings.frameworks, settings.taken_for
+    )
+
+
+def named_entries(program: Program, settings: Settings) -> list[Entry]:
+    named = settings.entry
+    weights = named if isinstance(named, Mapping) else dict.fromkeys(named, 1.0)
+    names = FunctionNames(program)
+    return normalised(
+        Entry(names.one(name, "Entry point"), weight, "named", "named by you")
+        for name, weight in weights.items()
     )

@@ -3,6 +3,7 @@
 Each step imports its code when it runs, because an unchanged project needs none of it.
 """
 
+import gc
 import hashlib
 import importlib
 import sys
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
     from reports.analysis.study import Study
 
 MAX_BYTES = 512 * 2**20
+LARGE_LINES = 400_000
+"""From here on, memory counts for more than time."""
 PREDICTING = ("archrel.analysis.study", "networkx")
 """The slow imports of an analysis, for `open_project`."""
 _FOLDER = "results"
@@ -74,6 +77,7 @@ class Snapshot:
 
     def __init__(self, reading: Reading, settings: Settings, progress: Progress = silent) -> None:
         self.outline, self.settings = reading.outline, settings
+        self.lines = sum(module.facts.lines for module in self.outline.modules)
         self._reading, self._progress = reading, progress
         self._cache_folder = cache_folder_for(self.outline.folder, settings)
         self._aside: Aside | None = None
@@ -97,6 +101,7 @@ class Snapshot:
             with self._store(bytes) as store:
                 for key, encoded in self._new.items():
                     store.put_encoded(key, encoded)
+        self._new.clear()
 
     def kept(self, name: object, value_type: Any, make: Callable[[], T]) -> T:
         """What `make` gives. It may depend on the name, this snapshot and the modules' source."""
@@ -122,6 +127,9 @@ class Snapshot:
             except UnicodeEncodeError:
                 self._answers = program.disk_answers
                 return program
+            del program
+            if self.lines >= LARGE_LINES:
+                gc.collect()  # the solvers' graphs are cycles
         program = unpacked(encoded, project)
         self._answers = program.disk_answers
         if self._cache_folder:

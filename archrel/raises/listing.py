@@ -2,7 +2,7 @@
 
 from archextract.exceptions.flow.escapes import ExceptionFlow
 from archextract.program import Program
-from archrel.analysis.runs import named_entries
+from archrel.analysis.starts import named_entries
 from archrel.explaining.subject import Subjects
 from archrel.settings.schema import Settings
 from reports.places import notebooks_of

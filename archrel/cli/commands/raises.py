@@ -37,7 +37,7 @@ def command(
     """
     from rich.console import Console
 
-    from archrel.analysis.study import read_program
+    from archrel.caching.snapshot import open_project
     from archrel.cli.progress import progress_line
     from archrel.raises.listing import list_raises
     from archrel.warn import warn
@@ -51,8 +51,8 @@ def command(
     settings = settings_from(project, flags)
     if json:
         check_writable(json)
-    with progress_line() as progress:
-        program = read_program(project, settings, progress)
+    with progress_line() as progress, open_project(project, settings, progress) as snapshot:
+        program = snapshot.program
         progress("Following exceptions", 0, 0)
         result = list_raises(program, settings, name, every_function)
     if json:

@@ -1,6 +1,7 @@
 """Reads both sides under the same settings."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from archrel.diff.sides.settings import (
     changed_settings,
     settings_of,
 )
-from archrel.diff.sides.source import base_from_source, head_from_source, pattern_for
+from archrel.diff.sides.source import base_from_source, begun_head, head_from_source, pattern_for
 from archrel.diff.sides.version import Version
 from archrel.errors import ArchrelError
 from archrel.settings.schema import Settings
@@ -51,8 +52,11 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
         )
     idle = _idle_patterns(places, settings)
     settings = replace(settings, exclude=(*settings.exclude, *map(pattern_for, left_out)))
-    before = _saved(saved_base, base) or base_from_source(base, settings, progress)
-    after = _saved(saved_head, head) or head_from_source(head, before, settings, progress)
+    with nullcontext() if saved_head else begun_head(head, settings, progress) as begun:
+        before = _saved(saved_base, base) or base_from_source(base, settings, progress)
+        after = _saved(saved_head, head) or head_from_source(
+            head, begun, before, settings, progress
+        )
     if not before.functions and not after.functions:
         raise ArchrelError(f"Neither {base.label} nor {head.label} has Python source to compare.")
     notes = list(places.notes)

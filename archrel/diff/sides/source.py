@@ -1,7 +1,8 @@
 """A side from its source: the steps of an analysis, up to the prediction."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace as with_fields
 from pathlib import Path
 from typing import cast
@@ -21,7 +22,7 @@ from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.links import call_graph
 from archrel.analysis.reading import unread_cells
 from archrel.analysis.runs import estimated_runs
-from archrel.caching.snapshot import Snapshot
+from archrel.caching.snapshot import LARGE_LINES, Snapshot
 from archrel.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
 from archrel.diff.sides.locate import Place
@@ -32,6 +33,7 @@ from reports.places import notebooks_of
 
 EVERYTHING = "./"
 """Stands among the skipped paths when no file can be read."""
+_LINES_SIDE_BY_SIDE = range(3_000, LARGE_LINES)
 
 
 def pattern_for(path: str) -> str:
@@ -55,19 +57,34 @@ def base_from_source(place: Place, settings: Settings, progress: Progress) -> Ve
     return with_fields(_version(program, settings), components=homes)
 
 
-def head_from_source(
-    place: Place, base: Version, settings: Settings, progress: Progress
-) -> Version:
+@contextmanager
+def begun_head(place: Place, settings: Settings, progress: Progress) -> Iterator[Snapshot | None]:
+    """Another process works on it while the base is read, where that pays and memory allows."""
     reading = _read(place, settings.exclude, settings, progress)
+    if reading is None:
+        yield None
+        return
+    with Snapshot(reading, settings, progress) as snapshot:
+        del reading
+        if snapshot.lines in _LINES_SIDE_BY_SIDE:
+            snapshot.start()
+        yield snapshot
+
+
+def head_from_source(
+    place: Place, begun: Snapshot | None, base: Version, settings: Settings, progress: Progress
+) -> Version:
     hidden: set[str] = set()
-    while more := hidden_files(place.path, reading.outline if reading else None, base) - hidden:
+    snapshot = begun
+    while more := hidden_files(place.path, snapshot.outline if snapshot else None, base) - hidden:
         hidden |= more
         # The base's patterns come last, so that they still hold.
         patterns = [*(f"!{pattern_for(path)}" for path in sorted(hidden)), *settings.exclude]
         reading = _read(place, patterns, settings, progress)
-    if reading is None:
+        snapshot = Snapshot(reading, settings, progress) if reading else None
+    if snapshot is None:
         return Version()
-    with Snapshot(reading, settings, progress) as snapshot:
+    with snapshot:
         program = snapshot.program
     modules = program.project.modules
     fixed = fixed_groups(modules, settings.fixed_components)
