@@ -3,25 +3,16 @@
 from collections.abc import Iterable
 
 import numpy as np
-from msgspec import Struct
 
 from reliability.arrays import Floats, Mask
 from reliability.growth.clock import SECONDS
 from reliability.growth.model import Counts, Growth, History, Times
-from reliability.growth.result import Present
+from reliability.growth.result import LoggedTrend
 from reliability.growth.trend import FEWEST_FAILURES
 
 _UNITS = ("day", "hour", "minute")
 _BURST_GAP, _BURST_SHARE = 1 / 20, 1 / 3
 _MOST_TIMES, _PERIODS = 20_000, 2000
-
-
-class LoggedTrend(Struct, frozen=True):
-    """`incidents` is below `failures` if they came in bursts, each of which counts once."""
-
-    failures: int
-    incidents: int
-    growth: Present
 
 
 def logged_trend(

@@ -63,3 +63,11 @@ class Mills(Struct, frozen=True):
     faults: float
     faults_left: float
     interval: tuple[int, int]
+
+
+class LoggedTrend(Struct, frozen=True):
+    """`incidents` is below `failures` if they came in bursts, each of which counts once."""
+
+    failures: int
+    incidents: int
+    growth: Present

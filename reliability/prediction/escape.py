@@ -10,7 +10,8 @@ and the functions of a cycle together, by the rule in `cycles.py`.
 """
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, repeat
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -156,10 +157,14 @@ def combine_escapes(inflows: Inflows, usage: float) -> Escapes:
     whole = min(usage, bare + sum(flow for flow, _ in guarded))
     if bare >= whole:
         return _NOTHING_CAUGHT
-    combined = {}
-    for name in sorted({name for _, escape in guarded for name in escape}):
-        exposed = bare + sum(flow * escape.get(name, 1.0) for flow, escape in guarded)
-        worst = 1.0 if bare else max(escape.get(name, 1.0) for _, escape in guarded)
+    flows, tables = zip(*guarded, strict=True)
+    names, combined = sorted(set[str]().union(*tables)), {}
+    # Many callers hand on the same table, which is then read once.
+    rows = {id(table): table for table in tables}
+    read = {key: list(map(table.get, names, repeat(1.0))) for key, table in rows.items()}
+    for name, chances in zip(names, zip(*[read[id(t)] for t in tables], strict=True), strict=True):
+        exposed = bare + sum(map(mul, flows, chances))
+        worst = 1.0 if bare else max(chances)
         if (share := min(worst, exposed / whole)) < BELOW_ONE:
             combined[name] = share
     return combined

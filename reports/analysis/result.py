@@ -9,7 +9,7 @@ from archextract.facts import FunctionKind
 from archextract.program import Resolution
 from archextract.project import Skipped, UnresolvedImport
 from archextract.risks import HandlerAction, RiskKind
-from reliability.growth.incidents import LoggedTrend
+from reliability.growth.result import LoggedTrend
 from reliability.prediction.assumptions import Assumptions, Grade, ValueOrigin
 from reports.analysis.outside import OutsideResult
 from reports.places import Notebooks, place_text

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from reliability.figures import format_number
-from reliability.growth.incidents import LoggedTrend
-from reliability.growth.result import CONFIDENCE, NAMES, Fit, Mills, Present, Trend
+from reliability.growth.result import CONFIDENCE, NAMES, Fit, LoggedTrend, Mills, Present, Trend
 from reliability.result import Result
 from reports.figures import counted, number_text
 from reports.solution.section import Section, left_out
