@@ -161,6 +161,8 @@ class Learner:
                 self.claim(TRUTHY, item)
                 self.claim(WELL_FORMED, item)
                 self._present(item)
+        elif type(made) in (op.Import, op.Merge):  # a module's table of what is allowed
+            self.claim(WELL_FORMED, item)
 
     def _ordered(self, subject: int, operator: str, other: int) -> None:
         bounds, made = self._bounds, root(self._code, subject)

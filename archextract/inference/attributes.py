@@ -104,6 +104,8 @@ class Attributes:
         if form is INSTANCE:
             if is_enumeration(kind.owner) and name in ("value", "_value_"):
                 return self._member_values(kind)
+            if is_enumeration(kind.owner) and name in members_of(kind.owner):
+                return self._of_class(kind, name)
             file = self._nodes.files[kind.owner.unit.index]
             return Flow(NO_VALUE, (self._nodes.derived(Field(kind.owner, kind.exact, name), file),))
         if form is OBJECT or (form is OUTSIDE and kind.type.name.startswith(types.CLASS)):

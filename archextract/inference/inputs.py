@@ -4,7 +4,7 @@ from archextract.inference.infer import Inference
 from archextract.inference.kinds import OUTSIDE, is_input
 from archextract.inference.nodes import Default, Elements, Field, File, Keys, Place, Result
 from archextract.ir import operations as op
-from archextract.ir.queries import called, definition
+from archextract.ir.queries import called
 
 _MOST_STEPS = 60
 _MOST_CALLS = 2
@@ -26,7 +26,9 @@ def input_behind(inference: Inference, file: File, variable: int) -> Place | Non
         if type(made) is op.Invoke:
             name, receiver, arguments = called(owner.code, made.variable)
             if name in _LISTINGS or any(
-                _is_own_file(owner, each) for each in (receiver, *arguments[:1])
+                _is_own_file(inference, owner.base + each)
+                for each in (receiver, *arguments[:1])
+                if each
             ):
                 return None  # the project chose these names, or ships this file
             sources.append(owner.base + receiver)
@@ -52,8 +54,24 @@ def _reads_input(inference: Inference, file: File, call: op.Invoke) -> bool:
     return any(row and row.input for row in map(inference.library.behaviour, callees))
 
 
-def _is_own_file(file: File, variable: int, depth: int = 6) -> bool:
-    made = definition(file.code, variable)
-    if type(made) is op.Free:
-        return bool(made.name == "__file__")
-    return depth > 0 and any(_is_own_file(file, each, depth - 1) for each in op.operands(made)[:3])
+def is_process_output(inference: Inference, place: Place) -> bool:
+    made = place.file.operations[place.variable]
+    callees = inference.value(place.file, made.callee) if type(made) is op.Invoke else ()
+    return any(kind.name.startswith("subprocess.") for kind in callees)
+
+
+def _is_own_file(inference: Inference, path: int) -> bool:
+    """Whether the path starts from `__file__`, also through attributes, results and arguments."""
+    nodes, trail = inference.nodes, [path]
+    for node in trail:
+        made, owner = nodes.operations[node], nodes.file_of[node]
+        if getattr(made, "name", "") == "__file__":
+            return True
+        sources = list(inference.solver.flow(node).sources)
+        if type(made) is op.Parameter and len(sources) > _MOST_CALLS:
+            continue  # a helper that reads many files
+        if isinstance(made, op.Site) and type(made) is not op.Parameter:
+            sources += [owner.base + each for each in op.operands(made)[:3] if each]
+        if len(trail) < _MOST_STEPS:
+            trail += [each for each in sources if each not in trail]
+    return False

@@ -28,6 +28,8 @@ _REQUEST = Type("django.http.HttpRequest")
 _DJANGO_ROUTES = ("django.urls.", "django.conf.urls.")
 _VERBS = frozenset({"get", "post", "put", "patch", "delete"})
 _TAKING_INPUT = _VERBS | {"route", "api_route", "websocket", "command", "argument", "option"}
+_PASSING_CONTEXT = frozenset({"pass_obj", "pass_context", "make_pass_decorator"})
+"""With these, a command's first argument is the project's own object."""
 _PLAIN_DECORATORS = frozenset({"staticmethod", "classmethod"})
 
 
@@ -50,6 +52,11 @@ class Parameters:
             for handoff in handoffs
             if handoff.as_decorator and handoff.receiver.rpartition(".")[2] in _TAKING_INPUT
         }
+        self._given_context = {
+            handoff.function
+            for handoff in handoffs
+            if handoff.receiver.rpartition(".")[2] in _PASSING_CONTEXT
+        }
 
     def parameter(self, file: File, site: op.Parameter) -> Flow | Value:
         routine, position = file.unit.routines[site.function], site.position
@@ -65,7 +72,10 @@ class Parameters:
         callers, default = self._callers.of(routine), dict(signature.defaults).get(position)
         own, sources, takes_default = NO_VALUE, [], False
         if self._callers.is_open(routine) or len(callers) > _MOST_CALLERS:
-            own = UNKNOWNS["outside" if routine.index in self._taking_input else "argument"]
+            is_input = routine.index in self._taking_input and (
+                position > 0 or routine.index not in self._given_context
+            )
+            own = UNKNOWNS["outside" if is_input else "argument"]
             takes_default = not is_decorated(file, routine)
         for caller in callers if len(callers) <= _MOST_CALLERS else ():
             argument = caller.argument(routine, position)

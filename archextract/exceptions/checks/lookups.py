@@ -40,6 +40,11 @@ _OF_KNOWN_SIZE = frozenset(
     {"fetchone", "exc_info", "shape", "parents", "partition", "rpartition", "groups", "unpack"}
 )
 """Their size follows from a query, a pattern or a format that the author wrote."""
+_SET_BY_SERVER = frozenset(
+    {"REQUEST_METHOD", "REMOTE_ADDR", "QUERY_STRING", "PATH_INFO", "SERVER_NAME", "SERVER_PORT"}
+    | {"SERVER_PROTOCOL", "wsgi.input", "wsgi.errors", "wsgi.url_scheme"}
+)
+"""No client can leave these out of a request's environment."""
 _SPLITS = ("split", "rsplit")
 
 
@@ -174,7 +179,7 @@ class Lookups:
         maker = called(scene.code, site.source).name or getattr(made, "name", "")
         if key is not None and is_index and maker in _OF_KNOWN_SIZE:
             return True
-        if key is not None and maker == "groupdict":
+        if key is not None and (maker == "groupdict" or key in _SET_BY_SERVER):
             return True
         if key is None or is_input(value):
             return False

@@ -203,6 +203,12 @@ class OutsideCalls:
                 return bool(literals(scene.value(subject))) or scene.bounds(call).holds(
                     WELL_FORMED, subject
                 )
+            if (
+                raising.kind == "key"
+                and raising.exception != "KeyError"
+                and _is_asked_for(scene, call)
+            ):
+                return True
             return is_proved(scene, call, Bounds.has, receiver, subject)
         if when == "range" and literals(scene.value(subject)):
             return True
@@ -253,3 +259,8 @@ class OutsideCalls:
             return False
         given = types.NONE if kind.form is NONE else bare_type(kind)
         return bool(mismatch((given,))) and not mismatch(types.ANYTHING)
+
+
+def _is_asked_for(scene: Scene, call: op.Invoke) -> bool:
+    """A library's own lookup, after a test such as `has_option` took its last argument."""
+    return bool(call.arguments) and bool(scene.bounds(call).holds(WELL_FORMED, call.arguments[-1]))

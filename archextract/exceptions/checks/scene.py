@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from archextract.inference.bounds import InferredBounds
 from archextract.inference.conditions import Conditions
 from archextract.inference.infer import Inference
-from archextract.inference.inputs import input_behind
+from archextract.inference.inputs import input_behind, is_process_output
 from archextract.inference.kinds import Value, origin_of
 from archextract.inference.nodes import File, Place
 from archextract.inference.witnesses.search import Witnesses
@@ -97,6 +97,7 @@ class Scene:
         if origin == "outside" and not failure.is_rare:
             subject = subjects[origins.index("outside")]
             if place := input_behind(self.inference, self.file, subject):
+                is_named = is_named and not self._is_made_to_fit(failure, place)
                 file, variable = place
                 source = name_of if type(file.operations[variable]) is op.Parameter else describe
                 told = f"`{source(file.code, variable)}` at {where(place)} is outside input"
@@ -110,6 +111,12 @@ class Scene:
             else:
                 failure = failure._replace(origin="unknown")
         self.report(failure)
+
+    def _is_made_to_fit(self, failure: Failure, source: Place) -> bool:
+        """A tool mostly writes plain text, and a program unpickles only what it wrote."""
+        if failure.exception.endswith("UnicodeDecodeError"):
+            return is_process_output(self.inference, source)
+        return failure.exception.endswith("UnpicklingError")
 
 
 def where(place: Place) -> str:

@@ -99,7 +99,7 @@ class Adviser:
         if risk.kind == "raised":
             return f"Answer with an error message in place of {risk.text}, or handle its {name}"
         if risk.kind in _MET_BY_HANDLERS:
-            advice = f"Handle the {name} of {risk.text}, and say which value was refused"
+            advice = f"Handle the {name} of {risk.text}, and report the bad value"
         elif risk.kind == "key" and risk.origin == "outside":
             advice = f"Guard {risk.text} against a missing key, with a default or an error message"
         else:

@@ -7,6 +7,7 @@ from itertools import accumulate
 from msgspec import Struct
 from msgspec.structs import replace
 
+from archextract.entries.places import is_beside_product
 from archextract.risks import Risk
 from archrel.analysis.findings import Findings
 from archrel.analysis.planning.advice import Adviser
@@ -29,7 +30,7 @@ class Standing(IntEnum):
     """We can name the value that fails, or the user measured the failure."""
     SUSPECTED = 2
     CONTAINED = 3
-    """Every way out of it has a handler, or no run is seen to reach it."""
+    """Every way out has a handler, no run is seen to reach it, or it is beside the product."""
 
 
 class _Change(Struct, frozen=True, gc=False):
@@ -52,6 +53,8 @@ class Planner:
         self._unreached = found.prediction.usage.unreached.tolist()
         reached = (f for f, is_unreached in enumerate(self._unreached) if not is_unreached)
         self._uncaught = Uncaught(found.program, found.prediction.profile.entries, reached)
+        beside = list(map(is_beside_product, found.program.project.modules))
+        self._is_beside = [False] * len(beside) if all(beside) else beside
         self._adviser = Adviser(found, self._uncaught)
         self._repairs = repairs(found)
         self._settled = {(r.function, row) for r in self._repairs for row in r.rows}
@@ -139,7 +142,7 @@ class Planner:
             is_open = not self._uncaught.is_handled(risk)  # a call that we miss would crash
         else:
             is_open = self._uncaught.crashes(function, risk)
-        if not is_open:
+        if not is_open or self._is_beside[self._program.functions[function].module]:
             return Standing.CONTAINED
         return Standing.SUSPECTED if risk.grade == "possible" else Standing.SHOWN
 

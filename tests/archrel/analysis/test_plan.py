@@ -84,6 +84,13 @@ def test_what_every_caller_catches_comes_last(steps_of):
     assert [(s.line, s.grade) for s in steps_of(code)] == [(9, "possible"), (3, "likely")]
 
 
+def test_a_maintainers_script_comes_after_the_product(write_project):
+    files = {"app.py": "def main(rows): rows[0]\n", "docs/make.py": "def main(): int(input())\n"}
+    entries = [f"{path}:main" for path in files]
+    steps = archrel.analyze(write_project(files), entry=entries).plan.steps
+    assert [step.path for step in steps] == ["app.py", "docs/make.py"]
+
+
 @pytest.mark.parametrize(
     ("body", "action", "words"),
     [
