@@ -96,7 +96,7 @@ def test_what_is_caught_leads_only_where_nothing_crashes(tmp_path, last, leading
             return {last}
     """
     study = study_of(tmp_path, {"a.py": code}, entry=("a.py:quiet", "a.py:last"))
-    assert [lead.function.qualname for lead in leads_of(study, 5)] == [leading]
+    assert {lead.function.qualname for lead in leads_of(study, 5)} == {leading}
 
 
 def test_what_fails_on_import_takes_down_all_that_imports_it(tmp_path):

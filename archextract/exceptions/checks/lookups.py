@@ -1,10 +1,10 @@
-"""Subscripts and unpackings that may miss."""
+"""Subscripts that may miss."""
 
 from archextract.exceptions.checks.callers import is_proved
 from archextract.exceptions.checks.scene import Failure, Scene, cause_at, where
-from archextract.flow.bounds import COUNT, EXACT, HAS, Bounds, length_for
+from archextract.flow.bounds import HAS, Bounds, length_for
 from archextract.inference.attributes import is_enumeration
-from archextract.inference.bounds import keys_in, least_length, sure_keys
+from archextract.inference.bounds import keys_in, sure_keys
 from archextract.inference.kinds import (
     CLASS,
     INSTANCE,
@@ -17,7 +17,7 @@ from archextract.inference.kinds import (
     seen,
 )
 from archextract.ir import operations as op
-from archextract.ir.queries import called, definition, literal, root
+from archextract.ir.queries import called, literal, root
 from archextract.library import types
 from archextract.linking.model.values import Outside
 from archextract.risks import Grade
@@ -45,7 +45,6 @@ _SET_BY_SERVER = frozenset(
     | {"SERVER_PROTOCOL", "wsgi.input", "wsgi.errors", "wsgi.url_scheme"}
 )
 """No client can leave these out of a request's environment."""
-_SPLITS = ("split", "rsplit")
 
 
 class Lookups:
@@ -253,57 +252,6 @@ class Lookups:
         term = scene.code.terms[site.source]
         return any(term in scene.conditions.mentioned(scene.file, each) for each in conditions)
 
-    def unpack(self, site: op.Unpack) -> None:
-        scene = self._scene
-        if is_proved(scene, site, lambda bounds, source: _fits(bounds, source, site), site.source):
-            return
-        value, made = scene.value(site.source), root(scene.code, site.source)
-        sizes = {self._size(kind) for kind in seen(value)}
-        wrong = [
-            n
-            for n in sizes
-            if n is not None and (n < site.count or (n > site.count and not site.starred))
-        ]
-        if not wrong and None not in sizes:
-            return
-        source = scene.name(site.source)
-        failure = Failure(
-            site, "unpacking", "ValueError", f"{source} may not have {site.count} items"
-        )
-        if wrong:
-            because = f"{source} can have {min(wrong)} items, not {site.count}"
-            is_sure = len(sizes) == 1 and type(made) is op.Invoke
-            scene.report(
-                failure._replace(
-                    because=because, grade="likely" if is_sure else "possible", origin="literal"
-                )
-            )
-            return
-        is_split = called(scene.code, site.source).name in (*_SPLITS, "splitlines", "findall")
-        is_list = any(kind.name in ("builtins.list", "builtins.str") for kind in value)
-        # What a function or a loop gives for unpacking is nearly always a record of that size.
-        is_record = type(made) in (
-            op.Invoke,
-            op.Iterate,
-            op.Await,
-            op.Yield,
-            op.Item,
-            op.Attribute,
-            op.Phi,
-        )
-        is_rare = is_record and not is_split and not is_list
-        scene.report_unproven(failure._replace(is_rare=is_rare), (site.source,), is_split)
-
-    def _size(self, kind: Kind) -> int | None:
-        inference = self._scene.inference
-        if kind.site >= 0:
-            made, file = inference.nodes.operations[kind.site], inference.nodes.file_of[kind.site]
-            is_fixed = made.size > 0 and (
-                made.form == "tuple" or not inference.stores.changes(file, kind.site)
-            )
-            return int(made.size) if is_fixed and made.form != "set" else None
-        return None if kind.literal is not None else least_length(inference, kind) or None
-
 
 def is_protocol_method(scene: Scene, site: op.Site) -> bool:
     routine = scene.file.unit.routines[site.function]
@@ -315,27 +263,3 @@ def _is_there(bounds: Bounds, container: int, index: int) -> bool:
         return True
     position = bounds.integer(index)
     return position is not None and bounds.length(container) >= length_for(position)
-
-
-def _fits(bounds: Bounds, source: int, site: op.Unpack) -> bool:
-    least = bounds.length(source)
-    if site.starred or bounds.amount(EXACT, source) == site.count:
-        return least >= site.count
-    made = definition(bounds.code, source)
-    if type(made) is op.Slice:
-        stop, start = bounds.integer(made.stop), bounds.integer(made.start) if made.start else 0
-        width = stop - start if stop is not None and start is not None else -(start or 0)
-        return least == site.count == width
-    if type(made) is op.Collection and made.over and not made.filtered:
-        return _fits(bounds, root(bounds.code, made.over).source, site)
-    name, receiver, arguments = called(bounds.code, source)
-    if name in ("map", "list", "tuple", "sorted", "reversed") and arguments and not receiver:
-        return _fits(bounds, arguments[-1], site)
-    if name in _SPLITS and arguments:
-        limit = bounds.integer(arguments[1]) if len(arguments) > 1 else None
-        is_capped = (
-            limit == site.count - 1
-            or bounds.amount(COUNT, receiver, arguments[0]) == site.count - 1
-        )
-        return is_capped and least >= site.count
-    return type(made) is op.Collection and made.size == site.count

@@ -15,6 +15,7 @@ from archextract.exceptions.checks.outside_calls import OutsideCalls
 from archextract.exceptions.checks.raises import check_raise
 from archextract.exceptions.checks.scene import Scene
 from archextract.exceptions.checks.templates import Templates
+from archextract.exceptions.checks.unpacking import check_unpacking
 from archextract.exceptions.checks.uses import Uses
 from archextract.exceptions.classes import ExceptionClasses
 from archextract.inference.conditions import Conditions
@@ -63,7 +64,7 @@ class Checks:
             op.SetItem: (uses.set_item,),
             op.Slice: (uses.slice,),
             op.Iterate: (uses.iterate, outside.iterate, partial(check_loop, scene)),
-            op.Unpack: (uses.unpack, lookups.unpack),
+            op.Unpack: (uses.unpack, partial(check_unpacking, scene)),
             op.Enter: (uses.enter,),
             op.Compare: (uses.compare,),
             op.Operator: (uses.operator, partial(check_division, scene)),
