@@ -18,7 +18,7 @@ GRADES = {
     "def f(k):\n c = configparser.ConfigParser()\n if c.has_option('a', k): c.get('a', k)": [],
     "def f(environ): environ['HTTP_REFERER'], environ['REQUEST_METHOD']": ["possible"],
     "def f(): subprocess.Popen(['git']).communicate()[0].decode()": ["possible"],
-    "def f(p): pickle.loads(Path(p).read_bytes())": ["possible"],
+    "def f(p): pickle.loads(Path(p).read_bytes())": ["possible"] * 2,  # or cut short
     "def f(p): json.loads(Path(p).read_bytes())": ["likely"],
     "def at(n): return Path(__file__).parent / n\ndef f(n): json.loads(at(n).read_bytes())": [
         "possible"
