@@ -10,6 +10,7 @@ _MOST_STEPS = 60
 _MOST_CALLS = 2
 _SHARED = (Field, Default, Elements, Keys, op.Format)
 _LISTINGS = frozenset({"glob", "iglob", "rglob", "iterdir", "listdir", "scandir", "walk"})
+_DECLARED_KEYS = frozenset({"vars", "model_dump"})
 
 
 def input_behind(inference: Inference, file: File, variable: int) -> Place | None:
@@ -25,7 +26,7 @@ def input_behind(inference: Inference, file: File, variable: int) -> Place | Non
             return None
         if type(made) is op.Invoke:
             name, receiver, arguments = called(owner.code, made.variable)
-            if name in _LISTINGS or any(
+            if name in _LISTINGS | _DECLARED_KEYS or any(
                 _is_own_file(inference, owner.base + each)
                 for each in (receiver, *arguments[:1])
                 if each

@@ -1,5 +1,7 @@
 """What goes into a function, as the join of its callers' arguments, and what comes out."""
 
+from collections import Counter
+
 from archextract.inference.callers import Callers
 from archextract.inference.endings import Endings
 from archextract.inference.hints import Hints
@@ -29,7 +31,7 @@ _DJANGO_ROUTES = ("django.urls.", "django.conf.urls.")
 _VERBS = frozenset({"get", "post", "put", "patch", "delete"})
 _TAKING_INPUT = _VERBS | {"route", "api_route", "websocket", "command", "argument", "option"}
 _PASSING_CONTEXT = frozenset({"pass_obj", "pass_context", "make_pass_decorator"})
-"""With these, a command's first argument is the project's own object."""
+"""Each puts an object of the project's own before a command's arguments."""
 _PLAIN_DECORATORS = frozenset({"staticmethod", "classmethod"})
 
 
@@ -52,11 +54,11 @@ class Parameters:
             for handoff in handoffs
             if handoff.as_decorator and handoff.receiver.rpartition(".")[2] in _TAKING_INPUT
         }
-        self._given_context = {
+        self._contexts = Counter(
             handoff.function
             for handoff in handoffs
             if handoff.receiver.rpartition(".")[2] in _PASSING_CONTEXT
-        }
+        )
 
     def parameter(self, file: File, site: op.Parameter) -> Flow | Value:
         routine, position = file.unit.routines[site.function], site.position
@@ -72,8 +74,8 @@ class Parameters:
         callers, default = self._callers.of(routine), dict(signature.defaults).get(position)
         own, sources, takes_default = NO_VALUE, [], False
         if self._callers.is_open(routine) or len(callers) > _MOST_CALLERS:
-            is_input = routine.index in self._taking_input and (
-                position > 0 or routine.index not in self._given_context
+            is_input = (
+                routine.index in self._taking_input and position >= self._contexts[routine.index]
             )
             own = UNKNOWNS["outside" if is_input else "argument"]
             takes_default = not is_decorated(file, routine)

@@ -17,11 +17,11 @@ from archrel.settings.schema import Settings
 _HOME = Path(__file__).parents[2]
 _PACKAGES = ("archextract", "archrel", "reliability", "reports")
 
-_SHAPE_NO_RESULT = ("jobs", "cache", "fail_under", "diff")
+_SHAPE_NO_RESULT = ("jobs", "cache", "fail_under")
 _SHAPE_NO_PROGRAM = (
     *("exclude", "components", "fixed_components", "set_aside_omnipresent", "model", "target"),
     *("history", "coverage", "trace", "failures", "failure_statuses", "measured", "observed"),
-    *("calibrate", "reliability"),
+    *("calibrate", "reliability", "diff"),
 )
 """A setting in neither list is part of every key."""
 

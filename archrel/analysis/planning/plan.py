@@ -28,8 +28,11 @@ class Standing(IntEnum):
     HAPPENED = 0
     SHOWN = 1
     """We can name the value that fails, or the user measured the failure."""
-    SUSPECTED = 2
-    CONTAINED = 3
+    EXPOSED = 2
+    """The world or a caller decides, so nothing in the project can rule the failure out."""
+    UNPROVEN = 3
+    """It is the project's own data, which is mostly right for reasons that we do not see."""
+    CONTAINED = 4
     """Every way out has a handler, no run is seen to reach it, or it is beside the product."""
 
 
@@ -144,7 +147,10 @@ class Planner:
             is_open = self._uncaught.crashes(function, risk)
         if not is_open or self._is_beside[self._program.functions[function].module]:
             return Standing.CONTAINED
-        return Standing.SUSPECTED if risk.grade == "possible" else Standing.SHOWN
+        if risk.grade != "possible":
+            return Standing.SHOWN
+        is_exposed = risk.kind == "io" or risk.origin in ("outside", "argument")
+        return Standing.EXPOSED if is_exposed else Standing.UNPROVEN
 
     def _against(self, symptoms: Sequence[Symptom]) -> _Change:
         first, mass = symptoms[0], sum(symptom.mass for symptom in symptoms)
@@ -163,7 +169,7 @@ class Planner:
             name = "its top-level code" if code.kind == "module" else code.qualname
             advice = f"Test {counted(paths.total - paths.covered, 'uncovered path')} of {name}"
             line = paths.first_uncovered_line or code.line
-            standing = Standing.CONTAINED if self._unreached[index] else Standing.SUSPECTED
+            standing = Standing.CONTAINED if self._unreached[index] else Standing.UNPROVEN
             yield _Change(saved, standing, "test", index, line, advice)
 
 

@@ -5,13 +5,15 @@ import pytest
 from tests.archextract.exceptions.snippets import Table, operations
 
 IMPORTS = """
-import click, configparser, enum, json, pickle, subprocess, sys
+import argparse, click, configparser, enum, json, pickle, subprocess, sys
 from pathlib import Path
 from zoneinfo import ZoneInfo
 from elsewhere import ZONES
 """
 GRADES = {
-    "@click.command()\n@click.pass_obj\ndef f(shop, n): int(shop.total)": ["possible"],
+    "@click.command()\n@click.pass_obj\n@click.pass_context\ndef f(c, shop): int(shop.total)": [
+        "possible"
+    ],
     "def f(): ZoneInfo(input())": ["likely"],
     "def f():\n z = input()\n if z in ZONES: ZoneInfo(z)": [],
     "def f(k):\n c = configparser.ConfigParser()\n c.get('a', k)": ["possible"],
@@ -19,6 +21,9 @@ GRADES = {
     "def f(environ): environ['HTTP_REFERER'], environ['REQUEST_METHOD']": ["possible"],
     "def f(): subprocess.Popen(['git']).communicate()[0].decode()": ["possible"],
     "def f(p): pickle.loads(Path(p).read_bytes())": ["possible"] * 2,  # or cut short
+    "def f():\n for k in vars(argparse.ArgumentParser().parse_args()): a, b = k.split()": [
+        "possible"
+    ],
     "def f(p): json.loads(Path(p).read_bytes())": ["likely"],
     "def at(n): return Path(__file__).parent / n\ndef f(n): json.loads(at(n).read_bytes())": [
         "possible"

@@ -84,6 +84,13 @@ def test_what_every_caller_catches_comes_last(steps_of):
     assert [(s.line, s.grade) for s in steps_of(code)] == [(9, "possible"), (3, "likely")]
 
 
+def test_what_the_world_decides_comes_before_the_projects_own_data(steps_of):
+    code = "import table\ndef main(a):\n    table.rows[0]\n    if a:\n        open(a)\n"
+    first, second = steps_of(code, assumptions={"priors": {"index": 0.01, "key": 0.01}})
+    assert (first.line, second.line) == (5, 3)
+    assert first.gain < second.gain
+
+
 def test_a_maintainers_script_comes_after_the_product(write_project):
     files = {"app.py": "def main(rows): rows[0]\n", "docs/make.py": "def main(): int(input())\n"}
     entries = [f"{path}:main" for path in files]
