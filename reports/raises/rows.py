@@ -19,17 +19,20 @@ def raising_function(flow: ExceptionFlow, index: int, every_origin: bool) -> Rai
     )
 
 
-def raised_by(flow: ExceptionFlow, function: int, every_origin: bool) -> tuple[Raised, ...]:
+def raised_by(
+    flow: ExceptionFlow, function: int, every_origin: bool, most: int | None = None
+) -> tuple[Raised, ...]:
     """A row for each place where one begins, or else the likeliest of each class and kind.
 
-    What has ended below the function only says something of a run, and so of an entry point.
+    `most` limits the places of each. What has ended below the function only says something
+    of a run, and so of an entry point.
     """
     shows_ended = every_origin or function in flow.entries
     found = [
         (escape, witness)
         for escape in flow.escapes(function)
         if shows_ended or not escape.has_ended
-        for witness in (flow.origins(escape) if every_origin else [flow.witness(escape)])
+        for witness in (flow.origins(escape, most) if every_origin else [flow.witness(escape)])
     ]
     rows: dict[tuple[object, ...], Raised] = {}
     for escape, witness in sorted(found, key=lambda pair: _rank(*pair)):

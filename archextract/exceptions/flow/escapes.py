@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from archextract.entries.entry import Entry
@@ -64,9 +65,15 @@ class ExceptionFlow:
     def witness(self, escape: Escape) -> Witness:
         return self._witnesses.likeliest(self.propagation.node(escape.function), escape.bit)
 
-    def origins(self, escape: Escape) -> list[Witness]:
+    def origins(self, escape: Escape, most: int | None = None) -> list[Witness]:
         """A witness for each place where it begins, the likeliest first."""
-        return self._witnesses.every(self.propagation.node(escape.function), escape.bit)
+        every = self._witnesses.every(self.propagation.node(escape.function), escape.bit)
+        return list(islice(every, most))
+
+    @property
+    def work(self) -> int:
+        """The calls that all searches for origins have looked at."""
+        return self._witnesses.work
 
     def fate_above(self, node: int) -> Fate:
         """Where no run is seen to come, a refusal is still taken for one."""

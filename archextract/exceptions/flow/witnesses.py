@@ -5,7 +5,9 @@ A step costs `-ln` of its chance, so the likeliest way is a shortest path (Dijks
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from heapq import heapify, heappop, heappush
+from itertools import count
 from typing import NamedTuple
 
 from archextract.exceptions.flow.bits import Passage
@@ -46,6 +48,8 @@ class _Way(NamedTuple):
 
 class Witnesses:
     def __init__(self, flow: Propagation) -> None:
+        self.work = 0
+        """The calls that `every` has looked at, by which a caller can limit its effort."""
         self._flow = flow
         self._bits = flow.bits
         self._starts_in: dict[int, list[Start]] = {}
@@ -68,50 +72,54 @@ class Witnesses:
             way = tree[way.first.callee, way.bit]
         return self._witness(routes, way.first, whole.cost)
 
-    def every(self, node: int, bit: int) -> list[Witness]:
-        """One for each place where it begins, the likeliest first."""
-        flow, flying, found = self._flow, self._in_flight(bit), []
-        heap: list[tuple[float, int, int, int, tuple[Route, ...]]] = [(0.0, 0, node, bit, ())]
-        done, count = set(), 0
+    def every(self, node: int, bit: int) -> Iterator[Witness]:
+        """One for each place where it begins, the likeliest first. It searches as it is read."""
+        flow, flying, through = self._flow, self._in_flight(bit), self._bits.through
+        heap: list[tuple[float, int, int | Start, int, tuple[Route, ...]]] = [(0, 0, node, bit, ())]
+        done, order = set(), count(1)
         while heap:
-            cost, _, node, bit, routes = heappop(heap)
-            if (node, bit) in done:
+            cost, _, at, bit, routes = heappop(heap)
+            if isinstance(at, Start):
+                yield self._witness(list(routes), at, cost)
                 continue
-            done.add((node, bit))
-            for start in self._starts_in.get(node, ()):
+            if (at, bit) in done:
+                continue
+            done.add((at, bit))
+            self.work += 1 + len(flow.routes_from[at])
+            for start in self._starts_in.get(at, ()):
                 if flow.begun(start) == bit:
-                    found.append(self._witness(list(routes), start, cost + self._start_cost(start)))
-            for route in flow.routes_from[node]:
-                for below in {bit, flying}:
-                    if self._bits.through(route.passage, flow.leaving[route.callee] & below) == bit:
-                        count += 1
+                    heappush(heap, (cost + self._start_cost(start), next(order), start, 0, routes))
+            for route in flow.routes_from[at]:
+                for below in (bit,) if bit == flying else (bit, flying):
+                    leaving = flow.leaving[route.callee] & below
+                    if leaving and through(route.passage, leaving) == bit:
                         onward = cost + self._cost(route)
-                        heappush(heap, (onward, count, route.callee, below, (*routes, route)))
-        return sorted(found, key=lambda witness: witness.cost)
+                        heappush(heap, (onward, next(order), route.callee, below, (*routes, route)))
 
     def _in_flight(self, bit: int) -> int:
         return 1 << (bit.bit_length() - 1) % self._bits.width
 
+    @cached_property
+    def _upwards(self) -> list[list[tuple[Route, float]]]:
+        return [[(route, self._cost(route)) for route in each] for each in self._flow.routes_to]
+
     def _tree(self, flying: int) -> dict[tuple[int, int], _Way]:
-        flow, tree = self._flow, dict[tuple[int, int], _Way]()
+        flow, tree, order = self._flow, dict[tuple[int, int], _Way](), count()
+        upwards, through, is_open = self._upwards, self._bits.through, self._bits.open
         heap: list[tuple[float, int, int, int, Route | Start, int]] = [
-            (self._start_cost(start), count, start.node, flow.begun(start), start, flying)
-            for count, start in enumerate(self._starts_of[flying])
+            (self._start_cost(start), next(order), start.node, flow.begun(start), start, flying)
+            for start in self._starts_of[flying]
         ]
         heapify(heap)
-        count = len(heap)
         while heap:
             cost, _, node, bit, first, before = heappop(heap)
             if (node, bit) in tree:
                 continue
             tree[node, bit] = _Way(cost, first, before)
-            for route in flow.routes_to[node]:
-                above = self._bits.through(route.passage, bit)
+            for route, more in upwards[node]:
+                above = bit if route.passage is is_open else through(route.passage, bit)
                 if above and (route.caller, above) not in tree:
-                    count += 1
-                    heappush(
-                        heap, (cost + self._cost(route), count, route.caller, above, route, bit)
-                    )
+                    heappush(heap, (cost + more, next(order), route.caller, above, route, bit))
         return tree
 
     def _cost(self, route: Route) -> float:

@@ -6,27 +6,61 @@ from reports.analysis.study import Study
 from reports.raises.rows import note_on, raised_by, stop_words
 from reports.text import printable
 
-_MOST_SEARCHED = 1_000_000
-"""Entry points times functions. Beyond it, a class keeps only its likeliest origin."""
+_MOST_ORIGINS = 5
+_MOST_WORK = 200_000
+"""Calls to look at. The entry points that fail the fewest runs then get only their classes."""
+_NO_STEP = -1
+
+Note = tuple[str, str, str, bool, str]
+"""The class, its ending, the reason, whether it is rare, and where it stops."""
 
 
 def raises_data(study: Study, functions: Mapping[str, int]) -> dict[str, object]:
-    """Witnesses share their tails: a step is a function, a line and the index of the next step."""
-    entries = [functions[entry.function] for entry in study.analysis.entries]
-    every_origin = len(entries) * len(functions) <= _MOST_SEARCHED
+    """Each entry point has the index of a list of rows, and a row those of a note and a step.
+
+    Witnesses share their tails: a step is a function, a line and the index of the next step.
+    """
+    flow, entries = study.flow, study.analysis.entries
     steps: dict[tuple[int, int, int], int] = {}
-    notes: dict[tuple[str, str, str, bool, str], int] = {}
-    rows = []
-    for entry in entries:
-        own = []
-        for raised in raised_by(study.flow, entry, every_origin):
-            step = -1
-            for function, line in zip(raised.via[::-1], raised.lines[::-1], strict=True):
-                step = steps.setdefault((functions[function], line, step), len(steps))
+    notes: dict[Note, int] = {}
+    lists: dict[tuple[tuple[int, int], ...], int] = {}
+
+    def row(note: Note, step: int) -> tuple[int, int]:
+        return notes.setdefault(note, len(notes)), step
+
+    def with_witnesses(function: int) -> int:
+        rows = []
+        for raised in raised_by(flow, function, every_origin=True, most=_MOST_ORIGINS):
+            step = _NO_STEP
+            for name, line in zip(raised.via[::-1], raised.lines[::-1], strict=True):
+                step = steps.setdefault((functions[name], line, step), len(steps))
             stop = stop_words(raised.stop, study.analysis.notebooks) if raised.stop else ""
-            name, note, stop = map(printable, (raised.type, note_on(raised), stop))
-            own.append(
-                (notes.setdefault((name, raised.ends, note, raised.rare, stop), len(notes)), step)
+            name, because, stop = map(printable, (raised.type, note_on(raised), stop))
+            rows.append(row((name, raised.ends, because, raised.rare, stop), step))
+        return lists.setdefault(tuple(rows), len(lists))
+
+    alike: dict[tuple[int, int], int] = {}
+
+    def classes_only(function: int) -> int:
+        key = flow.propagation.leaving[flow.propagation.node(function)], flow.refused(function)
+        if key not in alike:
+            escapes = sorted(flow.escapes(function), key=lambda each: each.kind != "raise")
+            rows = (
+                row((printable(e.exception), e.ends, "", e.is_rare, ""), _NO_STEP) for e in escapes
             )
-        rows.append(own)
-    return {"every_origin": every_origin, "steps": [*steps], "notes": [*notes], "rows": rows}
+            alike[key] = lists.setdefault(tuple(dict.fromkeys(rows)), len(lists))
+        return alike[key]
+
+    listed = {
+        entry.function: (with_witnesses if flow.work < _MOST_WORK else classes_only)(
+            functions[entry.function]
+        )
+        for entry in sorted(entries, key=lambda entry: entry.weight * (entry.reliability - 1))
+    }
+    return {
+        "most_origins": _MOST_ORIGINS,
+        "steps": [*steps],
+        "notes": [*notes],
+        "lists": [*lists],
+        "listed": [listed[entry.function] for entry in entries],
+    }

@@ -56,10 +56,10 @@ export function scaledFailure({ failure, observed }) {
   return observed ? failure : -Math.expm1(report.system.scale * Math.log1p(-failure));
 }
 
-/** What comes out of an entry point, crashes first. Each has the `steps` of its witness. */
+/** What comes out of an entry point, crashes first. `steps` is empty where a large project has no witness. */
 export function raisedBy({ entry }) {
-  const { rows, notes, steps } = report.raises;
-  return rows[entry.index].map(([note, first]) => {
+  const { listed, lists, notes, steps } = report.raises;
+  return lists[listed[entry.index]].map(([note, first]) => {
     const [type, ends, because, rare, stop] = notes[note];
     const way = [];
     for (let step = steps[first]; step; step = steps[step[2]]) {

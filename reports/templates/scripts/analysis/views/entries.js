@@ -64,7 +64,7 @@ function raisesCell(fn) {
   const origin = crashes[0]?.steps.at(-1);
   const none = html("span", { class: "muted" }, rare.length ? "Only rarely" : "None seen");
   return [
-    origin ? classNames(crashes) : none,
+    crashes.length ? classNames(crashes) : none,
     origin && html("small", {}, "first at ", lineLink(origin.fn, origin.line)),
     refusals.length > 0 && html("small", {}, "Refuses with ", classNames(refusals)),
   ];
@@ -76,9 +76,13 @@ export async function entryView(fn) {
   const modules = [...new Set(quoted.flatMap(({ steps }) => steps.map((step) => step.fn.module)))];
   const read = async (module) => [module, (await detailsOf(module))?.source?.split("\n")];
   const sources = new Map(await Promise.all(modules.map(read)));
-  const extent = report.raises.every_origin
-    ? "Each place where one begins, with the likeliest way there."
-    : ["The likeliest place for each class. ", code("archrel raises NAME"), " lists them all."];
+  const extent = [
+    crashes[0]?.steps.length
+      ? `The likeliest way to each, for up to ${report.raises.most_origins} places of a kind. `
+      : "This report leaves out where they begin, to stay small. ",
+    code("archrel raises NAME"),
+    " lists every place.",
+  ];
   const figures = [
     ["Share of runs", percentText(fn.entry.weight)],
     ["Reliability of a call", withCalleesText(fn), "callees included"],
