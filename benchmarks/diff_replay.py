@@ -35,9 +35,10 @@ def replay(clone: Path, count: int, every: bool, verbose: bool) -> bool:
                 print(f"    {finding.path}:{finding.line} {finding.message}")
     print(
         f"{clone.name} at {lines[0].split()[0]}: of {len(lines)} commits {failed} fail "
-        f"[at most {len(lines) // 10}] and {warned} warn; findings: {dict(rules)}"
+        f"[at most {len(lines) // 50}] and {warned} warn [{len(lines) // 5}]; "
+        f"findings: {dict(rules)}"
     )
-    return failed <= len(lines) // 10
+    return failed <= len(lines) // 50
 
 
 def main() -> None:

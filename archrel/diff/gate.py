@@ -83,15 +83,11 @@ def judge(comparison: Comparison) -> Judgement:
 
 def _told_once(observed: list[_Observed], gate: GateSettings) -> Iterator[_Observed]:
     """An operation that has lost its handler is that rule's, unless a user has spoken of it."""
-    told = {
-        (seen.function, seen.line)
-        for rule, seen, _ in observed
-        if rule in ("removed-handler", "new-exception")
-    }
+    told = {(s.function, s.line) for rule, s, _ in observed if rule == "new-exception"}
     handled = {(s.function, s.line) for rule, s, _ in observed if rule == "removed-handler"}
     for rule, seen, comment in observed:
         is_plain = not (comment or gate.risky_operation.severity)
-        places = handled if seen.severity == "fail" else told
+        places = handled if seen.severity == "fail" else handled | told
         if not (rule == "risky-operation" and is_plain and (seen.function, seen.line) in places):
             yield rule, seen, comment
 

@@ -13,6 +13,8 @@ from archextract.risks import Handler, Protections, Raising
 from archrel.diff.model.alignment import Alignment, Side
 from archrel.diff.model.edits import Edits
 
+_NEAR = 2
+"""A risk that lies more calls below a handler is seldom what that was written for."""
 _LOOKUPS = ("KeyError", "IndexError")
 """Without its handler, a lookup may be taken for the other kind."""
 
@@ -25,7 +27,7 @@ class Exposure(NamedTuple):
     """The base's."""
     is_handled_above: bool
     crashes_likely: bool
-    """It begins at a `likely` or `certain` risk, and ends a run as a crash."""
+    """It begins at a `likely` or `certain` risk nearby, and ends a run as a crash."""
 
 
 class Flows(NamedTuple):
@@ -99,7 +101,8 @@ def _thrown(flow: ExceptionFlow, site: Raising | Call) -> Iterator[tuple[Thrown,
 
 
 def _is_likely(flow: ExceptionFlow, site: Raising | Call, escape: Escape | None) -> bool:
-    raisings = [each.raising for each in flow.origins(escape)] if escape else [site]
+    near = (each for each in flow.origins(escape) if len(each.steps) <= _NEAR) if escape else ()
+    raisings = [each.raising for each in near] if escape else [site]
     return any(
         isinstance(r, Raising) and r.kind != "raise" and r.grade != "possible" for r in raisings
     )

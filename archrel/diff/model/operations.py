@@ -10,6 +10,7 @@ from typing import NamedTuple
 from archrel.diff.model.alignment import Alignment, Side
 from archrel.diff.model.culprits import WITNESSED
 from reliability.prediction.predict import Prediction
+from reliability.prediction.system import ANY_EXCEPTION
 from reports.analysis.result import RiskResult
 
 RANK = {"possible": 0, "likely": 1, "certain": 2}
@@ -28,11 +29,21 @@ class Operation(NamedTuple):
     def escapes(self, outcome: Prediction) -> bool:
         return bool(self.risk.failure) and self._escape(outcome) > _HANDLED
 
+    def is_unplanned(self, outcome: Prediction) -> bool:
+        """It escapes, or only a catch-all takes it, which nobody wrote with it in mind."""
+        return self.escapes(outcome) or (
+            bool(self.risk.failure) and is_under_catch_all(outcome, self.function)
+        )
+
     def mass(self, outcome: Prediction) -> float:
         return self.risk.failure * self._escape(outcome) * outcome.exposed_usage(self.function)
 
     def _escape(self, outcome: Prediction) -> float:
         return 1.0 if self.risk.fatal else outcome.escape(self.function, self.risk.raises)
+
+
+def is_under_catch_all(outcome: Prediction, function: int) -> bool:
+    return outcome.escape(function, ANY_EXCEPTION) <= _HANDLED
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from archextract.entries.places import is_beside_product, is_migration
 from archrel.diff.gate_settings import GateSettings
 from archrel.diff.model.comparison import Comparison
 from archrel.diff.model.escapes import short_name
@@ -24,6 +25,8 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
         function, risk = operation
         code, (reason, names) = comparison.alignment.code(function), quoted(risk.because)
         is_sure, is_lost = risk.grade == "certain", _has_lost_target(comparison, operation)
+        fails = is_sure or _has_lost_member(comparison, operation)
+        fails &= is_lost or not _is_aside(comparison, function)
         advice = f" {_ADVICE[risk.kind]}" if is_lost else ""
         yield Observation(
             code.path,
@@ -34,7 +37,7 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
             (risk.text, code.title, short_name(risk.raises), *names),
             identity=risk.text,
             mass=operation.mass(comparison.head),
-            severity=None if is_sure or _has_lost_member(comparison, operation) else "warn",
+            severity=None if fails else "warn",
             culprit=comparison.culprit(operation),
             formerly="risky-operation" if risk.kind in FIRST_KINDS else "",
         )
@@ -53,11 +56,21 @@ def broken_operations(comparison: Comparison, gate: GateSettings) -> list[Operat
             _has_lost_target(comparison, each)
             or (
                 each.risk.grade == "certain"
-                and each.escapes(head)
+                and each.is_unplanned(head)
                 and not head.usage.unreached[each.function]
             )
         )
     ]
+
+
+def _is_aside(comparison: Comparison, function: int) -> bool:
+    """An example may be broken on purpose, as a linter's are."""
+    head = comparison.alignment.head
+    program, assessed = head.version.program, head.assessed(function)
+    if not (program and assessed):
+        return False
+    module = program.project.modules[assessed.module]
+    return is_beside_product(module) and not is_migration(module)
 
 
 def _has_lost_target(comparison: Comparison, operation: Operation) -> bool:

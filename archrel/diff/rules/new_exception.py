@@ -31,7 +31,9 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
         if entries[0] == first.origin.function:
             what, names = "{}", (name, title)
         wording = f"{what} now crashes {who}. Handle it, or answer with a refusal."
-        if first.replaces:
+        if first.replaces == name:
+            wording = f"{what} now crashes {who}, where it ended in a planned answer."
+        elif first.replaces:
             wording = f"{what} now crashes {who}, where {{}} gave a planned answer."
             names += (first.replaces,)
         elif is_public:

@@ -14,6 +14,7 @@ from archrel.diff.model.comparison import Comparison
 from archrel.diff.model.culprits import Culprit
 from archrel.diff.model.escapes import short_name
 from archrel.diff.model.handlers import Catch
+from archrel.diff.model.operations import is_under_catch_all
 from archrel.diff.rules.observation import Observation
 from reports.analysis.result import Code
 
@@ -52,7 +53,7 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
         crashes = any(loss.crashes_likely for loss in losses)
         advice = "Restore that, or make sure that a caller copes."
         if crashes:
-            advice = "It is likely to be raised, and then crashes the run. Restore the handler."
+            advice = "A value that can arrive here now crashes the run. Restore that."
         yield Observation(
             code.path,
             line,
@@ -88,7 +89,8 @@ def _losses(comparison: Comparison, function: int) -> Iterator[_Loss]:
     retrying = {catch.handler.line for catch in removed if catch.handler.attempts > 1}
     exposed = comparison.exposures(function)
     for each in exposed:
-        if each.is_handled_above or each.handler.line in retrying:
+        is_planned = each.is_handled_above and not is_under_catch_all(comparison.head, function)
+        if is_planned or each.handler.line in retrying:
             continue
         if each.crashes_likely or each.handler.line not in hiding:
             name = short_name(each.exception)

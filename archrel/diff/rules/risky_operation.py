@@ -23,11 +23,13 @@ def check(comparison: Comparison, gate: GateSettings) -> Iterator[Observation]:
     busy = set(busy_operations(comparison, comparison.head, gate))
     broken = {(function, risk.line) for function, risk in broken_operations(comparison, gate)}
     by_line: dict[tuple[int, int], list[Operation]] = defaultdict(list)
-    for operation in _unhandled(comparison, comparison.head):
+    for operation in comparison.operations.added:
         place = operation.function, operation.risk.line
         counts_anywhere = gate.risky_operation.threshold is None and _is_pointed(
             comparison, operation
         )
+        if _is_translated(comparison, operation):
+            continue
         if place not in broken and (operation in busy or counts_anywhere):
             by_line[place].append(operation)
     for operations in by_line.values():
@@ -57,9 +59,22 @@ def _unhandled(comparison: Comparison, head: Prediction) -> list[Operation]:
     return [each for each in added if each.risk.kind != "raised" and each.escapes(head)]
 
 
+def _is_translated(comparison: Comparison, operation: Operation) -> bool:
+    """An old operation whose handler has stopped refusing. The finding is at that `raise`."""
+    function, risk = operation
+    return any(
+        each.replaces
+        and (each.origin.function, each.exception) == (function, risk.raises)
+        and each.origin.line != risk.line
+        for each in comparison.new_escapes
+    ) and not comparison.edits.of(function).hunk_at(risk.line)
+
+
 def _is_pointed(comparison: Comparison, operation: Operation) -> bool:
     """We can name the value on which it fails, or the guard that it has lost."""
     function, risk = operation
+    if risk.kind == "raised" or not operation.is_unplanned(comparison.head):
+        return False
     if risk.grade != "possible":
         return True
     culprit = comparison.culprit(operation)
@@ -80,7 +95,7 @@ def _observation(
     is_named = risk.because and (risk.kind in WITNESSED or risk.grade != "possible")
     reason, names = quoted(f": {risk.because}") if is_named else ("", ())
     severity: Level | None = gate.risky_operation.severity
-    if culprit and culprit.is_guard and risk.grade != "possible":
+    if culprit and culprit.is_guard and risk.grade != "possible" and worst.escapes(head):
         severity = severity or (None if head.usage.unreached[function] else "fail")
     return Observation(
         code.path,

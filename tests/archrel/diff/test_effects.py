@@ -6,7 +6,7 @@ from tests.archrel.diff.club import MAIL, MODELS, PEOPLE, SITE, VIEWS, changed, 
 from tests.archrel.diff.shop import line_of, places, rules, without
 
 RETURNS_NONE = changed(PEOPLE, "    text =", "    if number > 50:\n        return None\n    text =")
-RAISES = changed(PEOPLE, "    text =", "    if number > 50:\n        raise OSError\n    text =")
+RAISES = changed(PEOPLE, "    text =", "    if number > 50:\n        raise ValueError\n    text =")
 KEYWORD = changed(PEOPLE, "loud", "shout")
 NARROWED = changed(VIEWS, "(ValueError, people.Closed)", "people.Closed")
 UNGUARDED = changed(VIEWS, '    if name is None:\n        return HttpResponse("Who?")\n', "")
@@ -19,7 +19,7 @@ BREAKS = {
     "returns None": (
         RETURNS_NONE, "risky-operation warn", HEADING, (PEOPLE, "return None"), ["page"]
     ),
-    "raises": (RAISES, "new-exception warn", (PEOPLE, "raise OSError"), None, ["page"]),
+    "raises": (RAISES, "new-exception warn", (PEOPLE, "raise ValueError"), None, ["page"]),
     "keyword renamed": (KEYWORD, "broken-code fail", HEADING, (PEOPLE, "def heading"), ["page"]),
     "function renamed": (
         changed(PEOPLE, "def heading", "def title"),
@@ -110,6 +110,22 @@ def test_an_old_break_is_not_the_changes(diff):
     head = changed(PEOPLE, "Page {", "Sheet {", changed(VIEWS, "Who?", "Whom?", RETURNS_NONE))
     assert diff(head, RETURNS_NONE)["findings"] == []
     assert diff(changed(PEOPLE, "Page {", "Sheet {", KEYWORD), KEYWORD)["findings"] == []
+
+
+def test_a_raise_counts_beside_an_operation_that_fails_alike(diff):
+    def converting(files):
+        return changed(PEOPLE, "Page {number}", "Page {int(input())}", files)
+
+    result = diff(converting(RAISES), converting(SITE))
+    assert verdicts(result) == ["new-exception warn"]
+
+
+def test_a_catch_all_above_does_not_excuse_a_none(diff):
+    main = "def _run():\n    print(_text().strip())\ntry:\n    _run()\n"
+    main += "except Exception:\n    print(_text())\n"
+    base = {"job.py": "def _text():\n    return input()\n" + main}
+    head = {"job.py": "def _text():\n    return input() or None\n" + main}
+    assert places(diff(head, base), "risky-operation") == [("job.py", 4)]
 
 
 def test_a_view_that_answers_500_for_404_is_not_praised(diff):
