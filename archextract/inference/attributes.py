@@ -193,12 +193,11 @@ class Attributes:
             is_set_unseen and not all(name in each.methods for each in definers or [cls])
         ):
             parts.append(ANYTHING if declarer or parts else self._inherited(cls, name, ""))
-        own, sources, _ = joined(parts)
+        flow = joined(parts)
         if declarer is None:
-            return Flow(own, sources)
-        return Flow(
-            own, sources, self._hints.refining(declarer.unit, declarer.shape.declared[name])
-        )
+            return flow
+        refine = self._hints.refining(declarer.unit, declarer.shape.declared[name])
+        return Flow(flow.own, flow.sources, refine)
 
     def stores_for(self, cls: ClassInfo, exact: bool, name: str) -> list[AttributeStore]:
         related = cls.ancestors if exact else cls.relatives

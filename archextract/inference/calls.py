@@ -173,7 +173,7 @@ class Calls:
         # A None that goes in and comes out again, as through `max` or `copy`, is no new one.
         flow = self._outside.flow(result, origin, contents, receiver or callee)
         takes_none = any(types.NONE in given for given in arguments[:1])
-        return flow._replace(own=present(flow.own)) if takes_none and len(result) > 1 else flow
+        return Flow(present(flow.own), flow.sources) if takes_none and len(result) > 1 else flow
 
 
 def _may_find_nothing(file: File, call: op.Invoke, is_foreign: bool) -> bool:

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from enum import Enum, auto
+from operator import attrgetter
 from typing import Any, NamedTuple
+
+from msgspec import Struct
 
 from archextract.facts import NOWHERE
 from archextract.library import types
@@ -15,6 +18,7 @@ Literal = str | int | float | None
 
 _MOST_KINDS = 10
 _ORIGINS: tuple[Origin, ...] = ("literal", "computed", "unknown", "argument", "outside")
+_form, _origin = attrgetter("form"), attrgetter("origin")
 
 
 class Form(Enum):
@@ -31,6 +35,8 @@ class Form(Enum):
     FUNCTION = auto()
     MODULE = auto()
     SUPER = auto()
+
+    __hash__ = object.__hash__  # Enum's own is Python code, and every lookup of a kind runs it
 
 
 NONE, UNKNOWN, UNSEEN, OBJECT, OUTSIDE, INSTANCE, CLASS, FUNCTION, MODULE, SUPER = Form
@@ -77,7 +83,7 @@ class Kind(int):
 Value = frozenset[Kind]
 
 
-class Flow(NamedTuple):
+class Flow(Struct, frozen=True, gc=False):
     """A value that is the join of others, so that a witness can be traced back through them."""
 
     own: Value
@@ -87,7 +93,8 @@ class Flow(NamedTuple):
 
 def _kind(number: int, traits: Traits) -> Kind:
     kind = Kind(number)
-    kind.__dict__.update(zip(traits._fields, traits, strict=True))
+    kind.form, kind.type, kind.origin, kind.exact, kind.literal = traits[:5]
+    kind.contents, kind.site, kind.owner, kind.receiver = traits[5:]
     kind.traits, kind.name = traits, traits.type.name.rpartition(":")[2]
     kind.sort = traits.form, traits.type.name.removesuffix("..."), traits.owner
     return kind
@@ -123,11 +130,11 @@ def origin_of(value: Iterable[Kind]) -> Origin:
 
 
 def is_input(value: Value) -> bool:
-    return any(kind.origin == "outside" for kind in value)
+    return "outside" in map(_origin, value)
 
 
 def has_unknown(value: Value) -> bool:
-    return any(kind.form is UNKNOWN for kind in value)
+    return UNKNOWN in map(_form, value)
 
 
 def seen(value: Value) -> list[Kind]:
@@ -148,6 +155,7 @@ class Kinds:
     def __init__(self) -> None:
         self._known = dict(_FIXED)
         self._plain: dict[tuple[str, Origin], Value] = {}
+        self._instances: dict[tuple[ClassInfo, bool, Origin], Kind] = {}
         self._widened: dict[Value, Value] = {}
 
     def one(self, traits: Traits) -> Kind:
@@ -167,7 +175,11 @@ class Kinds:
         return value
 
     def instance(self, cls: ClassInfo, exact: bool, origin: Origin = "computed") -> Kind:
-        return self.one(Traits(INSTANCE, origin=origin, exact=exact, owner=cls))
+        kind = self._instances.get((cls, exact, origin))
+        if kind is None:
+            kind = self.one(Traits(INSTANCE, origin=origin, exact=exact, owner=cls))
+            self._instances[cls, exact, origin] = kind
+        return kind
 
     def widen(self, value: Value) -> Value:
         """Forgets first the literals and contents, and then all but None and the origin."""

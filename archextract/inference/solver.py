@@ -92,13 +92,15 @@ class Solver:
         operation = self._operations[node]
         found = self.rules[type(operation)](self._file_of[node], operation)
         if type(found) is Flow:
-            own, sources, narrow = found
+            sources = found.sources
             if len(sources) == 1:
                 joined = self.value(sources[0])
+            elif sources:
+                joined = self._widen(NO_VALUE.union(*[self.value(each) for each in sources]))
             else:
-                joined = self._widen(NO_VALUE.union(*map(self.value, sources)))
-            if own:
-                joined = self._widen(own | joined)
-            found = narrow(joined) if narrow else joined
+                joined = NO_VALUE
+            if found.own:
+                joined = self._widen(found.own | joined)
+            found = found.narrow(joined) if found.narrow else joined
         self._stack.pop()
         return found  # type: ignore[return-value]

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from archextract.components.describe import describe_architecture
 from archextract.components.fixed import unmatched_patterns
 from archextract.program import Program
@@ -15,23 +17,35 @@ from archrel.analysis.planning.plan import Planner
 from archrel.analysis.reading import reading_warnings
 from archrel.analysis.starts import taken_for
 from archrel.analysis.structure_rows import architecture_result, component_rows, module_rows
+from archrel.caching.aside import has_spare_core, meanwhile
 from reports.analysis.result import (
     Analysis,
     Basis,
     CallSites,
+    EntryResult,
     MethodResult,
     Swallowed,
     SystemResult,
 )
 from reports.places import notebooks_of
 
+_MANY_FUNCTIONS = 2_000
+
 
 def build_analysis(found: Findings) -> Analysis:
+    """The entry points' own figures are nearly half of the work, so another process solves them."""
+    system = _system(found)
+    pays = len(found.program.functions) >= _MANY_FUNCTIONS and has_spare_core(found.settings.jobs)
+    with meanwhile(lambda: tuple(entry_rows(found)), tuple[EntryResult, ...], pays) as entries:
+        return replace(_without_entries(found, system), entries=entries())
+
+
+def _without_entries(found: Findings, system: SystemResult) -> Analysis:
     program, prediction = found.program, found.prediction
     architecture = describe_architecture(program, found.components)
     return Analysis(
         generation=generation(),
-        system=_system(found),
+        system=system,
         methods=tuple(MethodResult(m.id, m.name, m.value) for m in prediction.solution.methods),
         plan=Planner(found).plan(found.settings.target),
         failures=tuple(failure_rows(found)),
@@ -39,7 +53,7 @@ def build_analysis(found: Findings) -> Analysis:
         components=tuple(component_rows(found, architecture)),
         chain=prediction.chain,
         architecture=architecture_result(found, architecture),
-        entries=tuple(entry_rows(found)),
+        entries=(),
         outside=OutsideServices(found).rows(),
         swallowed=tuple(_swallowed(program)),
         skipped=program.project.skipped,

@@ -9,6 +9,7 @@ from archextract.program import Program
 from archrel.analysis.accepted import Accepted
 from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
+from archrel.analysis.outages import Outages
 from archrel.analysis.runs import Runs
 from archrel.settings.schema import Settings
 from reliability.prediction.predict import Prediction
@@ -43,6 +44,10 @@ class Findings:
         """Those that the project can raise."""
         raised = {risk.raises for function in self.program.functions for risk in function.risks}
         return frozenset({ANY_EXCEPTION, *(name for name in raised if "." not in name)})
+
+    @cached_property
+    def outages(self) -> Outages:
+        return Outages(self.program, self.runs, self.settings.assumptions)
 
     @cached_property
     def failure_shares(self) -> list[float]:

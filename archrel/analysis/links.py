@@ -86,7 +86,9 @@ def with_surroundings(graph: CallGraph, program: Program, around: Sequence[Aroun
             origins.append(Origin(program.functions[entry].facts.line, "around", True))
         elif links[place].chance < chance:
             links[place] = with_fields(links[place], chance=chance)
-    return CallGraph(replace(graph.system, links=links), origins, graph.entry_guards)
+    system = replace(graph.system, links=links)
+    system.run_graph.paths.take_over(graph.system.run_graph.paths)
+    return CallGraph(system, origins, graph.entry_guards)
 
 
 def _sites(call: Call) -> float:

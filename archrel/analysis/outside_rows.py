@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from archextract.risks import OutsideCall
 from archrel.analysis.findings import Findings
-from archrel.analysis.outages import Crossing, Flight, Outages, Place, Spread, place_of
+from archrel.analysis.outages import Crossing, Flight, Place, Spread, place_of
 from reliability.prediction.system import FATAL
 from reports.analysis.outside import OutageTerm, OutsideCallResult, OutsideResult, SourceLine
 
@@ -78,7 +78,7 @@ class OutsideServices:
         found = self._found
         if not any(function.outside_calls for function in found.program.functions):
             return
-        outages = Outages(found.program, found.runs, found.settings.assumptions)
+        outages = found.outages
         for index, function in enumerate(found.program.functions):
             for call in function.outside_calls:
                 own = Crossing(FATAL, 0.0, (), None)

@@ -8,16 +8,18 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, NoReturn
+from typing import IO, Any, NoReturn, TypeVar, cast
 
 from msgspec import msgpack
 
-from archextract.progress import Progress
+from archextract.progress import Progress, silent
+from archextract.reading.gather import processors
 from archextract.reading.workers import receive, send
 
+T = TypeVar("T")
 Work = Callable[[Progress], bytes]
 
 _THREADS = Path("/proc/self/task")
@@ -51,6 +53,28 @@ class Aside:
             with suppress(OSError):
                 os.kill(process, signal.SIGKILL)
                 os.waitpid(process, 0)
+
+
+def has_spare_core(jobs: int | None) -> bool:
+    return (jobs or processors()) > 1
+
+
+@contextmanager
+def meanwhile(make: Callable[[], T], value_type: Any, pays: bool) -> Iterator[Callable[[], T]]:
+    """Gives what to call for the value. `make` must change nothing that a result depends on."""
+    if not pays:
+        yield make
+        return
+    aside = Aside(lambda _: msgpack.encode(make()))
+
+    def value() -> T:
+        encoded = aside.result(silent)
+        return make() if encoded is None else cast(T, msgpack.decode(encoded, type=value_type))
+
+    try:
+        yield value
+    finally:
+        aside.stop()
 
 
 def _is_safe_to_fork() -> bool:

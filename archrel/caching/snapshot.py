@@ -19,14 +19,14 @@ from archextract.components.recover import Component
 from archextract.program import Program
 from archextract.progress import Progress, silent
 from archextract.project import Project
-from archextract.reading.gather import processors, without_collector
+from archextract.reading.gather import without_collector
 from archextract.reading.read import Reading, read_outline
 from archextract.sources.cache import Store, cache_outside, default_cache_folder
 from archextract.sources.decoding import read_source
 from archextract.sources.limits import UnreadableSource
 from archextract.sources.resolution.disk import Disk, Question
 from archrel.caching import keys
-from archrel.caching.aside import Aside
+from archrel.caching.aside import Aside, has_spare_core
 from archrel.caching.programs import packed, unpacked
 from archrel.settings.schema import Settings
 
@@ -109,7 +109,7 @@ class Snapshot:
 
     def start(self) -> bool:
         """Has another process begin on the program, if it is new and there is a core to spare."""
-        if self._answers is not None or (self.settings.jobs or processors()) == 1:
+        if self._answers is not None or not has_spare_core(self.settings.jobs):
             return False
         project = self._project
         self._aside = Aside(lambda progress: packed(self._assessed(project, progress)))

@@ -75,7 +75,8 @@ class Trail:
         """Those that carry the value, and whether this node makes it too."""
         if self.sort is UNBOUND:
             return [], True
-        own, sources, _ = self.inference.solver.flow(step.node)
+        flow = self.inference.solver.flow(step.node)
+        own, sources = flow.own, flow.sources
         carrying = [each for each in sources if self.carries(each)]
         return carrying, not carrying or any(kind.sort == self.sort for kind in own)
 

@@ -39,3 +39,15 @@ def test_the_result_is_the_same_for_any_number_of_jobs(write_project):
         subprocess.check_output([*command, "--no-cache", "--jobs", jobs]) for jobs in "12"
     )
     assert alone == shared
+
+
+def test_a_value_is_made_here_if_the_copy_cannot_make_it():
+    script = """
+        from archrel.caching.aside import meanwhile
+
+        here = os.getpid()
+        for make in (lambda: os.getpid() != here, lambda: os.getpid() == here or os._exit(1)):
+            with meanwhile(make, bool, pays=True) as value:
+                print(value())
+    """
+    assert printed(script) == ["True", "True"]

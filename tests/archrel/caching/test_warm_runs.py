@@ -8,7 +8,7 @@ import pytest
 
 import archrel
 from archrel.analysis import study
-from archrel.caching import keys, snapshot
+from archrel.caching import aside, keys, snapshot
 
 FILES = {
     "pyproject.toml": '[project]\nname = "shop"\n[project.scripts]\nshop = "shop.cli:main"\n',
@@ -110,7 +110,7 @@ def outputs(run, tmp_path):
 def steps(monkeypatch):
     """The names of the steps that ran."""
     ran = []
-    monkeypatch.setattr(snapshot, "processors", lambda: 1)
+    monkeypatch.setattr(aside, "processors", lambda: 1)
     for module, name in ((snapshot, "packed"), (study, "predict")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, n=name, f=real: ran.append(n) or f(*a))
