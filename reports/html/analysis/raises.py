@@ -7,8 +7,8 @@ from reports.raises.rows import note_on, raised_by, stop_words
 from reports.text import printable
 
 _MOST_ORIGINS = 5
-_MOST_WORK = 200_000
-"""Calls to look at. The entry points that fail the fewest runs then get only their classes."""
+_MOST_WORK = 500_000
+"""Calls to look at. An entry point whose search could go beyond gets only its classes."""
 _NO_STEP = -1
 
 Note = tuple[str, str, str, bool, str]
@@ -51,12 +51,16 @@ def raises_data(study: Study, functions: Mapping[str, int]) -> dict[str, object]
             alike[key] = lists.setdefault(tuple(dict.fromkeys(rows)), len(lists))
         return alike[key]
 
-    listed = {
-        entry.function: (with_witnesses if flow.work < _MOST_WORK else classes_only)(
-            functions[entry.function]
-        )
-        for entry in sorted(entries, key=lambda entry: entry.weight * (entry.reliability - 1))
-    }
+    def is_affordable(function: int) -> bool:
+        """At worst, the search for each exception looks at every call."""
+        exceptions = flow.propagation.leaving[flow.propagation.node(function)].bit_count()
+        return flow.work + exceptions * len(study.program.calls) <= _MOST_WORK
+
+    listed = {}
+    for entry in sorted(entries, key=lambda entry: entry.weight * (entry.reliability - 1)):
+        function = functions[entry.function]
+        describe = with_witnesses if is_affordable(function) else classes_only
+        listed[entry.function] = describe(function)
     return {
         "most_origins": _MOST_ORIGINS,
         "steps": [*steps],
