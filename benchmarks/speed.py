@@ -1,8 +1,9 @@
 """The time and memory of whole commands. Run it on an otherwise idle machine.
 
-python -m benchmarks.speed
+python -m benchmarks.speed [--repeats N] [--large FOLDER]
 """
 
+import argparse
 import json
 import os
 import shutil
@@ -21,13 +22,16 @@ import ast, pathlib, sys
 for file in pathlib.Path(sys.argv[1]).rglob("*.py"):
     ast.parse(file.read_bytes())
 """
-REPEATS = 3
 
 
 @dataclass(frozen=True)
 class Cost:
     seconds: float
     megabytes: float
+    """Of the largest process."""
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
 
 
 def cost(scratch: Path, *command: object) -> Cost:
@@ -55,31 +59,48 @@ def lines_analysed(scratch: Path) -> int:
     return sum(m["lines"] for m in json.loads((scratch / "result.json").read_bytes())["modules"])
 
 
-def django() -> float:
+def edit(project: Path, name: str) -> None:
+    with max(project.rglob("*.py"), key=lambda f: f.stat().st_size).open("a") as largest:
+        largest.write(f"\n\ndef {name}(x):\n    return x + 1\n")
+
+
+def django_once(scratch: Path) -> dict[str, float]:
+    """Seconds, for each kind of work."""
+    base = shutil.copytree(release("django-5.2.20"), scratch / "base")
+    project = shutil.copytree(base, scratch / "project")
+    used = {"parse": cost(scratch, sys.executable, "-c", PARSE, project)}
+    used["cold"], used["unchanged"] = analyse(scratch, project), analyse(scratch, project)
+    for command in ("explain", "raises"):
+        used[command] = cost(scratch, ARCHREL, command, "QuerySet.get", "--project", project)
+    edit(project, "added")
+    used["one edit"] = analyse(scratch, project)
+    edit(project, "another")
+    used["diff of one edit"] = cost(scratch, ARCHREL, "diff", base, project)
+    return {work: each.seconds for work, each in used.items()}
+
+
+def django(repeats: int) -> float:
     """Returns the cold time per line."""
-    rows = []
-    for _ in range(REPEATS):
+    runs = []
+    for _ in range(repeats):
         with tempfile.TemporaryDirectory() as folder:
-            scratch = Path(folder)
-            project = shutil.copytree(release("django-5.2.20"), scratch / "project")
-            floor = cost(scratch, sys.executable, "-c", PARSE, project).seconds
-            cold = analyse(scratch, project).seconds
-            with max(project.rglob("*.py"), key=lambda f: f.stat().st_size).open("a") as largest:
-                largest.write("\n\ndef added(x):\n    return x + 1\n")
-            warm = analyse(scratch, project).seconds
-            rows.append((floor, cold / floor, warm / floor, cold / lines_analysed(scratch)))
-    floor, cold, warm, per_line = map(median, zip(*rows, strict=True))
-    print(f"Django: {cold:.1f} times a bare parse ({floor:.2f} s) cold, {warm:.1f} after one edit")
-    return per_line
+            runs.append(django_once(Path(folder)))
+            lines = lines_analysed(Path(folder))
+    for work in runs[0]:
+        seconds = median(run[work] for run in runs)
+        parses, colds = (median(run[work] / run[of] for run in runs) for of in ("parse", "cold"))
+        print(f"Django, {work}: {seconds:.1f} s, {parses:.1f} parses, {colds:.2f} of a cold run")
+    return median(run["cold"] for run in runs) / lines
 
 
-def sympy(djangos_per_line: float) -> None:
+def large(source: Path, djangos_per_line: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        used = analyse(Path(folder), release("sympy-1.14.0"))
-        ratio = used.seconds / lines_analysed(Path(folder)) / djangos_per_line
-    print(
-        f"SymPy: {used.seconds:.1f} s, {used.megabytes:.0f} MB, {ratio:.2f} times Django per line"
-    )
+        scratch = Path(folder)
+        used = analyse(scratch, source)
+        ratio = used.seconds / lines_analysed(scratch) / djangos_per_line
+        print(f"{source.name}: {used}, {ratio:.2f} times Django per line")
+        edit(head := shutil.copytree(source, scratch / "head"), "added")
+        print(f"{source.name}, diff of one edit: {cost(scratch, ARCHREL, 'diff', source, head)}")
 
 
 def cold_seconds(*arguments: object) -> float:
@@ -88,9 +109,15 @@ def cold_seconds(*arguments: object) -> float:
 
 
 if __name__ == "__main__":
-    sympy(django())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--large", type=Path, help="a project to compare with Django, per line")
+    options = parser.parse_args()
+    per_line = django(options.repeats)
+    if options.large:
+        large(options.large.resolve(), per_line)
     for title, arguments in (
         ("Requests, with its report", ("analyze", release("requests-2.32.5"))),
         ("--help", ("--help",)),
     ):
-        print(f"{title}: {median(cold_seconds(*arguments) for _ in range(REPEATS)):.2f} s")
+        print(f"{title}: {median(cold_seconds(*arguments) for _ in range(options.repeats)):.2f} s")

@@ -7,6 +7,7 @@ result or the same error.
 import os
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -90,20 +91,26 @@ def _is_safe_to_fork() -> bool:
 
 
 def _fork(work: Work) -> tuple[int, IO[bytes]]:
-    reading, writing = os.pipe()
+    parent, (reading, writing) = os.getpid(), os.pipe()
     with open(writing, "wb") as replies:  # noqa: PTH123 - a descriptor
         pipe = open(reading, "rb")  # noqa: PTH123, SIM115
         if not (process := os.fork()):
             pipe.close()
-            _serve(work, replies)
+            _serve(work, replies, parent)
     return process, pipe
 
 
-def _serve(work: Work, replies: IO[bytes]) -> NoReturn:
-    """If the parent has died, the next message fails, which ends the copy too."""
+def _serve(work: Work, replies: IO[bytes], parent: int) -> NoReturn:
     try:
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
         result = work(lambda *step: send(replies, msgpack.encode(step)))
         send(replies, msgpack.encode(None))
         send(replies, result)
     finally:
         os._exit(0)
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(0)

@@ -21,7 +21,7 @@ _SHAPE_NO_RESULT = ("jobs", "cache", "fail_under")
 _SHAPE_NO_PROGRAM = (
     *("exclude", "components", "fixed_components", "set_aside_omnipresent", "model", "target"),
     *("history", "coverage", "trace", "failures", "failure_statuses", "measured", "observed"),
-    *("calibrate", "reliability", "diff"),
+    *("calibrate", "reliability", "layers", "diff"),
 )
 """A setting in neither list is part of every key."""
 

@@ -51,3 +51,8 @@ def test_a_value_is_made_here_if_the_copy_cannot_make_it():
                 print(value())
     """
     assert printed(script) == ["True", "True"]
+
+
+def test_a_copy_ends_with_its_parent():
+    """Otherwise it would hold the output open beyond the time limit."""
+    assert printed("aside = Aside(lambda _: time.sleep(90))\nos._exit(0)") == []
