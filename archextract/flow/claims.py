@@ -122,6 +122,8 @@ class Learner:
             for argument in arguments[-2:]:
                 if type(root(self._code, argument)) is not op.Constant:
                     self.claim(WELL_FORMED, argument)
+                if called(self._code, argument).name == "get":
+                    self._present(argument)
 
     def _each_member(self, tests: int) -> None:
         """For `all(k in d for k in ("a", "b"))`."""
@@ -163,6 +165,8 @@ class Learner:
                 self._present(item)
         elif type(made) in (op.Import, op.Merge):  # a module's table of what is allowed
             self.claim(WELL_FORMED, item)
+            if called(self._code, item).name == "get":
+                self._present(item)
 
     def _ordered(self, subject: int, operator: str, other: int) -> None:
         bounds, made = self._bounds, root(self._code, subject)

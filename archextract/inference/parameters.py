@@ -74,10 +74,8 @@ class Parameters:
         callers, default = self._callers.of(routine), dict(signature.defaults).get(position)
         own, sources, takes_default = NO_VALUE, [], False
         if self._callers.is_open(routine) or len(callers) > _MOST_CALLERS:
-            is_input = (
-                routine.index in self._taking_input and position >= self._contexts[routine.index]
-            )
-            own = UNKNOWNS["outside" if is_input else "argument"]
+            own = UNKNOWNS["outside" if routine.index in self._taking_input else "argument"]
+            own = ANYTHING if position < self._contexts[routine.index] else own
             takes_default = not is_decorated(file, routine)
         for caller in callers if len(callers) <= _MOST_CALLERS else ():
             argument = caller.argument(routine, position)

@@ -13,7 +13,7 @@ _DIGITS = re.compile(
 _MATCHING = frozenset({"match", "fullmatch", "search"})
 _WRITERS = frozenset(
     """encode dumps b64encode urlsafe_b64encode hexlify hexdigest isoformat strftime escape
-    repr b32encode b16encode""".split()  # noqa: SIM905
+    repr b32encode b16encode total_seconds timestamp""".split()  # noqa: SIM905
 )
 """What they write is made to be read again."""
 _TRIMMING = frozenset({"strip", "lstrip", "rstrip", "lower", "upper"})

@@ -40,6 +40,8 @@ _OF_KNOWN_SIZE = frozenset(
     {"fetchone", "exc_info", "shape", "parents", "partition", "rpartition", "groups", "unpack"}
 )
 """Their size follows from a query, a pattern or a format that the author wrote."""
+_PREFERENCES = tuple(f"accept_{of}" for of in ("mimetypes", "languages", "charsets", "encodings"))
+"""Werkzeug's give a quality of 0 for what they lack."""
 _SET_BY_SERVER = frozenset(
     {"REQUEST_METHOD", "REMOTE_ADDR", "QUERY_STRING", "PATH_INFO", "SERVER_NAME", "SERVER_PORT"}
     | {"SERVER_PROTOCOL", "wsgi.input", "wsgi.errors", "wsgi.url_scheme"}
@@ -180,6 +182,8 @@ class Lookups:
             return True
         if key is not None and (maker == "groupdict" or key in _SET_BY_SERVER):
             return True
+        if maker in _PREFERENCES or (key in (0, -1) and _is_never_empty(scene, made)):
+            return True
         if key is None or is_input(value):
             return False
         if type(made) is op.Attribute and isinstance(key, str) and (key.isupper() or "/" in key):
@@ -251,6 +255,14 @@ class Lookups:
         conditions = scene.conditions.at(scene.file, site.function, site.block)
         term = scene.code.terms[site.source]
         return any(term in scene.conditions.mentioned(scene.file, each) for each in conditions)
+
+
+def _is_never_empty(scene: Scene, made: op.Site) -> bool:
+    """A word of `split()`, or the values of one name in a parsed query."""
+    if type(made) is op.Iterate:
+        whole = called(scene.code, made.source)
+        return whole.name == "split" and not whole.arguments
+    return type(made) is op.Item and called(scene.code, made.source).name == "parse_qs"
 
 
 def is_protocol_method(scene: Scene, site: op.Site) -> bool:

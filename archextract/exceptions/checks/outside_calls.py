@@ -7,6 +7,7 @@ from archextract.exceptions.checks.lookups import is_protocol_method
 from archextract.exceptions.checks.scene import Failure, Scene
 from archextract.flow.bounds import EXISTS, MISSING, WELL_FORMED, Bounds
 from archextract.inference.attributes import is_enumeration
+from archextract.inference.bounds import dominates
 from archextract.inference.kinds import (
     CLASS,
     FOREIGN_KIND,
@@ -74,6 +75,8 @@ class OutsideCalls:
         self._scene = scene
         self._library = scene.library
         self._bad = bad
+        self._converted: dict[tuple[int, str, str, int], list[int]] = {}
+        """The blocks in which a function has been given a term already."""
 
     def invoke(self, call: op.Invoke) -> None:
         if call.mode != "written" and call.mode != "builtin":
@@ -189,10 +192,21 @@ class OutsideCalls:
         if is_rare:
             scene.report(failure)
             return
+        if raising.kind == "conversion" and subject and self._is_repeat(call, failure, subject):
+            scene.report(failure)  # unless a handler let the run go on, it has passed once
+            return
         is_named = raising.when in ("malformed", "absent", "zero") and not all(
             kind.form is UNKNOWN for kind in seen(scene.value(subject))
         )
         scene.report_unproven(failure, (subject,) if subject else (), is_named)
+
+    def _is_repeat(self, call: op.Invoke, failure: Failure, subject: int) -> bool:
+        key = call.function, failure.outside, failure.exception, self._scene.code.terms[subject]
+        earlier = self._converted.setdefault(key, [])
+        blocks = self._scene.file.functions[call.function].control.blocks
+        is_repeat = any(dominates(blocks, block, call.block) for block in earlier)
+        earlier.append(call.block)
+        return is_repeat
 
     def _is_safe(self, call: op.Invoke, raising: Raising, receiver: int, subject: int) -> bool:
         scene, when = self._scene, raising.when

@@ -5,7 +5,7 @@ import pytest
 from tests.archextract.exceptions.snippets import Table, operations
 
 IMPORTS = """
-import argparse, click, configparser, enum, json, pickle, subprocess, sys
+import argparse, click, configparser, enum, json, pickle, subprocess, urllib.parse
 from pathlib import Path
 from zoneinfo import ZoneInfo
 from elsewhere import ZONES
@@ -24,6 +24,14 @@ GRADES = {
     "def f():\n for k in vars(argparse.ArgumentParser().parse_args()): a, b = k.split()": [
         "possible"
     ],
+    "def f(s): [word[0] for word in str(s).split()]": [],
+    "def f(s): [word[0] for word in str(s).split(',')]": ["possible"],
+    "def f(s): urllib.parse.parse_qs(s)['a'][0]": ["likely"],
+    "def f(request): request.accept_mimetypes[input()]": [],
+    "def f(d):\n if d.get('a') in ZONES: d['a']": [],
+    "def f(d, is_safe):\n if is_safe(d.get('a')): d['a']": [],
+    "def f(delta): int(delta.total_seconds())": [],
+    "def f():\n s = input()\n int(s), int(s)": ["likely", "possible"],
     "def f(p): json.loads(Path(p).read_bytes())": ["likely"],
     "def at(n): return Path(__file__).parent / n\ndef f(n): json.loads(at(n).read_bytes())": [
         "possible"
