@@ -64,6 +64,8 @@ class _Search:
                 is_deliberate = escape.kind == "raise"
                 if escape.is_rare or not (is_api or escape.ends == "crash"):
                     continue
+                if is_api and self._is_frameworks_refusal(escape.exception):
+                    continue
                 # That some `int` might crash a program is no excuse for a new `raise ValueError`.
                 only_raised = is_deliberate and not is_api
                 ended = self._before(function, only_raised).get(short_name(escape.exception))
@@ -71,6 +73,11 @@ class _Search:
                     yield from islice(self._unanswered(function, escape), 1)
                 elif not ended and (is_deliberate or has_refusals):
                     yield from self._opened(function, escape, is_api)
+
+    def _is_frameworks_refusal(self, exception: str) -> bool:
+        """Such as `ClickException`, which no caller is expected to handle."""
+        program = self._flow.program
+        return not program.refusals.isdisjoint(program.lineages.get(exception, ()))
 
     def _may_differ(self) -> bool:
         """Most changes let nothing new out of their own functions, and so none out of any."""
