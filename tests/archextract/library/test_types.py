@@ -198,6 +198,12 @@ def test_one_thing_has_one_name(names):
     assert {library.canonical(name) for name in names.split()} == {first}
 
 
+@pytest.mark.parametrize("name", ["encodings.aliases.aliases", "distutils.command.build.build"])
+def test_a_member_that_is_named_as_its_module_keeps_its_full_name(name):
+    """The package's stub says `from . import build`, which leads back to the package."""
+    assert library.canonical(name) == name
+
+
 def test_ancestors_of_exceptions_are_the_real_ones():
     classes = [c for c in vars(builtins).values() if isinstance(c, type)]
     for cls in (*classes, io.UnsupportedOperation, decimal.DivisionByZero):
