@@ -15,6 +15,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from archextract.entries.once import with_startup
+from archextract.entries.options import with_rare_options
 from archextract.flow.chances import BRANCHES, Branches
 from archextract.flow.control import control_flow
 from archextract.ir.draft import FunctionDraft
@@ -67,11 +68,13 @@ class Recorded:
             replace(f, facts=replace(f.facts, control=control_flow(draft, table)))
             for f, draft in zip(self._program.functions, self._drafts, strict=True)
         )
-        program = with_startup(replace(self._program, functions=functions), self._startup)
+        program = with_rare_options(replace(self._program, functions=functions))
+        program = with_startup(program, self._startup)
         runs = estimated_runs(program, call_graph(program, self._rules), SETTINGS)
         faint = SETTINGS.assumptions.faint_usage
+        profile = runs.profile
         usage = estimate_usage(
-            runs.graph.system, runs.profile.entries, faint, startup=self._startup
+            runs.graph.system, profile.entries, faint, startup=self._startup, calls=profile.calls
         )
         expected = usage.total[self._functions] * self._runs
         return float(np.mean(np.log((expected + 1) / (self._seen + 1)) ** 2))

@@ -26,6 +26,7 @@ class Suite(NamedTuple):
     ignored: str = ""
     """Tests that start servers, or that measure time."""
     also_copy: str = ""
+    folder: Path = TRACES
 
 
 SUITES = {
@@ -40,6 +41,10 @@ SUITES = {
     "oauthlib-3.3.1": Suite(requires="cryptography pyjwt blinker"),
     "marshmallow-3.26.1": Suite(requires="packaging simplejson tzdata"),
     "tomlkit-0.13.3": Suite(requires="pyyaml"),
+    "mistune-3.1.3": Suite(folder=TRACES / "held-out"),
+    "pyasn1-0.6.1": Suite(folder=TRACES / "held-out"),
+    "tinydb-4.8.2": Suite(requires="pyyaml", folder=TRACES / "held-out"),
+    "wtforms-3.2.1": Suite(requires="markupsafe babel", folder=TRACES / "held-out"),
 }
 
 
@@ -62,7 +67,7 @@ def record(name: str, suite: Suite, scratch: Path) -> None:
         "PYTHONPATH": os.pathsep.join([str(root), str(Path(__file__).parents[1])]),
         "PYTHONDONTWRITEBYTECODE": "1",
         "RECORD_ROOT": str(root),
-        "RECORD_OUTPUT": str(TRACES / f"{name}.json"),
+        "RECORD_OUTPUT": str(suite.folder / f"{name}.json"),
     }
     options = ["-q", "--tb=no", "--continue-on-collection-errors", "-p", "benchmarks.call_recorder"]
     ignored = [f"--ignore={path}" for path in suite.ignored.split()]

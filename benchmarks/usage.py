@@ -21,6 +21,8 @@ RECORDS = {
     "libraries": sorted(TRACES.glob("*.json")),
     "applications": sorted(SESSIONS.glob("*.json")),
 }
+HELD_OUT = {"held-out libraries": sorted((TRACES / "held-out").glob("*.json"))}
+"""Nothing is fitted to these."""
 
 
 def score(file: Path) -> tuple[float, float]:
@@ -37,6 +39,6 @@ def score(file: Path) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    for kind, files in RECORDS.items():
+    for kind, files in (RECORDS | HELD_OUT).items():
         correlation, error = np.mean(list(map(score, files)), axis=0)
         print(f"{kind}: Spearman {correlation:.3f}, {np.exp(error):.1f}-fold\n")

@@ -34,6 +34,12 @@ def surroundings(program: Program, entries: Sequence[Entry]) -> list[Around]:
     return sorted(found.values())
 
 
+def main_with_hooks(program: Program, entries: Sequence[Entry]) -> list[Around]:
+    """A program's run is a process, so one in which a hook is called has run `main` too."""
+    hooks = [entry for entry in entries if entry.kind == "hook"]
+    return sorted(set(_mains(program, entries, hooks)))
+
+
 def _wrappers(program: Program, entries: Sequence[Entry]) -> Iterator[Around]:
     entered = {entry.function for entry in entries}
     wrappers_of = defaultdict(list)
@@ -99,9 +105,13 @@ def _dependencies(program: Program, entries: Sequence[Entry]) -> Iterator[Around
 
 def _launchers(program: Program, entries: Sequence[Entry]) -> Iterator[Around]:
     """A program's `main` runs before whichever command its parser picks."""
-    commands = [entry for entry in entries if role_of(entry) == "command"]
+    return _mains(program, entries, [entry for entry in entries if role_of(entry) == "command"])
+
+
+def _mains(program: Program, entries: Sequence[Entry], later: Sequence[Entry]) -> Iterator[Around]:
+    """For each of `later`, the `main` of the heaviest script that imports its module."""
     launchers = [entry for entry in entries if entry.kind in ("script", "main")]
-    if not commands or not launchers:
+    if not later or not launchers:
         return
     reach, functions, guarded = Reachability(program), program.functions, _under_guards(program)
     first: dict[int, list[int]] = {}
@@ -109,9 +119,9 @@ def _launchers(program: Program, entries: Sequence[Entry]) -> Iterator[Around]:
         is_module = functions[launcher.function].facts.kind == "module"
         if mains := guarded.get(launcher.function) if is_module else [launcher.function]:
             first = dict.fromkeys(reach.modules([launcher]), mains) | first
-    for command in commands:
-        for main in first.get(functions[command.function].module, ()):
-            yield Around(command.function, main)
+    for entry in later:
+        for main in first.get(functions[entry.function].module, ()):
+            yield Around(entry.function, main)
 
 
 def _under_guards(program: Program) -> dict[int, list[int]]:

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 EntryKind = Literal["script", "plugin", "main", "handler", "hook", "api", "named", "traced"]
 TakenFor = Literal["program", "service", "library"]
-"""A program's runs are processes, a service's requests and tasks, and a library's calls."""
+"""A program's runs are processes, a service's requests and tasks, and a library's uses."""
 
 
 class Entry(Struct, frozen=True):

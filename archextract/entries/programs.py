@@ -80,6 +80,7 @@ def main_entries(program: Program, declared: Sequence[Entry]) -> Iterator[Entry]
     modules, functions = program.project.modules, program.functions
     homes = [modules[functions[e.function].module] for e in declared if e.kind == "script"]
     commanded = {home.import_name.partition(".")[0] for home in homes}
+    scripted = {functions[e.function].module: e.weight for e in declared if e.kind == "script"}
     imported, working = set(), set()
     for call in program.calls:
         if call.resolution == "import":
@@ -92,6 +93,7 @@ def main_entries(program: Program, declared: Sequence[Entry]) -> Iterator[Entry]
         is_program = module.is_loose or name in _PROGRAM_NAMES
         weight = _SECOND_WAY if module.import_name.partition(".")[0] in commanded else 1.0
         if name == "__main__":
+            weight *= scripted.get(functions[function].module, 1.0)
             yield Entry(function, weight, "main", "run with python -m")
         elif has_main_guard(module) and is_program:
             yield Entry(function, weight, "main", "__main__ guard")

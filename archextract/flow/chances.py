@@ -5,6 +5,8 @@ from typing import NamedTuple
 from archextract.ir.draft import Choice, Condition, Ending, Fork, FunctionDraft, Suite
 
 ASSERTION_FAILS = 0.01
+OPTION_GIVEN = 0.05
+"""That the user gives one particular option on the command line."""
 
 
 class Branches(NamedTuple):

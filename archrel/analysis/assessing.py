@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from archextract.entries.entry import Entry
 from archextract.entries.once import with_startup
+from archextract.entries.options import with_rare_options
 from archextract.exceptions.assess import assess
 from archextract.exceptions.crashes import with_crashes
 from archextract.library.outside import Library
@@ -28,7 +29,7 @@ def program_of(project: Project, settings: Settings, progress: Progress = silent
     opened = _with_named(linked.program, entries, settings)
     program = assess(linked, Library(settings.library), {entry.function for entry in opened})
     program = with_crashes(replace(program, entries=opened))
-    program = with_outages(program, settings.services)
+    program = with_rare_options(with_outages(program, settings.services))
     return with_startup(program, startup_share(() if settings.entry else entries, settings))
 
 

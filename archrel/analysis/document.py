@@ -87,6 +87,7 @@ def _system(found: Findings) -> SystemResult:
         assumed_share=_assumed_share(found),
         scale=prediction.scale.value,
         startup=prediction.profile.startup,
+        calls_per_run=prediction.profile.calls,
         observed_runs=found.evidence.runs,
         observed_failures=found.evidence.failures,
         sharpen=tuple(_sharpen(found)),

@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from archextract.entries.around import surroundings
+from archextract.entries.around import main_with_hooks, surroundings
 from archextract.entries.entry import Entry
 from archextract.entries.find import find_entries
 from archextract.program import Program
 from archrel.analysis.links import CallGraph, Origin, with_surroundings
-from archrel.analysis.starts import named_entries, startup_share, unweighed_entries
+from archrel.analysis.starts import (
+    calls_per_run,
+    named_entries,
+    startup_share,
+    taken_for,
+    unweighed_entries,
+)
 from archrel.evidence.traces import TracedUsage
 from archrel.settings.schema import Settings
 from reliability.prediction.model import CountedUsage, Profile
@@ -33,8 +39,12 @@ def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Ru
         found = find_entries(program, breadth, settings.frameworks, settings.taken_for)
     entries = named or found
     weights = {entry.function: entry.weight for entry in entries}
-    graph = with_surroundings(graph, program, surroundings(program, [*found, *named]))
-    return Runs(graph, entries, Profile(weights, startup_share(entries, settings)))
+    around = surroundings(program, [*found, *named])
+    if not named and taken_for(found, settings) == "program":
+        around += main_with_hooks(program, found)
+    graph = with_surroundings(graph, program, around)
+    startup, calls = startup_share(entries, settings), calls_per_run(entries, settings)
+    return Runs(graph, entries, Profile(weights, startup, calls=calls))
 
 
 def traced_runs(static: CallGraph, traced: TracedUsage) -> Runs:

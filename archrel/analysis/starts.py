@@ -19,6 +19,11 @@ def startup_share(entries: Sequence[Entry], settings: Settings) -> float:
     return 1.0 if is_program else settings.assumptions.library_startup
 
 
+def calls_per_run(entries: Sequence[Entry], settings: Settings) -> int:
+    """Entries that the user names, like a program's and a service's, each make a whole run."""
+    return settings.assumptions.library_calls if kind_of_project(entries) == "library" else 1
+
+
 def unweighed_entries(program: Program, settings: Settings) -> list[Entry]:
     """They are known before there is a graph of chances to weigh a library's by."""
     return find_entries(

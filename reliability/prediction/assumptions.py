@@ -58,7 +58,7 @@ class Assumptions(Struct, frozen=True):
     import_exposure: Chance = 0.01
     """What is left of a function's hazard when it only runs on import."""
     library_startup: Annotated[float, Meta(gt=0, le=1)] = 0.001
-    """The share of a library's calls, or a service's requests, that are their process's first."""
+    """The share of a library's uses, or a service's requests, that are their process's first."""
     coverage_effect: Chance = 0.7
     """The share of logical hazard that goes when tests cover every basis path."""
     raising_share: Chance = 0.5
@@ -72,6 +72,8 @@ class Assumptions(Struct, frozen=True):
     scale_low: Annotated[float, Meta(gt=0, lt=1)] = 0.3
     scale_high: Annotated[float, Meta(gt=1, le=1e6)] = 9.0
     """Real projects' fault rates lay between these multiples of the fitted one."""
+    library_calls: Annotated[int, Meta(ge=1, le=100)] = 2
+    """The calls of its API in one use of a library, such as making an object and using it."""
 
     def prior(self, kind: str, grade: Grade, origin: ValueOrigin) -> float:
         plain: float = getattr(self.priors, kind)

@@ -82,7 +82,7 @@ class Profile(Struct, frozen=True):
     """The operational profile, and what was observed under it."""
 
     entries: Mapping[int, float]
-    """The share of runs that start at each function."""
+    """The share of the calls from outside that go to each function."""
     startup: float = 1.0
     """The share of runs that are the first of their process, and so run the imports."""
     counted: CountedUsage | None = None
@@ -93,3 +93,5 @@ class Profile(Struct, frozen=True):
     placed: float = 0.0
     """Those of the failures that sources carry as `observed`. Only the rest set the scale."""
     method: Method = "usage"
+    calls: int = 1
+    """How many calls from outside a run makes. Only a library's makes several."""

@@ -23,21 +23,29 @@ from reliability.prediction.paths import PathGraph
 from reliability.prediction.reach import ReachGraph
 from reliability.prediction.sampling import at_quantile, share_at_quantile
 from reliability.prediction.system import Escapes
-from reliability.prediction.usage import Usage, estimate_usage, with_faint_usage
+from reliability.prediction.usage import Entries, Usage, estimate_usage, in_any_of, with_faint_usage
 from reliability.prediction.with_callees import CallSolver
 from reliability.solution import Solution
 
 
 def predict(model: Model, profile: Profile) -> "Prediction":
     usage, analysis = _usage(model, profile), EscapeAnalysis(model.system)
-    escapes = analysis.escapes(usage.of_reached(), profile.entries)
+    escapes = analysis.escapes(usage.of_reached(), _entered(profile))
     return Prediction(model, profile, usage, escapes, analysis)
+
+
+def _entered(profile: Profile) -> Entries:
+    """By entry, the share of runs that call it from outside."""
+    shares = in_any_of(profile.calls, np.array(list(profile.entries.values())))
+    return dict(zip(profile.entries, shares.tolist(), strict=True))
 
 
 def _usage(model: Model, profile: Profile) -> Usage:
     system, faint = model.system, model.assumptions.faint_usage
     if profile.counted is None:
-        return estimate_usage(system, profile.entries, faint, startup=profile.startup)
+        return estimate_usage(
+            system, profile.entries, faint, startup=profile.startup, calls=profile.calls
+        )
     total, starts = np.zeros((2, system.size))
     total[list(profile.counted.total)] = list(profile.counted.total.values())
     starts[list(profile.entries)] = list(profile.entries.values())
@@ -113,7 +121,7 @@ class Prediction:
 
     def escape_derivation(self, function: int, exception: str) -> Derivation:
         """For a function that runs reach."""
-        entries = self.profile.entries
+        entries = _entered(self.profile)
         return self._analysis.derivation(function, exception, self._reached, entries, self.escapes)
 
     @cached_property
@@ -215,7 +223,7 @@ class Prediction:
         return min(bound, self.reliability) if quantile > 0.5 else max(bound, self.reliability)
 
     def _build_chain(self, method: Method) -> ComponentChain:
-        model, entries = self.model, self.profile.entries
+        model, entries = self.model, _entered(self.profile)
         system, given = model.system, model.given_components
         grouping = Grouping(model.components, np.array(model.component_of, dtype=np.intp))
         present = np.array([not function.absent for function in model.functions])

@@ -1,8 +1,8 @@
 """Usage: the chance that a run executes a function at least once.
 
-A run starts at one entry e, of weight w(e), so
+A run makes n calls from outside, each to an entry e with the chance w(e), so
 
-    u(f) = sum over e of w(e) x reach(e, f).
+    u(f) = 1 - (1 - sum over e of w(e) x reach(e, f)) ^ n.
 
 What a module's top-level code does on import is followed apart, since it takes no input.
 """
@@ -43,6 +43,7 @@ def estimate_usage(
     faint: float,
     *,
     startup: float = 1.0,
+    calls: int = 1,
     imported: Entries | None = None,
 ) -> Usage:
     """`startup` is the share of runs that are the first of their process, and so pay for imports.
@@ -56,10 +57,17 @@ def estimate_usage(
     on_import, importer = _usage_by_imports(system, loaded, called * system.is_top_level)
 
     running = np.minimum(np.where(system.is_top_level, weights, called), 1.0)
+    running = in_any_of(calls, running)
     total = np.minimum(np.maximum(running, startup * on_import), 1.0)
     reached_from = np.where((running > 0) | (caller >= 0), caller, importer)
     reached_from[system.is_top_level & (weights > 0)] = -1
     return with_faint_usage(system, total, running, reached_from, reach, faint)
+
+
+def in_any_of(calls: int, chance: Floats) -> Floats:
+    """`1 - (1 - chance) ^ calls`, as a series that keeps the digits of a small chance."""
+    missed = np.maximum(1 - chance, 0.0)
+    return chance * sum(missed**before for before in range(calls))
 
 
 def breadth_of(system: System, functions: Sequence[int]) -> Floats:

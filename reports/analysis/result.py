@@ -47,6 +47,8 @@ class SystemResult(Struct, frozen=True):
     """Those of the observed failures whose place is known. Only the other runs set the scale."""
     taken_for: TakenFor | None = None
     """None where a trace or the user names the entry points."""
+    calls_per_run: int = 1
+    """The calls of its API that one use of a library makes. Each is drawn by the weights."""
 
 
 class MethodResult(Struct, frozen=True):

@@ -120,8 +120,8 @@ def _weighted_calls(model: ComponentChain, prediction: Prediction) -> list[Worke
         WorkedStep(
             "Calls and returns",
             "Every call returns, so control moves from x to y by x's calls and by returning from "
-            "y's. A run ends where it started: the count to END is the weight of the component's "
-            "entry points, with the faint ones of code that no run reaches.",
+            "y's. A run ends where it started: the count to END adds the shares of runs that call "
+            "the component's entry points, and the faint ones of code that no run reaches.",
             (*moves, *_ends(model)),
         ),
     ]

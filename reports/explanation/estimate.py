@@ -46,9 +46,12 @@ def _usage(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
 
 def _entries(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
     usage, whole = story.usage, story.result.usage
+    calls = told.system.calls_per_run
+    per_call = -math.expm1(math.log1p(-usage.running) / calls) if usage.running < 1 else 1.0
     if usage.entries:
+        subject = "a run" if calls == 1 else "one call of the library"
         sheet.say(
-            "The chance that a run executes it: the sum of weight * reach over entry points. "
+            f"The chance that {subject} executes it: the sum of weight * reach over entry points. "
             "Reach is the chance that one call leads here, by any of the paths."
         )
         rows = [
@@ -56,11 +59,16 @@ def _entries(sheet: Sheet, told: Explanation, story: FunctionStory) -> None:
             for e in usage.entries
         ]
         sheet.table((">weight", ">reach", ">product", "entry point"), rows, most=5)
-    if usage.running > sum(entry.weight * entry.chance for entry in usage.entries) * (1 + 1e-6):
+    if per_call > sum(entry.weight * entry.chance for entry in usage.entries) * (1 + 1e-6):
         sheet.say(
             "Paths below 0.001 are left out of the sum over entry points, but the likeliest one "
             f"counts, from its entry point or from a rare call's caller: "
-            f"it gives {number(usage.running)}."
+            f"it gives {number(per_call)}."
+        )
+    if calls > 1 and usage.running:
+        sheet.say(
+            f"A run makes {calls} such calls (`library_calls`): "
+            f"1 - (1 - {number(per_call)})^{calls} = {number(usage.running)}."
         )
     if whole > usage.running * (1 + 1e-9):
         startup = told.system.startup

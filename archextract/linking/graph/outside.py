@@ -6,6 +6,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from archextract.facts import NOWHERE
+from archextract.flow.chances import OPTION_GIVEN
 from archextract.library import conventions
 from archextract.library.hooks import Hooks
 from archextract.linking.graph.sites import Place
@@ -21,8 +22,6 @@ Callback = tuple[list[Option], float]
 
 _UNKNOWN_CHANCE = 0.25
 _HOOK_CHANCE = 0.5
-_OPTION_CHANCE = 0.05
-"""That the user gives the option for which a parser keeps this `const=`."""
 _INSPECTING = ("is", "has", "mark", "Weak", "wraps", "signature")
 _CODE = (Routine, ClassValue, Overrides)
 _STORING = ("add", "register", "set", "connect", "subscribe", "bind", "remove", "unregister")
@@ -61,7 +60,7 @@ class Handoffs:
         if mode == "written" and (position or receivers != ["weakref.finalize"]):
             chance = max((_chance_of_call(name, place.caller) for name in receivers), default=0.0)
             if keyword == "const":
-                chance = min(chance, _OPTION_CHANCE)
+                chance = min(chance, OPTION_GIVEN)
             if chance:
                 yield self._callbacks(receivers, code, keyword), chance
             if chance and any(name.endswith("Server") for name in receivers):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import msgspec
 
-from archrel.analysis.starts import startup_share
+from archrel.analysis.starts import calls_per_run, startup_share
 from archrel.diff.model.alignment import Alignment, LinkKey, align
 from archrel.diff.model.blame import Effect, Origin, split_change
 from archrel.diff.model.calls import steady_calls
@@ -116,10 +116,11 @@ def compare_sides(sides: Sides) -> Comparison:
     steady, runs = steady_calls(alignment), shared_runs(alignment)
     old = base_model(alignment, sides.settings.assumptions)
     new = head_model(old, alignment, steady.calls)
-    startup = startup_share(sides.base.entries or sides.head.entries, sides.settings)
+    starts = sides.base.entries or sides.head.entries
+    startup, calls = startup_share(starts, sides.settings), calls_per_run(starts, sides.settings)
 
     def predicted(model: Model, entries: Entries) -> Prediction:
-        return predict(model, Profile(dict(sorted(entries.items())), startup))
+        return predict(model, Profile(dict(sorted(entries.items())), startup, calls=calls))
 
     base, kept = predicted(old, runs.base), predicted(new, runs.kept)
     registered = kept if runs.registered == runs.kept else predicted(new, runs.registered)

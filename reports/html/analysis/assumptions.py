@@ -16,6 +16,7 @@ _ORIGINS = {
 _MEANINGS = {
     "exposure": "Failures of a run that uses a function, per fix that it needs in a year.",
     "import_exposure": "What is left of a function's hazard when it only runs on import.",
+    "library_calls": "The calls of its API that one use of a library makes.",
     "library_startup": "The share of a library's or service's runs that also start it up.",
     "coverage_effect": "The share of logical hazard that goes when tests cover every path.",
     "raising_share": "The share of logical failures that raise. No handler catches the rest.",

@@ -167,6 +167,7 @@ def test_a_librarys_broad_functions_weigh_more_and_its_imports_run_rarely(write_
     """
     functions = archrel.analyze(write_project({"lib/__init__.py": code})).functions
     usage = {function.qualname: function.usage for function in functions}
-    # Breadths of 1 and 3, each with half of their mean.
-    expected = {"small": 2 / 6, "broad": 4 / 6, "_a": 4 / 6, "_b": 4 / 6, "_table": 0.001}
+    # Breadths of 1 and 3, each with half of their mean. A run makes two calls.
+    small, broad = 1 - (4 / 6) ** 2, 1 - (2 / 6) ** 2
+    expected = {"small": small, "broad": broad, "_a": broad, "_b": broad, "_table": 0.001}
     assert usage == pytest.approx(expected | {"<module>": 0.001})

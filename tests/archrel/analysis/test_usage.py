@@ -218,3 +218,80 @@ def b(): pass
     found = usage({"app.py": code})
     assert found["a"] == found["b"] > 0.45
     assert found["endpoint.wrapper"] == approx(1)
+
+
+STEPS = "import sys\ndef aside(): pass\ndef parse(): pass\ndef wanted(a): return '--daemon' in a\n"
+
+
+@pytest.mark.parametrize(
+    ("body", "aside", "parse"),
+    [
+        ("if '--version' in a: return aside()", 0.05, 0.95),
+        ("if a[1] in ('-h', '--help'): return aside()", 0.05, 0.95),
+        ("if wanted(a): return aside()", 0.05, 0.95),
+        ("quiet = '-q' not in a\n if not quiet: aside()", 0.05, 1),
+        ("if '--debug' in a:\n  aside()\n  if a == ['--debug']: return", 0.05, 1 - 0.05**2),
+        ("if '--all' in a:\n  for each in a: aside()", 0.05 * 0.9, 1),
+        ("if '--input' not in a: raise SystemExit(aside())", 0.05, 0.95),
+        ("if 'version' in a: return aside()", 0.25, 0.75),
+    ],
+)
+def test_few_runs_give_the_option_that_a_test_looks_for(usage, body, aside, parse):
+    code = f"{STEPS}def main(a):\n {body}\n parse()\n return 0"
+    found = usage({"tool.py": code}, "--entry", "main")
+    assert (found["aside"], found["parse"]) == approx((aside, parse))
+
+
+def test_a_program_runs_main_also_where_a_hook_is_called(usage):
+    code = """
+        import argparse
+        class Formatter(argparse.HelpFormatter):
+            def add_usage(self, *parts): pass
+        def main(): pass
+        if __name__ == "__main__":
+            main()
+    """
+    found = usage({"tool.py": code})
+    assert (found["main"], found["Formatter.add_usage"]) == approx((1, 0.1 / 1.1))
+
+
+def test_python_m_weighs_a_twentieth_of_the_script_in_its_module(analysis):
+    scripts = "[project]\nname='a'\n[project.scripts]\na='a.__main__:main'\nb='a.b.__main__:main'"
+    files = {"pyproject.toml": scripts, "a/__init__.py": "", "a/b/__init__.py": ""}
+    files |= dict.fromkeys(("a/__main__.py", "a/b/__main__.py"), "def main(): pass")
+    weights = sorted(entry["weight"] for entry in analysis(files)["entries"])
+    assert weights == approx([weight / 1.155 for weight in (0.005, 0.05, 0.1, 1)])
+
+
+def test_a_branch_in_a_loop_has_four_rounds_to_be_taken(usage):
+    code = "def odd(): pass\ndef each(numbers):\n for n in numbers:\n  if n % 2: odd()"
+    assert usage({"tool.py": code}, "--entry", "each")["odd"] == approx(0.9 * (1 - 0.5**4))
+
+
+def test_a_loop_makes_no_subclass_likelier_that_is_not_seen_to_arrive(usage):
+    code = """
+        class Step:
+            def run(self): pass
+            def once(self): self.run()
+            def often(self, rounds):
+                for _ in rounds: self.run()
+        class Other(Step):
+            def run(self): pass
+    """
+    once, often = (usage({"tool.py": code}, "--entry", entry) for entry in ("once", "often"))
+    assert often["Other.run"] == approx(0.9 * once["Other.run"])
+
+
+LIBRARY = {"pair/__init__.py": "def left(): pass\ndef right(): pass"}
+
+
+def test_a_use_of_a_library_makes_two_calls(usage, write_project, run):
+    assert usage(LIBRARY)["left"] == approx(1 - 0.5**2)
+    said = " ".join(run("explain", "left", "--project", write_project(LIBRARY)).stdout.split())
+    assert "A run makes 2 such calls (`library_calls`): 1 - (1 - 0.5)^2 = 0.75." in said
+
+
+def test_a_run_is_one_call_where_the_user_says_so(usage):
+    assert usage(LIBRARY, "--entry", "left", "--entry", "right")["left"] == approx(0.5)
+    settings = {"pyproject.toml": "[tool.archrel.assumptions]\nlibrary_calls = 1"}
+    assert usage(LIBRARY | settings)["left"] == approx(0.5)

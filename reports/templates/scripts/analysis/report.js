@@ -160,3 +160,8 @@ function linkFindings({ components, modules, functions, architecture, entries, s
   for (const misplaced of architecture.misplaced) misplaced.module = modules[misplaced.module];
   architecture.omnipresent = architecture.omnipresent.map((i) => modules[i]);
 }
+
+/** What an entry point's weight is a share of. One run of a library makes several calls. */
+export function weighed() {
+  return report.system.calls_per_run > 1 ? "calls" : "runs";
+}

@@ -3,6 +3,7 @@ import { html } from "../../shared/dom.js";
 import { counted, percentText } from "../../shared/figures.js";
 import { card, joined } from "../../shared/parts.js";
 import { functionLabel, functionLink, lineLink, lineText } from "../links.js";
+import { weighed } from "../report.js";
 
 const RESOLUTION_WORDS = {
   import: "import",
@@ -31,7 +32,7 @@ export function pathCard(fn) {
 }
 
 function startWords({ entry, kind }) {
-  if (entry) return `${entry.reason}; ${percentText(entry.weight)} of runs start here`;
+  if (entry) return `${entry.reason}; ${percentText(entry.weight)} of ${weighed()} start here`;
   return kind === "module" ? "loaded before an entry point runs" : "no caller is known";
 }
 

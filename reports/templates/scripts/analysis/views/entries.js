@@ -3,7 +3,7 @@ import { html } from "../../shared/dom.js";
 import { counted, percentText } from "../../shared/figures.js";
 import { card, code, figureCard, joined } from "../../shared/parts.js";
 import { addressOf, breakable, lineLink, placeText } from "../links.js";
-import { detailsOf, raisedBy, report } from "../report.js";
+import { detailsOf, raisedBy, report, weighed } from "../report.js";
 import { withCalleesColumn, withCalleesText } from "../tables.js";
 import { needsCard, needsColumns } from "./services.js";
 
@@ -23,7 +23,7 @@ export function entriesView() {
     textColumn("Entry point", entryName, name),
     textColumn("Can crash with", null, raisesCell),
     ...needsColumns(),
-    numberColumn("Share of runs", (fn) => fn.entry.weight, percentText),
+    numberColumn(`Share of ${weighed()}`, (fn) => fn.entry.weight, percentText),
     { ...withCalleesColumn(), heading: "Reliability of a call" },
   ];
   const remark = [
@@ -84,7 +84,7 @@ export async function entryView(fn) {
     " lists every place.",
   ];
   const figures = [
-    ["Share of runs", percentText(fn.entry.weight)],
+    [`Share of ${weighed()}`, percentText(fn.entry.weight)],
     ["Reliability of a call", withCalleesText(fn), "callees included"],
   ];
   const trail = [html("a", { href: "#entries" }, "Entry points"), " › ", entryName(fn)];

@@ -1,14 +1,15 @@
 import { dataTable, numberColumn, textColumn } from "../../shared/data-table.js";
+import { html } from "../../shared/dom.js";
 import { counted, numberText } from "../../shared/figures.js";
 import { card } from "../../shared/parts.js";
 import { functionLink } from "../links.js";
-import { isMissed, report } from "../report.js";
+import { isMissed, report, weighed } from "../report.js";
 
 const TERMS_WRITTEN_OUT = 3;
 
 /**
  * The terms of a function's usage: each entry point that leads to it, with its reach. A test holds
- * their sum to the usage that reliability/prediction/usage.py gives.
+ * their sum, over a run's calls, to the usage that reliability/prediction/usage.py gives.
  */
 export function usageTerms(fn) {
   if (report.traced_runs || isMissed(fn)) return [];
@@ -72,8 +73,16 @@ export function usageWords(fn, terms) {
       "that load the project, times the chance that loading reaches it."
     );
   }
-  if (fn.usage > productsOf(terms) * (1 + 1e-6)) {
-    return `${meaning}: the product along its likeliest path from an entry point or a rare call, as no path here is likely.`;
+  const calls = report.system.calls_per_run;
+  const perCall = -Math.expm1(Math.log1p(-fn.usage) / calls);
+  const overCalls = (sum) =>
+    calls > 1 ? [`1 − (1 − ${sum})`, html("sup", {}, `${calls}`)] : [sum];
+  const inAny = calls > 1 ? `, in any of its ${calls} calls of the library` : "";
+  if (perCall > productsOf(terms) * (1 + 1e-6)) {
+    return [
+      ...(calls > 1 ? [...overCalls(numberText(perCall)), ". "] : []),
+      `${meaning}${inAny}: the product along its likeliest path from an entry point or a rare call, as no path here is likely.`,
+    ];
   }
   const rest = terms.slice(TERMS_WRITTEN_OUT);
   const written = terms
@@ -83,7 +92,11 @@ export function usageWords(fn, terms) {
   const others = rest.length
     ? `, whose last term is for ${counted(rest.length, "more entry point")}`
     : "";
-  return `${written.join(" + ")}${others}. ${meaning}: by entry point, its share of runs times the chance that it leads here.`;
+  const sum = calls > 1 && written.length > 1 ? `(${written.join(" + ")})` : written.join(" + ");
+  return [
+    ...overCalls(sum),
+    `${others}. ${meaning}${inAny}: by entry point, its share of ${weighed()} times the chance that it leads here.`,
+  ];
 }
 
 function productsOf(terms) {
@@ -103,7 +116,7 @@ export function usageCard(terms) {
   ];
   return card(
     `${counted(terms.length, "entry point")} lead here`,
-    "Weight is the share of runs that start there, and reach the chance that one leads here.",
+    `Weight is the share of ${weighed()} that start there, and reach the chance that one leads here.`,
     dataTable(fields, terms, TERMS_WRITTEN_OUT),
   );
 }
