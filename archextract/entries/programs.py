@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from archextract.entries.entry import Entry
-from archextract.flow.guards import DIVIDING
 from archextract.ir import operations as op
 from archextract.ir.queries import called
 from archextract.program import Program
@@ -124,7 +123,7 @@ def _computes(module: Module) -> bool:
     code = module.facts.code
     return any(
         (type(each) is op.Item and each.variable + 1 not in code.aliases)
-        or (type(each) is op.Operator and each.name in DIVIDING)
+        or (type(each) is op.Operator and each.name in op.DIVIDING)
         or (type(each) is op.Invoke and called(code, each.variable).name in _READING)
         for each in code.operations
     )

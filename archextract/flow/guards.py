@@ -27,7 +27,7 @@ from archextract.ir.queries import is_part_of, root
 
 ADDING = frozenset({"append", "appendleft", "insert", "add"})
 REMOVING = frozenset({"pop", "popleft", "popitem", "remove", "discard", "clear"})
-DIVIDING = frozenset({"truediv", "floordiv", "mod", "itruediv", "ifloordiv", "imod"})
+
 _MUTATING = ADDING | REMOVING | {"setdefault", "update"}
 _RELEVANT = frozenset(
     {op.Item, op.SetItem, op.SetAttribute, op.Invoke, op.Operator, op.Unpack, op.FunctionRef}
@@ -202,7 +202,7 @@ class _Guards(Analysis[Claims]):
             elif kind is op.FunctionRef:
                 if state and site.function:
                     self._inherited[self._code.signatures[site.target].first] = state
-            elif kind is not op.Unpack and (kind is not op.Operator or site.name in DIVIDING):
+            elif kind is not op.Unpack and (kind is not op.Operator or site.name in op.DIVIDING):
                 state = self._survived(state, site)
         if self._draft.blocks[block].arriving:
             self._ends[block] = state

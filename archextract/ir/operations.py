@@ -339,6 +339,7 @@ Operation = (
     | Caught
 )
 
+DIVIDING = frozenset({"truediv", "floordiv", "mod", "itruediv", "ifloordiv", "imod"})
 ALIASES = frozenset({Copy, Narrow, Reload, Declared, Pattern})
 """The operations whose value is that of their `source`."""
 

@@ -75,7 +75,7 @@ class Store(Generic[T]):
             return None
         file = self._folder / self._name(key)
         try:
-            entry = file.read_bytes()
+            entry = memoryview(file.read_bytes())
             if entry[:4] != _checksum(file, entry[4:]):
                 return None
             value = self._decoder.decode(entry[4:])
@@ -98,24 +98,24 @@ class Store(Generic[T]):
             if not self._has_grown:
                 self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self._has_grown = True
-            _write_whole(file, _checksum(file, encoded) + encoded)
+            _write_whole(file, _checksum(file, encoded), encoded)
 
     def _name(self, key: str) -> str:
         text = f"{self._version}\0{key}".encode("utf-8", "backslashreplace")
         return hashlib.sha256(text).hexdigest()[:40] + _SUFFIX
 
 
-def _checksum(file: Path, encoded: bytes) -> bytes:
+def _checksum(file: Path, encoded: bytes | memoryview) -> bytes:
     """Covers the name too, so that an entry is worthless under another key."""
     return zlib.crc32(encoded, zlib.crc32(file.name.encode())).to_bytes(4)
 
 
-def _write_whole(file: Path, entry: bytes) -> None:
+def _write_whole(file: Path, *parts: bytes) -> None:
     # A draft that a killed run leaves has an entry's suffix, so it ages out like one.
     handle, name = tempfile.mkstemp(_SUFFIX, "draft-", file.parent)
     try:
         with os.fdopen(handle, "wb") as draft:
-            draft.write(entry)
+            draft.writelines(parts)
         Path(name).replace(file)
     except BaseException:
         Path(name).unlink(missing_ok=True)

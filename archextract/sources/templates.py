@@ -19,7 +19,8 @@ def is_template(path: str) -> bool:
 
 def template_members(folder: Path, modules: Iterable[str]) -> frozenset[str]:
     """Of the folders of templates that lie beside or above the modules, given by path."""
-    parents = {parent for path in modules for parent in PurePosixPath(path).parents}
+    homes = {PurePosixPath(home) for home in {path.rpartition("/")[0] for path in modules}}
+    parents = homes.union(*(home.parents for home in homes))
     names: set[bytes] = set()
     for top in (folder / parent / name for parent in parents for name in _FOLDERS):
         for inner, _, files in os.walk(top):

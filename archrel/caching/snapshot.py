@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from msgspec import msgpack
+from msgspec import ValidationError, msgpack
 
 from archextract.components.recover import Component
 from archextract.program import Program
@@ -43,6 +43,8 @@ PREDICTING = ("archrel.analysis.study", "networkx")
 """The slow imports of an analysis, for `open_project`."""
 _FOLDER = "results"
 """Apart from the files' facts, which these few large entries would push out."""
+_UNSTORABLE = (UnicodeEncodeError, OverflowError, ValidationError)
+"""Half of a surrogate pair or a huge number, from a name or a literal, only costs the cache."""
 
 T = TypeVar("T")
 
@@ -81,7 +83,7 @@ class Snapshot:
         self._reading, self._progress = reading, progress
         self._cache_folder = cache_folder_for(self.outline.folder, settings)
         self._aside: Aside | None = None
-        self._new: dict[str, bytes] = {}
+        self._new: dict[str, object] = {}
         self._key = keys.program_key(self.outline, settings) if self._cache_folder else ""
         self._answers: dict[Question, bool] | None = self._store(dict[Question, bool]).get(
             self._key
@@ -98,9 +100,10 @@ class Snapshot:
             self._aside.stop()
         # Some steps read sources again, and may have met a later version than the key names.
         if self._new and _is_still_on_disk(self.outline):
-            with self._store(bytes) as store:
-                for key, encoded in self._new.items():
-                    store.put_encoded(key, encoded)
+            with self._store(Any) as store:
+                for key, value in self._new.items():
+                    with suppress(*_UNSTORABLE):
+                        store.put(key, value)
         self._new.clear()
 
     def kept(self, name: object, value_type: Any, make: Callable[[], T]) -> T:
@@ -120,21 +123,15 @@ class Snapshot:
         project = self._project
         if self._answers is not None and (stored := self._store(bytes).get(self._program_key())):
             return unpacked(stored, project)
-        if not (encoded := self._aside and self._aside.result(self._progress)):
-            program = self._assessed(project, self._progress)
-            try:
-                encoded = packed(program)
-            except UnicodeEncodeError:
-                self._answers = program.disk_answers
-                return program
-            del program
-            if self.lines >= LARGE_LINES:
-                gc.collect()  # the solvers' graphs are cycles
-        program = unpacked(encoded, project)
+        if encoded := self._aside and self._aside.result(self._progress):
+            with suppress(*_UNSTORABLE):
+                return self._adopted(encoded)
+        program = self._assessed(project, self._progress)
+        if self.lines >= LARGE_LINES:
+            gc.collect()  # the solvers' graphs are cycles
         self._answers = program.disk_answers
-        if self._cache_folder:
-            self._keep(self._key, self._answers)
-            self._keep(self._program_key(), encoded)
+        with suppress(*_UNSTORABLE):
+            return self._adopted(packed(program))
         return program
 
     @cached_property
@@ -172,7 +169,7 @@ class Snapshot:
             from archrel.analysis.document import build_analysis
 
             analysis = build_analysis(self.findings)
-            with suppress(UnicodeEncodeError):  # as the cache would give it: a float, even for 0
+            with suppress(*_UNSTORABLE):  # as the cache gives it, which makes 0.0 of a 0
                 return msgpack.decode(msgpack.encode(analysis), type=Analysis)
             return analysis
 
@@ -189,6 +186,13 @@ class Snapshot:
         project = self._reading.project()
         del self._reading  # a large project's takes much memory
         return project
+
+    def _adopted(self, encoded: bytes) -> Program:
+        program = unpacked(encoded, self._project)
+        self._answers = program.disk_answers
+        if self._cache_folder:
+            self._new |= {self._key: self._answers, self._program_key(): encoded}
+        return program
 
     def _assessed(self, project: Project, progress: Progress) -> Program:
         from archrel.analysis.assessing import program_of
@@ -217,12 +221,8 @@ class Snapshot:
         value: T | None = self._store(value_type).get(key)
         if value is None:
             value = make()
-            self._keep(key, value)
+            self._new[key] = value
         return value
-
-    def _keep(self, key: str, value: object) -> None:
-        with suppress(UnicodeEncodeError):  # half of a surrogate pair, from a name or a literal
-            self._new[key] = msgpack.encode(value)
 
     def _store(self, value_type: Any) -> Store[Any]:
         folder = self._cache_folder and self._cache_folder / _FOLDER

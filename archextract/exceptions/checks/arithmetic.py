@@ -3,7 +3,6 @@
 from archextract.exceptions.checks.callers import is_proved
 from archextract.exceptions.checks.scene import Failure, Scene
 from archextract.flow.bounds import Bounds
-from archextract.flow.guards import DIVIDING
 from archextract.inference.kinds import INSTANCE, OBJECT, Value, literals, seen
 from archextract.ir import operations as op
 from archextract.ir.queries import root
@@ -16,7 +15,7 @@ _LOOKAHEAD = 6
 
 
 def check_division(scene: Scene, site: op.Operator) -> None:
-    if site.name not in DIVIDING or not _is_numeric(scene, site):
+    if site.name not in op.DIVIDING or not _is_numeric(scene, site):
         return
     if is_proved(scene, site, Bounds.is_nonzero, site.right):
         return

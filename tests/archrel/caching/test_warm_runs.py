@@ -208,3 +208,9 @@ def test_damaged_entries_are_made_again(project, outputs, tmp_path):
     for entry in (tmp_path / "cache/archrel/results").iterdir():
         entry.write_bytes(entry.read_bytes()[:-1])
         assert outputs(project) == cold
+
+
+def test_what_cannot_be_stored_is_analysed_all_the_same(project, monkeypatch):
+    expected = archrel.analyze(project, cache=False)
+    monkeypatch.setattr(snapshot, "packed", lambda program: "\ud800".encode())
+    assert archrel.analyze(project) == expected
