@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from msgspec import Struct, msgpack
-from msgspec.structs import replace
+from msgspec import Struct
 
 from archextract.facts import Fact, FunctionFacts
 from archextract.ir.code import NO_CODE, Code
@@ -100,12 +99,8 @@ class PackedFacts(Fact, frozen=True):
     outline: FileFacts
     body: bytes
 
-    def body_in(self, outline: FileFacts) -> FileFacts:
-        functions, code = _body_decoder.decode(self.body)
-        return replace(outline, functions=functions, code=code)
 
-
-_body_decoder = msgpack.Decoder(tuple[tuple[FunctionFacts, ...], Code])
+Body = tuple[tuple[FunctionFacts, ...], Code]
 
 
 class Module(Struct, frozen=True):

@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from msgspec import msgpack
 from msgspec.structs import replace
 
 from archextract.errors import ExtractionError
 from archextract.progress import Progress, silent
-from archextract.project import FileFacts, Module, PackedFacts, Project, Skipped
+from archextract.project import Body, FileFacts, Module, PackedFacts, Project, Skipped
 from archextract.reading.gather import Outcome, gather_facts
 from archextract.sources.cache import cache_outside
 from archextract.sources.discovery.defaults import TESTS
@@ -30,6 +31,7 @@ _MOST_EXAMPLES = 3
 _MOST_NAMES = 3
 _MINOR_PACKAGE = 8
 """A package with under one in this many of the modules does not name the project."""
+_body_decoder = msgpack.Decoder(Body)
 
 
 class NoSource(ExtractionError):
@@ -43,12 +45,18 @@ class Reading(NamedTuple):
     """Its modules lack their functions and code."""
     packed: tuple[PackedFacts, ...]
 
-    def project(self) -> Project:
-        def modules() -> tuple[Module, ...]:
-            pairs = zip(self.outline.modules, self.packed, strict=True)
-            return tuple(replace(m, facts=packed.body_in(m.facts)) for m, packed in pairs)
+    def project(self, bodies: dict[str, Body] | None = None) -> Project:
+        """Two versions of a project that share `bodies`, by digest, share their equal files."""
+        known = {} if bodies is None else bodies
 
-        return replace(self.outline, modules=with_deep_stack(modules))
+        def whole(module: Module, packed: PackedFacts) -> Module:
+            if (digest := module.facts.digest) not in known:
+                known[digest] = _body_decoder.decode(packed.body)
+            functions, code = known[digest]
+            return replace(module, facts=replace(module.facts, functions=functions, code=code))
+
+        modules = with_deep_stack(lambda: tuple(map(whole, self.outline.modules, self.packed)))
+        return replace(self.outline, modules=modules)
 
 
 def read_project(path: Path, **options: Any) -> Project:

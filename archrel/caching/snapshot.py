@@ -18,7 +18,7 @@ from msgspec import ValidationError, msgpack
 from archextract.components.recover import Component
 from archextract.program import Program
 from archextract.progress import Progress, silent
-from archextract.project import Project
+from archextract.project import Body, Project
 from archextract.reading.gather import without_collector
 from archextract.reading.read import Reading, read_outline
 from archextract.sources.cache import Store, cache_outside, default_cache_folder
@@ -77,7 +77,15 @@ def open_project(
 class Snapshot:
     """Use it in a `with` block, whose end stores what was worked out."""
 
-    def __init__(self, reading: Reading, settings: Settings, progress: Progress = silent) -> None:
+    def __init__(
+        self,
+        reading: Reading,
+        settings: Settings,
+        progress: Progress,
+        like: "Snapshot | None" = None,
+    ) -> None:
+        """It shares the memory of its equal files with another version that it is `like`."""
+        self._bodies: dict[str, Body] = like._bodies if like else {}
         self.outline, self.settings = reading.outline, settings
         self.lines = sum(module.facts.lines for module in self.outline.modules)
         self._reading, self._progress = reading, progress
@@ -183,7 +191,7 @@ class Snapshot:
 
     @cached_property
     def _project(self) -> Project:
-        project = self._reading.project()
+        project = self._reading.project(self._bodies)
         del self._reading  # a large project's takes much memory
         return project
 

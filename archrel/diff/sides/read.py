@@ -53,7 +53,7 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
     idle = _idle_patterns(places, settings)
     settings = replace(settings, exclude=(*settings.exclude, *map(pattern_for, left_out)))
     with nullcontext() if saved_head else begun_head(head, settings, progress) as begun:
-        before = _saved(saved_base, base) or base_from_source(base, settings, progress)
+        before = _saved(saved_base, base) or base_from_source(base, begun, settings, progress)
         after = _saved(saved_head, head) or head_from_source(
             head, begun, before, settings, progress
         )

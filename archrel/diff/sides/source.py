@@ -41,7 +41,9 @@ def pattern_for(path: str) -> str:
     return "/" + re.sub(r"[\\*?\[ ]", r"\\\g<0>", path)
 
 
-def base_from_source(place: Place, settings: Settings, progress: Progress) -> Version:
+def base_from_source(
+    place: Place, head: Snapshot | None, settings: Settings, progress: Progress
+) -> Version:
     try:
         reading = _read(place, settings.exclude, settings, progress)
     except ArchrelError as error:
@@ -49,7 +51,7 @@ def base_from_source(place: Place, settings: Settings, progress: Progress) -> Ve
         return Version(skipped={EVERYTHING: str(error)})
     if reading is None:
         return Version()
-    with Snapshot(reading, settings, progress) as snapshot:
+    with Snapshot(reading, settings, progress, like=head) as snapshot:
         program, components = snapshot.program, snapshot.components
     homes = {
         program.project.modules[i].path: group.name for group in components for i in group.modules
@@ -81,7 +83,7 @@ def head_from_source(
         # The base's patterns come last, so that they still hold.
         patterns = [*(f"!{pattern_for(path)}" for path in sorted(hidden)), *settings.exclude]
         reading = _read(place, patterns, settings, progress)
-        snapshot = Snapshot(reading, settings, progress) if reading else None
+        snapshot = Snapshot(reading, settings, progress, like=begun) if reading else None
     if snapshot is None:
         return Version()
     with snapshot:

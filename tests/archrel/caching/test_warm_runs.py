@@ -101,7 +101,7 @@ def outputs(run, tmp_path):
         done = run("analyze", *arguments, *(part for pair in names.items() for part in pair))
         warnings = [line for line in done.stderr.splitlines() if not line.endswith("...")]
         files = [(tmp_path / name).read_bytes() for name in names.values()]
-        return done.exit_code, done.stdout, warnings, *files
+        return done.exit_code, done.stdout, *warnings, *files
 
     return of
 
