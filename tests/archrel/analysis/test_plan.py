@@ -1,6 +1,7 @@
 """The plan's causes, order and advice, accept comments, and SARIF."""
 
 import json
+import re
 import subprocess
 
 import pytest
@@ -122,6 +123,21 @@ def test_the_advice_fits_the_case(steps_of, body, action, words):
     assert ("retry" in step.advice) == (action == "retry")
 
 
+def test_a_raise_is_to_be_handled_in_the_caller(write_project):
+    code = """
+        def check(a):
+            if a:
+                raise ValueError(a)
+        def main():
+            check(input())
+        if __name__ == "__main__":
+            main()
+    """
+    (step,) = archrel.analyze(write_project({"app.py": code})).plan.steps
+    assert (step.line, step.action) == (3, "guard")
+    assert re.fullmatch("Handle the ValueError of .* in main at app.py:5", step.advice)
+
+
 def test_tests_are_asked_for_only_where_coverage_shows_untested_paths(steps_of, tmp_path):
     code = "def main(a):\n    if a.b:\n        return a.c\n    return a.d\n"
     assert steps_of(code) == steps_of(code, target=1) == ()
@@ -163,7 +179,7 @@ def test_grade_and_reason_show_in_every_report(write_project, run):
         run("explain", "greet", "--project", project).stdout,
     ]
     for output in outputs:
-        words = " ".join(output.replace("`", "").split())
+        words = " ".join(re.sub("`|</?code>", "", output).split())
         assert "Likely: find(people, name) can be None: find returns it at people.py:5" in words
 
 
