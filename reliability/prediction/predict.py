@@ -213,7 +213,8 @@ class Prediction:
 
     def _bound(self, scale: float, quantile: float) -> float:
         """One end of the interval."""
-        chain, profile = self._unobserved, self.profile
+        profile = self.profile
+        chain = self._unobserved if profile.placed else self.chain_by(profile.method)
         factor = scale / self.scale.value
         own = at_quantile(chain.estimates.own, self.model.functions, quantile, factor)
         bound = replace(chain, estimates=replace(chain.estimates, own=own)).reliability(scale)
