@@ -45,6 +45,8 @@ GUESSES = {
     "certain": 100.0,
     "outside": 3.0,
 }
+HELD = ("outside",)
+"""People seldom commit a fix for a crash on malformed input, so these crashes undercount it."""
 _GUESSED = np.log(list(GUESSES.values()))
 
 
@@ -115,7 +117,7 @@ def read_case(row: dict[str, str], clones: Path, reuse: bool) -> Case:
     )
 
 
-def fit(cases: list[Case]) -> np.ndarray:
+def fit(cases: list[Case], held: tuple[str, ...] = HELD) -> np.ndarray:
     """The logarithms of the priors and factors, in the order of GUESSES."""
     listed = [case for case in cases if case.is_hit.any()]
 
@@ -131,7 +133,9 @@ def fit(cases: list[Case]) -> np.ndarray:
             gradient += TEMPER * (softmax(scores) @ case.features - observed)
         return total, gradient
 
-    return minimize(loss, _GUESSED, jac=True, method="L-BFGS-B").x
+    pairs = zip(GUESSES, _GUESSED, strict=True)
+    bounds = [(log, log) if name in held else (None, None) for name, log in pairs]
+    return minimize(loss, _GUESSED, jac=True, method="L-BFGS-B", bounds=bounds).x
 
 
 def report(title: str, depths: list[float]) -> None:
@@ -159,6 +163,7 @@ def main() -> None:
     report("Leaving each project out", [c.depth(w) for c, w in zip(cases, weights, strict=True)])
     fitted = zip(GUESSES, np.exp(fit(cases)), strict=True)
     print("Fitted on all:", ", ".join(f"{name} {value:.2g}" for name, value in fitted))
+    print(f"The factor for outside input, if it is not held: {np.exp(fit(cases, ())[-1]):.2g}")
 
 
 if __name__ == "__main__":

@@ -17,17 +17,17 @@ class Priors(Struct, frozen=True):
     """The chance that an unguarded operation leaves its domain, in a run that executes it."""
 
     division: Chance = 1e-4
-    index: Chance = 5e-5
-    key: Chance = 5e-5
-    conversion: Chance = 1e-4
-    unpacking: Chance = 2e-5
+    index: Chance = 1e-4
+    key: Chance = 2e-5
+    conversion: Chance = 2e-5
+    unpacking: Chance = 5e-5
     next: Chance = 5e-5
-    none: Chance = 1e-4
-    io: Chance = 2e-4
-    attribute: Chance = 1e-4
-    type: Chance = 1e-4
-    call: Chance = 1e-4
-    name: Chance = 1e-4
+    none: Chance = 5e-5
+    io: Chance = 1e-4
+    attribute: Chance = 2e-4
+    type: Chance = 2e-4
+    call: Chance = 2e-4
+    name: Chance = 2e-4
     domain: Chance = 1e-4
     mutation: Chance = 1e-4
     raised: Chance = 2e-5
