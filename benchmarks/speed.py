@@ -27,6 +27,7 @@ for file in pathlib.Path(sys.argv[1]).rglob("*.py"):
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    processor_seconds: float
     megabytes: float
     """Of the largest process."""
 
@@ -48,7 +49,7 @@ def cost(scratch: Path, *command: object) -> Cost:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise SystemExit(f"{command} exited {process.returncode}")
-    return Cost(time.perf_counter() - start, used.ru_maxrss / 1024)
+    return Cost(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
 
 
 def analyse(scratch: Path, project: Path) -> Cost:
@@ -64,8 +65,7 @@ def edit(project: Path, name: str) -> None:
         largest.write(f"\n\ndef {name}(x):\n    return x + 1\n")
 
 
-def django_once(scratch: Path) -> dict[str, float]:
-    """Seconds, for each kind of work."""
+def django_once(scratch: Path) -> dict[str, Cost]:
     base = shutil.copytree(release("django-5.2.20"), scratch / "base")
     project = shutil.copytree(base, scratch / "project")
     used = {"parse": cost(scratch, sys.executable, "-c", PARSE, project)}
@@ -76,7 +76,7 @@ def django_once(scratch: Path) -> dict[str, float]:
     used["one edit"] = analyse(scratch, project)
     edit(project, "another")
     used["diff of one edit"] = cost(scratch, ARCHREL, "diff", base, project)
-    return {work: each.seconds for work, each in used.items()}
+    return used
 
 
 def django(repeats: int) -> float:
@@ -86,11 +86,18 @@ def django(repeats: int) -> float:
         with tempfile.TemporaryDirectory() as folder:
             runs.append(django_once(Path(folder)))
             lines = lines_analysed(Path(folder))
-    for work in runs[0]:
-        seconds = median(run[work] for run in runs)
-        parses, colds = (median(run[work] / run[of] for run in runs) for of in ("parse", "cold"))
-        print(f"Django, {work}: {seconds:.1f} s, {parses:.1f} parses, {colds:.2f} of a cold run")
-    return median(run["cold"] for run in runs) / lines
+
+    def ratio(work: str, to: str, field: str = "seconds") -> float:
+        return median(getattr(run[work], field) / getattr(run[to], field) for run in runs)
+
+    for work, last in runs[-1].items():
+        print(
+            f"Django, {work}: {ratio(work, 'parse'):.1f} parses by the clock, "
+            f"{ratio(work, 'parse', 'processor_seconds'):.1f} in processor time, "
+            f"{ratio(work, 'cold'):.2f} of a cold run; last {last}",
+            flush=True,
+        )
+    return median(run["cold"].seconds for run in runs) / lines
 
 
 def large(source: Path, djangos_per_line: float) -> None:
