@@ -3,12 +3,19 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from archextract.program import Function
 from archrel.exercise.choosing import MOST_LINES, Definition, Sources, dealt
 from archrel.exercise.unwinding import Unwinder
 from archrel.exercise.witness import find_witness
 from reports.analysis.study import Study
 from reports.exercise.material import Crash
 
+_KINDS = {
+    "ZeroDivisionError": "division",
+    "ValueError": "conversion",
+    "KeyError": "key",
+    "IndexError": "index",
+}
 _MOST_CANDIDATES, _ENOUGH, _MOST_CONDITIONS = 60, 3, 3
 
 
@@ -33,17 +40,29 @@ def _is_passed_in(crash: Crash) -> bool:
     return crash.witness.parameter != "self"
 
 
+def _failing_lines(function: Function) -> list[tuple[int, str]]:
+    """Its risks, and those that a caller turns into a refusal, which are as good to follow."""
+    unhandled = [
+        (each.line, _KINDS[each.exception])
+        for each in function.raisings
+        if each.exception in _KINDS
+        and not (each.kind == "raise" or each.is_rare or each.protections)
+    ]
+    return sorted({*unhandled, *((risk.line, risk.kind) for risk in function.risks)})
+
+
 def _candidates(study: Study, sources: Sources) -> Iterator[Crash]:
     """One for each function, those with the largest share of failure first."""
     functions, unwinder = study.analysis.functions, Unwinder(study, sources)
     for index in sorted(range(len(functions)), key=lambda i: -functions[i].failure_share):
         function = functions[index]
-        if not function.risks or function.end_line - function.line >= MOST_LINES:
+        failing = _failing_lines(study.program.functions[index])
+        if not failing or function.end_line - function.line >= MOST_LINES:
             continue
         if not isinstance(tree := sources.tree(index), Definition):
             continue
-        for risk in sorted(function.risks, key=lambda risk: risk.line):
-            witness = find_witness(tree, risk.line, risk.kind)
+        for line, kind in failing:
+            witness = find_witness(tree, line, kind)
             if witness is None or len(witness.conditions) > _MOST_CONDITIONS:
                 continue
             if frames := unwinder.frames(index, witness):

@@ -1,6 +1,7 @@
 """The real command, with outputs that misbehave."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +15,10 @@ def analyze(write_project, tmp_path):
 
     def analyze(*flags, **options):
         command = [sys.executable, "-m", "archrel", "analyze", project, *flags]
-        return subprocess.run(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, **options)
+        done = subprocess.run(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, **options)
+        # On a busy machine the run lasts long enough to tell its progress.
+        done.stderr = re.sub(r"(?m)^[A-Z][a-z ]+\.\.\.\n", "", done.stderr)
+        return done
 
     return analyze
 

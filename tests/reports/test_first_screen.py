@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from rich.cells import cell_len
 from rich.console import Console
 
+from reliability.prediction.assumptions import Assumptions, Priors
 from reports.analysis.leads import leads_of
 from reports.analysis.terminal import analysis_summary
 from reports.figures import odds_text, reliability_text
@@ -55,7 +56,8 @@ ENTRIES = tuple(f"desk.py:{name}" for name in ("bare", "repaired", "hidden", "bo
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    return study_of(tmp_path_factory.mktemp("desk"), DESK, entry=ENTRIES)
+    assumptions = Assumptions(Priors(conversion=2e-4))  # so that `int` leads, and not `argv[1]`
+    return study_of(tmp_path_factory.mktemp("desk"), DESK, entry=ENTRIES, assumptions=assumptions)
 
 
 def summary(study, following=()):

@@ -25,7 +25,17 @@ from archrel.diff.sides.source import base_from_source, begun_head, head_from_so
 from archrel.diff.sides.version import Version
 from archrel.errors import ArchrelError
 from archrel.settings.schema import Settings
+from reliability.prediction.assumptions import Assumptions, Priors
 from reports.analysis.result import Analysis
+
+_FIRST_PRIORS = {
+    "index": 5e-5,
+    "key": 5e-5,
+    "conversion": 1e-4,
+    "unpacking": 2e-5,
+    "none": 1e-4,
+    "io": 2e-4,
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,18 @@ class Sides:
     notes: list[str]
 
 
+def _is_same_but_for_defaults(saved: Assumptions, own: Assumptions) -> bool:
+    """A result keeps the default priors of the release that saved it."""
+    today = Priors()
+    updated = {
+        kind: getattr(today, kind)
+        for kind, first in _FIRST_PRIORS.items()
+        if getattr(saved.priors, kind) == first
+        and getattr(own.priors, kind) == getattr(today, kind)
+    }
+    return replace(saved, priors=replace(saved.priors, **updated)) == own
+
+
 def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> Sides:
     base, head = places.base, places.head
     saved_base, saved_head = (read_saved(p.path) if p.is_saved else None for p in (base, head))
@@ -45,7 +67,9 @@ def read_sides(places: Places, settings_at: SettingsAt, progress: Progress) -> S
     if saved_base:
         settings = replace(settings, assumptions=saved_base.assumptions)
         left_out += [file.path for file in saved_base.left_out if file.reason == EXCLUDED]
-    if saved_head and saved_head.assumptions != settings.assumptions:
+    if saved_head and _is_same_but_for_defaults(saved_head.assumptions, settings.assumptions):
+        settings = replace(settings, assumptions=saved_head.assumptions)
+    elif saved_head:
         raise ArchrelError(
             f"{head.label} was made with other assumptions than those of {base.label}. "
             "Save it again with the base's settings."

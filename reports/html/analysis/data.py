@@ -29,7 +29,7 @@ _COPIED_OF_RISKS = ("kind", "line", "raises", "grade", "failure", "observed", "f
 Places = Mapping[str, int]
 
 
-def report_data(study: Study) -> dict[str, object]:
+def report_data(study: Study, include_source: bool) -> dict[str, object]:
     analysis = study.analysis
     functions = {function.id: i for i, function in enumerate(analysis.functions)}
     modules = {module.name: i for i, module in enumerate(analysis.modules)}
@@ -59,7 +59,7 @@ def report_data(study: Study) -> dict[str, object]:
             (functions[entry.function], entry.weight, printable(entry.reason))
             for entry in analysis.entries
         ],
-        "raises": raises_data(study, functions),
+        "raises": raises_data(study, functions, include_source),
         "services": outside_data(study, functions),
         "swallowed": [(functions[s.function], s.line) for s in analysis.swallowed],
         "architecture": _architecture(analysis, components, modules, functions),

@@ -23,7 +23,7 @@ ROWS_WITH_SOURCE = 200
 
 
 def analysis_page(study: Study, include_source: bool) -> str:
-    data, overview = packed(report_data(study)), overview_of(study, include_source)
+    data, overview = packed(report_data(study, include_source)), overview_of(study, include_source)
     room = max(DATA_BYTES - len(data), DETAIL_BYTES_AT_LEAST)
     return render_page(
         "analysis/page.html",

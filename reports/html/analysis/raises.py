@@ -15,7 +15,9 @@ Note = tuple[str, str, str, bool, str]
 """The class, its ending, the reason, whether it is rare, and where it stops."""
 
 
-def raises_data(study: Study, functions: Mapping[str, int]) -> dict[str, object]:
+def raises_data(
+    study: Study, functions: Mapping[str, int], include_source: bool
+) -> dict[str, object]:
     """Each entry point has the index of a list of rows, and a row those of a note and a step.
 
     Witnesses share their tails: a step is a function, a line and the index of the next step.
@@ -35,7 +37,8 @@ def raises_data(study: Study, functions: Mapping[str, int]) -> dict[str, object]
             for name, line in zip(raised.via[::-1], raised.lines[::-1], strict=True):
                 step = steps.setdefault((functions[name], line, step), len(steps))
             stop = stop_words(raised.stop, study.analysis.notebooks) if raised.stop else ""
-            name, because, stop = map(printable, (raised.type, note_on(raised), stop))
+            note = note_on(raised) if include_source else ""  # a reason quotes the code
+            name, because, stop = map(printable, (raised.type, note, stop))
             rows.append(row((name, raised.ends, because, raised.rare, stop), step))
         return lists.setdefault(tuple(rows), len(lists))
 

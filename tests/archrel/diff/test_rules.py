@@ -38,7 +38,7 @@ def test_sixty_operations_on_the_main_path_fail(diff):
     assert places(result, "failure-rise") == [(ORDERS, first)]
     assert places(result, "risky-operation") == [(ORDERS, first + i) for i in range(30)]
     # Every run quotes, and so meets 30 lookups and 30 divisions.
-    assert result["change"] == pytest.approx(30 * (5e-5 + 1e-4), rel=0.1)
+    assert result["change"] == pytest.approx(30 * (2e-5 + 1e-4), rel=0.1)
     assert result["causes"][0]["name"] == "quote"
 
 

@@ -49,7 +49,7 @@ def test_a_services_reliability_replaces_the_prior_and_is_not_scaled():
 
 def test_sources_share_their_functions_mass_by_what_escapes():
     prediction = predict(model_of(LOOKUP, MAIL), RUNS)
-    expected = [0.5 * 0.1 * 5e-5, 0.5 * 2e-4, 0.0]
+    expected = [0.5 * 0.1 * 2e-5, 0.5 * 1e-4, 0.0]
     assert prediction.masses_within(2) == approx(expected, rel=1e-3)
     assert math.fsum(prediction.masses_within(2)) == approx(prediction.mass)
 
