@@ -178,7 +178,15 @@ def test_finding_the_bottleneck(do):
     assert sensitivity in text and sensitivity in output
     assert f"gives the system {perfect['desk'] - now:.4f}" in text
     assert f"gives it {perfect['lending'] - now:.4f}" in text
-    assert re.search(r"share of failure\) \d+% desk/manager.py:18 Manager.handle", output)
+
+    init = next(n for n in nodes("lending/loans.py") if getattr(n, "name", "") == "__init__")
+    lookups = sum(isinstance(node, ast.Subscript) for node in ast.walk(init))
+    assert f"its {lookups} key lookups" in text
+    assert f"r = 0.9994^{lookups + 1} * 0.99998 * 0.9999699" in text
+    fails = 1 - 0.9994 ** (lookups + 1) * 0.99998 * 0.9999699
+    mass = -math.log(1 - 0.7196 * fails)
+    assert f"`1 - r` is {fails:.4g}" in text and f"the mass is {mass:.3g}." in text
+    assert f"Failure mass m = {mass:.3g}" in output
 
 
 def runs_that_reach_the_fine(commands):
@@ -242,9 +250,18 @@ def test_repairing(do, tmp_path):
     assert " warn " not in output.split("PASS . against")[1].split("PASS ../before")[0]
     assert gain["head"]["reliability"] > gain["base"]["reliability"] > 0.99
     risky = {
-        finding["path"] for finding in loss["findings"] if finding["rule"] == "risky-operation"
+        (finding["path"], finding["line"])
+        for finding in loss["findings"]
+        if finding["rule"] == "risky-operation"
     }
-    assert risky == {"catalog/search.py", "desk/manager.py", "storage/isbn.py"}
+    assert risky == {
+        ("catalog/search.py", 20),
+        ("desk/manager.py", 50),
+        ("notices/letters.py", 13),
+        ("storage/isbn.py", 18),
+    }
+    assert f"{len(risky)} risky operations" in text
+    assert f"PASS ../before against .: {len(risky) + 1} warnings" in output  # and the cycle
     x = success(GIVEN, {**CHAIN["counts"], "notices": {"END": 1}})
     assert f"= {x['lending']:.6f}" in text and f"R = 1 * {x['desk']:.6f}" in text
 
