@@ -159,7 +159,8 @@ def sentence(words: str) -> str:
 def also_text(step: Step, notebooks: Notebooks) -> str:
     """The other lines that the step mends."""
     if len(step.also) > 3:
-        return f"The same on {len(step.also):,} more lines."
+        more = f"{len(step.also):,} more lines"
+        return "" if more in step.advice else f"The same on {more}."
     if all(each.path == step.path and each.path not in notebooks for each in step.also):
         lines = ", ".join(str(each.line) for each in step.also)
         return lines and f"The same on line{'s' * (len(step.also) > 1)} {lines}."
