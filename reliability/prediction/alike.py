@@ -1,73 +1,77 @@
-"""Classes of exception that no handler tells apart, so that escape is solved for one of them."""
+"""Classes of exception that no handler tells apart, so that escape is solved once for them all.
+
+A *row* has one column for each such set, and a last one for the classes that no handler names.
+"""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
-from msgspec.structs import replace
+import numpy as np
 
-from reliability.prediction.system import Escapes, Link, System
-
-
-def alike_sets(tables: Iterable[Mapping[str, float | str]]) -> list[list[str]]:
-    """The classes that the tables name, in sets to which every table does the same."""
-    treatment: dict[str, list[tuple[int, float | str]]] = {}
-    # Links under the same handlers share their tables, so each is read once.
-    for place, table in enumerate({id(table): table for table in tables}.values()):
-        for name, value in table.items():
-            treatment.setdefault(name, []).append((place, value))
-    alike: dict[Hashable, list[str]] = {}
-    for name in sorted(treatment):
-        alike.setdefault(tuple(treatment[name]), []).append(name)
-    return list(alike.values())
+from reliability.arrays import Floats, Indices
+from reliability.prediction.system import Escapes
 
 
 class AlikeClasses:
-    """Two classes are alike when every link and entry point does the same to both."""
+    """Two classes are alike when every one of the tables does the same to both."""
 
-    def __init__(self, system: System) -> None:
-        tables = {id(t): t for link in system.links for t in (link.passes, link.becomes) if t}
-        tables |= {id(table): table for table in system.entry_passes.values()}
-        self._representative = {
-            name: names[0] for names in alike_sets(tables.values()) for name in names
+    def __init__(self, tables: Iterable[Mapping[str, float | str]]) -> None:
+        # Links under the same handlers share their tables, so each is read once.
+        self._tables = {id(table): table for table in tables}
+        treatment: dict[str, list[tuple[int, float | str]]] = {}
+        for place, table in enumerate(self._tables.values()):
+            for name, value in table.items():
+                treatment.setdefault(name, []).append((place, value))
+        columns: dict[Hashable, int] = {}
+        self._column_of = {
+            name: columns.setdefault(tuple(treatment[name]), len(columns))
+            for name in sorted(treatment)
         }
-        self._narrowed: dict[int, dict[str, Any]] = {
-            key: {
-                name: self._representative.get(value, value) if isinstance(value, str) else value
-                for name, value in table.items()
-                if self._representative[name] == name
-            }
-            for key, table in tables.items()
-        }
+        self._width = len(columns) + 1
+        self._rows: dict[int, Any] = {}
 
-    def narrowed(self, passes: Escapes) -> Escapes:
-        """One of the system's own tables, for the representatives alone."""
-        return self._narrowed[id(passes)] if passes else passes
+    def row(self, passes: Escapes | None) -> Floats | None:
+        """Of one of the tables. None if it lets everything through."""
+        if passes and id(passes) not in self._rows:
+            row = self._rows[id(passes)] = np.ones(self._width)
+            row[[self._column_of[name] for name in passes]] = list(passes.values())
+        return self._rows[id(passes)] if passes else None
 
-    def link(self, link: Link) -> Link:
-        if not (link.passes or link.becomes):
-            return link
-        passes, becomes = (self._narrowed.get(id(table)) for table in (link.passes, link.becomes))
-        return replace(link, passes=passes, becomes=becomes)
+    def onward(self, becomes: Mapping[str, str] | None) -> Indices | None:
+        """For each column, the one that it goes on as. None if no class changes."""
+        if becomes and id(becomes) not in self._rows:
+            row = self._rows[id(becomes)] = np.arange(self._width)
+            for name, last in becomes.items():
+                row[self._column_of[name]] = self._column_of.get(last, self._width - 1)
+        return self._rows[id(becomes)] if becomes else None
 
-    def widened(self, escapes: Escapes) -> Escapes:
-        return _ForAllClasses(escapes, self._representative)
+    def by_name(self, row: Floats) -> Escapes:
+        return _ByName(row, self._column_of)
 
 
-class _ForAllClasses(Mapping[str, float]):
-    __slots__ = ("_escapes", "_representative")
+class _ByName(Mapping[str, float]):
+    __slots__ = ("_column_of", "_row")
 
-    def __init__(self, escapes: Escapes, representative: Mapping[str, str]) -> None:
-        self._escapes = escapes
-        self._representative = representative
+    def __init__(self, row: Floats, column_of: Mapping[str, int]) -> None:
+        self._row = row
+        self._column_of = column_of
+
+    def get(self, name: str, default: Any = None) -> Any:
+        chance = self._row.item(self._column_of.get(name, -1))
+        return chance if chance < 1 else default
 
     def __getitem__(self, name: str) -> float:
-        return self._escapes[self._representative[name]]
+        chance: float | None = self.get(name)
+        if chance is None:
+            raise KeyError(name)
+        return chance
 
     def __iter__(self) -> Iterator[str]:
-        return (name for name, first in self._representative.items() if first in self._escapes)
+        row = self._row.tolist()
+        return (name for name, column in self._column_of.items() if row[column] < 1)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
 
     def __bool__(self) -> bool:
-        return bool(self._escapes)
+        return bool(self._row.min() < 1)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.prediction.arrays import Floats
+from reliability.arrays import Floats
 
 _FREEDOM = 3
 _T_95 = 2.353363  # the 95th percentile of Student's t with three degrees of freedom

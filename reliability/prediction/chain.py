@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from reliability.prediction.arrays import Floats, Indices
+from reliability.arrays import Floats, Indices
 from reliability.prediction.system import System
 from reliability.prediction.usage import Entries, Usage
 

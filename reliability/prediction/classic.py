@@ -7,7 +7,7 @@ per visit is that of one call into it, entered at its interface in proportion to
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from reliability.prediction.arrays import Floats
+from reliability.arrays import Floats
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.chain import Grouping, Traffic, entry_weights
 from reliability.prediction.escape import EscapeAnalysis

@@ -10,53 +10,66 @@ protected call from hiding an unprotected one. Neither term depends on an order 
 """
 
 from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
+from msgspec import Struct
 from scipy.sparse import csr_array
 
-from reliability.prediction.alike import alike_sets
-from reliability.prediction.arrays import Floats, Indices
+from reliability.arrays import Floats, Indices
 from reliability.prediction.paths import PathGraph
-from reliability.prediction.system import Escapes, Link
 
 BELOW_ONE = 1 - 1e-9
 _SETTLED = 1e-10
 _MOST_ROUNDS = 1_000
 """The values fall from 1, so a cycle that has not settled by then gets too little credit."""
 
-Inflows = Sequence[tuple[float, Escapes]]
+Row = Floats | None
+"""What escapes, by set of alike classes. None where everything does."""
+Inflows = Sequence[tuple[float, Row]]
 """Each caller's flow, and what escapes by way of it."""
+
+Table = TypeVar("Table", Floats, Indices)
+
+
+class Step(Struct, frozen=True, gc=False):
+    """A link, with its tables as rows."""
+
+    caller: int
+    callee: int
+    chance: float
+    passes: Row
+    onward: Indices | None
 
 
 def cycle_escapes(
-    links: Sequence[Link],
+    steps: Sequence[Step],
     usage: Mapping[int, float],
     outside: Mapping[int, Inflows],
-    entering: Mapping[int, Escapes],
-) -> dict[int, Escapes]:
-    """`links` are the calls within the cycle, and `outside` has each member's other callers.
+    entering: Mapping[int, Row],
+) -> dict[int, Row]:
+    """`steps` are the calls within the cycle, and `outside` has each member's other callers.
 
     `entering` is what escapes by way of those together. A member that catches nothing is left out.
     """
-    alike = _alike_classes(links, outside)
-    if not alike:
+    rows = [row for inflows in outside.values() for _, row in inflows]
+    if not (tables := _distinct([*rows, *(step.passes for step in steps)])):
         return {}
-    members = {function: place for place, function in enumerate(outside)}
-    # One unknown for each member and set of classes. The last stands for all that nothing catches.
-    columns = {name: column for column, names in enumerate(alike) for name in names}
-    leading, width = [names[0] for names in alike], len(alike) + 1
-    callees = np.array([members[link.callee] for link in links])
-    flows = np.array([usage[link.caller] * link.chance for link in links])
-    tails, heads, passes = _steps(links, members, columns, width)
+    # One unknown for each member, and set of classes that this cycle's own handlers treat alike.
+    set_of, leading = _alike_columns(tables, _distinct([step.onward for step in steps]))
+    members, width = {function: place for place, function in enumerate(outside)}, len(leading)
+    callees = np.array([members[step.callee] for step in steps])
+    flows = np.array([usage[step.caller] * step.chance for step in steps])
+    tails, heads, passes = _edges(steps, members, set_of, leading)
 
     outer = np.array([sum(flow for flow, _ in inflows) for inflows in outside.values()], float)
     exposed, first = np.outer(outer, np.ones(width)), np.ones((len(members), width))
     for function, place in members.items():
-        for flow, escape in outside[function]:
-            if escape:
-                exposed[place, :-1] -= [flow * (1 - escape.get(name, 1.0)) for name in leading]
-        if escape := entering[function]:
-            first[place, :-1] = [escape.get(name, 1.0) for name in leading]
+        for flow, row in outside[function]:
+            if row is not None:
+                exposed[place] -= flow * (1 - row[leading])
+        if (row := entering[function]) is not None:
+            first[place] = row[leading]
 
     # A trace can show a function running with no call into it. Nothing is known to protect that.
     inner = np.bincount(callees, flows, len(members))
@@ -70,34 +83,37 @@ def cycle_escapes(
     weights = passes * np.repeat(flows / every[callees], width)
     mean = csr_array((weights, (heads, tails)), shape=(first.size, first.size))
     solved = _fixed_point(mean, (np.maximum(exposed, 0.0) / every[:, None]).ravel(), floor)
-    return {
-        function: escape
-        for function, row in zip(members, solved.reshape(-1, width).tolist(), strict=True)
-        if (escape := {name: row[c] for name, c in columns.items() if row[c] < BELOW_ONE})
-    }
+    solved = np.where(solved < BELOW_ONE, solved, 1.0).reshape(-1, width)[:, set_of]
+    catches = (solved.min(axis=1) < 1).tolist()
+    return {function: solved[place] for function, place in members.items() if catches[place]}
 
 
-def _alike_classes(links: Sequence[Link], outside: Mapping[int, Inflows]) -> list[list[str]]:
-    """The classes that handlers touch, in sets that all handlers treat alike."""
-    tables: list[Mapping[str, float | str]] = [e for flows in outside.values() for _, e in flows]
-    tables += [link.passes for link in links if link.passes]
-    if not any(tables):
-        return []
-    return alike_sets([*tables, *(link.becomes for link in links if link.becomes)])
+def _distinct(rows: Sequence[Table | None]) -> list[Table]:
+    return list({id(row): row for row in rows if row is not None}.values())
 
 
-def _steps(
-    links: Sequence[Link], members: Mapping[int, int], columns: Mapping[str, int], width: int
+def _alike_columns(passes: list[Floats], onward: list[Indices]) -> tuple[Indices, Indices]:
+    """For each column its set, and for each set its first column."""
+    changes = [np.where(row == np.arange(len(row)), -1, row) for row in onward]
+    sets: dict[bytes, int] = {}
+    columns = np.array([*passes, *changes], dtype=float).T
+    set_of = np.array([sets.setdefault(column.tobytes(), len(sets)) for column in columns])
+    return set_of, np.unique(set_of, return_index=True)[1]
+
+
+def _edges(
+    steps: Sequence[Step], members: Mapping[int, int], set_of: Indices, leading: Indices
 ) -> tuple[Indices, Indices, Floats]:
-    """For each link and class: the caller's unknown, the callee's, and what passes between."""
-    raised = np.tile(np.arange(width), (len(links), 1))
+    """For each step and set: the caller's unknown, the callee's, and what passes between."""
+    width = len(leading)
+    raised = np.tile(np.arange(width), (len(steps), 1))
     onward, passes = raised.copy(), np.ones(raised.shape)
-    for row, link in enumerate(links):
-        for name, chance in (link.passes or {}).items():
-            passes[row, columns[name]] = chance
-        for name, last in (link.becomes or {}).items():
-            onward[row, columns[name]] = columns.get(last, width - 1)
-    ends = width * np.array([(members[link.caller], members[link.callee]) for link in links])
+    for place, step in enumerate(steps):
+        if step.passes is not None:
+            passes[place] = step.passes[leading]
+        if step.onward is not None:
+            onward[place] = set_of[step.onward[leading]]
+    ends = width * np.array([(members[step.caller], members[step.callee]) for step in steps])
     return (ends[:, :1] + onward).ravel(), (ends[:, 1:] + raised).ravel(), passes.ravel()
 
 

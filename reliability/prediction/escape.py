@@ -10,8 +10,7 @@ and the functions of a cycle together, by the rule in `cycles.py`.
 """
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby, repeat
-from operator import mul
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from reliability.prediction.alike import AlikeClasses
-from reliability.prediction.cycles import BELOW_ONE, Inflows, cycle_escapes
+from reliability.prediction.cycles import BELOW_ONE, Inflows, Row, Step, cycle_escapes
 from reliability.prediction.system import Escapes, Link, System
 from reliability.prediction.usage import Entries
 
@@ -55,32 +54,37 @@ def handler_passes(recovers: bool, attempts: int, recovery: float, repeat: float
 class EscapeAnalysis:
     def __init__(self, system: System) -> None:
         self._system = system
-        self._alike = AlikeClasses(system)
-        self._links_from = [
-            [self._alike.link(c) for c in links if _matters(c)] for links in system.links_from
-        ]
+        tables = (table for link in system.links for table in (link.passes, link.becomes) if table)
+        self._alike = alike = AlikeClasses([*tables, *system.entry_passes.values()])
+        self._steps_from: list[list[Step]] = [[] for _ in range(system.size)]
+        for link in filter(_matters, system.links):
+            passes = alike.row(link.passes) if link.passes else None
+            onward = alike.onward(link.becomes) if link.becomes else None
+            step = Step(link.caller, link.callee, link.chance, passes, onward)
+            self._steps_from[link.caller].append(step)
         self._rank = _callers_first(system)
 
     def escapes(self, usage: Mapping[int, float], entries: Entries) -> dict[int, Escapes]:
         """For the functions in `usage`, leaving out those whose exceptions all escape."""
-        inflows: dict[int, list[tuple[float, Escapes]]] = {f: [] for f in usage}
+        inflows: dict[int, list[tuple[float, Row]]] = {f: [] for f in usage}
         for function, weight in entries.items():
-            through = self._system.entry_passes.get(function, _NOTHING_CAUGHT)
-            inflows[function].append((weight, self._alike.narrowed(through)))
+            through = self._alike.row(self._system.entry_passes.get(function))
+            inflows[function].append((weight, through))
         found: dict[int, Escapes] = {}
-        rank = self._rank.__getitem__
+        rank, steps_from = self._rank.__getitem__, self._steps_from
         for _, group in groupby(sorted(usage, key=rank), rank):
             outside = {function: inflows.pop(function) for function in group}
-            solved = {f: combine_escapes(flows, usage[f]) for f, flows in outside.items()}
-            if inner := self._within(outside):
+            solved = {f: _combined(flows, usage[f]) for f, flows in outside.items()}
+            if inner := [s for f in outside for s in steps_from[f] if s.callee in outside]:
                 solved = cycle_escapes(inner, usage, outside, solved)
             for function in outside:
-                if escape := solved.get(function, _NOTHING_CAUGHT):
-                    found[function] = self._alike.widened(escape)
-                for link in self._links_from[function]:
-                    if link.callee in inflows:
-                        through = _through(link, escape) if link.passes or link.becomes else escape
-                        inflows[link.callee].append((usage[function] * link.chance, through))
+                if (row := solved.get(function)) is not None:
+                    found[function] = self._alike.by_name(row)
+                for step in steps_from[function]:
+                    if step.callee in inflows:
+                        is_open = step.passes is None and step.onward is None
+                        through = row if is_open else _through(step, row)
+                        inflows[step.callee].append((usage[function] * step.chance, through))
         return found
 
     def derivation(
@@ -109,9 +113,6 @@ class EscapeAnalysis:
         flow = sum(inflow.flow for inflow in inflows)
         return Derivation(inflows, flow if in_cycle else min(flow, usage[function]), in_cycle)
 
-    def _within(self, members: Mapping[int, Inflows]) -> list[Link]:
-        return [link for f in members for link in self._links_from[f] if link.callee in members]
-
 
 def _matters(link: Link) -> bool:
     """A function that calls itself only adds handlers, unless one raises another class."""
@@ -138,33 +139,39 @@ def _callers_first(system: System) -> list[int]:
     return list(np.argsort(order)[cycle_of].tolist())
 
 
-def _through(link: Link, escape: Escapes) -> Escapes:
-    passes = link.passes or {}
-    if becomes := link.becomes:
-        onward = {name: escape[last] for name, last in becomes.items() if last in escape}
-        escape = {name: chance for name, chance in escape.items() if name not in becomes} | onward
-    return {**escape, **{name: chance * escape.get(name, 1.0) for name, chance in passes.items()}}
+def _through(step: Step, row: Row) -> Row:
+    if row is None:
+        return step.passes
+    if step.onward is not None:
+        row = row[step.onward]
+    if step.passes is not None:
+        return step.passes * row
+    return row if row.min() < 1 else None
 
 
-def combine_escapes(inflows: Inflows, usage: float) -> Escapes:
-    """What escapes of code that has this usage, and is called by these (flow, escapes)."""
+def _combined(inflows: Inflows, usage: float) -> Row:
     if len(inflows) == 1:
         return inflows[0][1]
-    guarded = [inflow for inflow in inflows if inflow[1]]
-    if not guarded:
-        return _NOTHING_CAUGHT
-    bare = sum(flow for flow, escape in inflows if not escape)
-    whole = min(usage, bare + sum(flow for flow, _ in guarded))
+    bare, flows, rows = 0.0, [], []
+    for flow, row in inflows:
+        if row is None:
+            bare += flow
+        else:
+            flows.append(flow)
+            rows.append(row)
+    whole = min(usage, bare + sum(flows))
     if bare >= whole:
-        return _NOTHING_CAUGHT
-    flows, tables = zip(*guarded, strict=True)
-    names, combined = sorted(set[str]().union(*tables)), {}
-    # Many callers hand on the same table, which is then read once.
-    rows = {id(table): table for table in tables}
-    read = {key: list(map(table.get, names, repeat(1.0))) for key, table in rows.items()}
-    for name, chances in zip(names, zip(*[read[id(t)] for t in tables], strict=True), strict=True):
-        exposed = bare + sum(map(mul, flows, chances))
-        worst = 1.0 if bare else max(chances)
-        if (share := min(worst, exposed / whole)) < BELOW_ONE:
-            combined[name] = share
-    return combined
+        return None
+    table = np.array(rows)
+    shares = (bare + (table.T * flows).sum(axis=1)) / whole
+    if not bare:
+        shares = np.minimum(shares, table.max(axis=0))
+    is_caught = shares < BELOW_ONE
+    return np.where(is_caught, shares, 1.0) if is_caught.any() else None
+
+
+def combine_escapes(inflows: Sequence[tuple[float, Escapes]], usage: float) -> Escapes:
+    """What escapes of code that has this usage, and is called by these (flow, escapes)."""
+    alike = AlikeClasses(escapes for _, escapes in inflows)
+    row = _combined([(flow, alike.row(escapes)) for flow, escapes in inflows], usage)
+    return _NOTHING_CAUGHT if row is None else dict(alike.by_name(row))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.prediction.arrays import Floats
+from reliability.arrays import Floats
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.hazards import ALMOST_CERTAIN, Hazards
 from reliability.prediction.system import Escapes

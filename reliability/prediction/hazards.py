@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability.prediction.arrays import Flags, Floats, Indices
+from reliability.arrays import Floats, Indices, Mask
 from reliability.prediction.assumptions import Assumptions
 from reliability.prediction.model import Function, Measured, Model, Source
 from reliability.prediction.system import ANY_EXCEPTION
@@ -33,9 +33,9 @@ class Hazards:
     """Each function's first row, and then the number of rows."""
     raises: Sequence[str]
     hazard: Floats
-    known: Flags
+    known: Mask
     """What was measured or given by the user is not scaled."""
-    observed: Flags
+    observed: Mask
     """The known ones that were counted in the profile's runs."""
 
     def rows(self, function: int) -> range:
@@ -46,7 +46,7 @@ class Hazards:
         return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
 
     @cached_property
-    def is_logical(self) -> Flags:
+    def is_logical(self) -> Mask:
         return np.asarray(np.diff(self.function, append=-1) != 0)
 
     def totals(self, values: Floats) -> Floats:

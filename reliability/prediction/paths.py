@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from reliability.prediction.arrays import Floats, Indices
+from reliability.arrays import Floats, Indices
 
 NEGLIGIBLE = 1e-3
 """`from_each` follows no path less likely than this, which keeps it fast on large graphs."""

@@ -9,9 +9,9 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from reliability.arrays import Floats
 from reliability.chain.read import read_chain
 from reliability.chain.solve import solve_chain
-from reliability.prediction.arrays import Floats
 from reliability.prediction.calibration import Scale, calibrate
 from reliability.prediction.chain import Grouping, Traffic, chain_model, usage_traffic
 from reliability.prediction.classic import classic_traffic, estimates_per_visit

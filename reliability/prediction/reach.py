@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from reliability.prediction.arrays import Flags, Floats, Indices
+from reliability.arrays import Floats, Indices, Mask
 from reliability.prediction.paths import NEGLIGIBLE, PathGraph, Reach
 from reliability.prediction.system import System
 
@@ -36,7 +36,7 @@ class ReachGraph:
         self._at_starts[graph.start_of] = weights
 
     @cached_property
-    def leads_onward(self) -> Flags:
+    def leads_onward(self) -> Mask:
         """For each link: it is in no cycle, or runs come to its caller more readily."""
         size, tails, heads = self._graph.paths.size, self._tails, self._heads
         live = self._chances > 0

@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from reliability.prediction.arrays import Flags, Floats, Indices
+from reliability.arrays import Floats, Indices, Mask
 from reliability.prediction.paths import PathGraph
 
 ANY_EXCEPTION = "Exception"
@@ -63,7 +63,7 @@ class System:
         return len(self.top_level)
 
     @cached_property
-    def is_top_level(self) -> Flags:
+    def is_top_level(self) -> Mask:
         return np.equal(self.top_level, np.arange(self.size))
 
     @cached_property

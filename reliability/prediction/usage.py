@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.prediction.arrays import Flags, Floats, Indices
+from reliability.arrays import Floats, Indices, Mask
 from reliability.prediction.paths import NEGLIGIBLE, PathGraph, Reach
 from reliability.prediction.reach import ReachGraph
 from reliability.prediction.system import System
@@ -26,7 +26,7 @@ class Usage:
     total: Floats
     running: Floats
     """The part of `total` in which the function works for the run, and not only for an import."""
-    unreached: Flags
+    unreached: Mask
     """No run is seen to reach these, and their usage is the faint one."""
     reached_from: Indices
     """The caller on the likeliest path from an entry, or -1."""

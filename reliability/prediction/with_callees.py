@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reliability.prediction.arrays import Floats, Indices
+from reliability.arrays import Floats, Indices
 from reliability.prediction.escape import EscapeAnalysis
 from reliability.prediction.estimate import failure_mass, row_escapes
 from reliability.prediction.hazards import Hazards
