@@ -22,8 +22,6 @@ from archextract.ir.draft import FunctionDraft
 from archextract.ir.lower import lines_with_walrus, lower
 from archextract.reading.stubs import drop_overload_stubs
 from archextract.sources.parsing import parse_source
-from archrel.analysis.hazards import handler_rules
-from archrel.analysis.links import call_graph
 from archrel.analysis.runs import estimated_runs
 from archrel.analysis.starts import startup_share, unweighed_entries
 from archrel.analysis.study import read_program
@@ -52,7 +50,6 @@ class Recorded:
         self._drafts = [
             d for module in program.project.modules for d in _drafts(root / module.path)
         ]
-        self._rules = handler_rules(program, SETTINGS.assumptions)
         self._startup = startup_share(unweighed_entries(program, SETTINGS), SETTINGS)
         names, modules = Names(root), program.project.modules
         named = {
@@ -70,7 +67,7 @@ class Recorded:
         )
         program = with_rare_options(replace(self._program, functions=functions))
         program = with_startup(program, self._startup)
-        runs = estimated_runs(program, call_graph(program, self._rules), SETTINGS)
+        runs = estimated_runs(program, SETTINGS)
         faint = SETTINGS.assumptions.faint_usage
         profile = runs.profile
         usage = estimate_usage(

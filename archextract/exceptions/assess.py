@@ -80,7 +80,9 @@ class _Assessment:
                 services.setdefault(call.site.function, []).append(self._outside_call(file, call))
         for number in range(len(file.functions)):
             index = file.unit.first_function + number
-            raisings, risks = self._sorted_out(file, failures.get(number, []))
+            raisings, risks = (
+                self._sorted_out(file, failures[number]) if number in failures else ((), ())
+            )
             covered = self._protected.of(file, number)
             own = [p for each in covered for p in each.protections if p.function == index]
             own += [p for p in self._routes.decorating(index) if p.function == index]

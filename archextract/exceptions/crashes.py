@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from archextract.exceptions.catching import leaving_class
-from archextract.exceptions.flow.bits import Passage, Thrown
+from archextract.exceptions.flow.bits import Passage
 from archextract.exceptions.flow.escapes import ExceptionFlow
 from archextract.exceptions.flow.propagation import Propagation, Start
 from archextract.ir.text import describe
@@ -13,11 +13,11 @@ from archextract.risks import Risk
 
 def with_crashes(program: Program) -> Program:
     flow = ExceptionFlow(program)
-    bits, translating = flow.propagation.bits, _reached_clauses(flow.propagation)
+    translating = _reached_clauses(flow.propagation)
     raised: dict[int, dict[int, Risk]] = {}
     refused: dict[int, set[tuple[int, str]]] = {}
     for start in flow.propagation.starts:
-        raising, bit = start.raising, bits.bit[Thrown.of(start.raising)]
+        raising, bit = start.raising, start.bit
         if raising.is_rare:
             continue
         fate = flow.fates.inside(start.passage, flow.fate_above(start.node))
@@ -41,10 +41,9 @@ def with_crashes(program: Program) -> Program:
 
 def _reached_clauses(flow: Propagation) -> set[tuple[int, int]]:
     """By function and line. What reaches a clause counts already, and so not the `raise` in it."""
-    arriving: list[tuple[Passage, int]] = [
-        (start.passage, flow.bits.bit[Thrown.of(start.raising)]) for start in flow.starts
-    ]
-    arriving += [(r.passage, flow.leaving[r.callee]) for routes in flow.routes_to for r in routes]
+    arriving: list[tuple[Passage, int]] = [(start.passage, start.bit) for start in flow.starts]
+    guarded = (route for routes in flow.routes_to for route in routes if route.passage.takings)
+    arriving += [(route.passage, flow.leaving[route.callee]) for route in guarded]
     return {
         (taking.function, taking.handler.line)
         for passage, bits in arriving

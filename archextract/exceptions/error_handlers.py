@@ -35,9 +35,10 @@ class ErrorHandlers:
         for file in self._inference.nodes.files:
             for routine in file.unit.routines:
                 found += self._declared(file, routine)
-            for call in file.operations:
-                if type(call) is op.Invoke and call.mode == "written":
-                    found += self._registered(file, call)
+            for call in file.calls:
+                if call.mode == "written":
+                    if len(call.arguments) > 1 or call.keywords:
+                        found += self._registered(file, call)
                     if file.functions[call.function].regions and _runs_commands(file, call):
                         found += self._around_commands(file, call)
         return tuple(handler for handler in found if handler.catches)

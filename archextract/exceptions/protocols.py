@@ -23,9 +23,12 @@ _IMPLIED_STEPS = 6
 def answered_by_python(file: File, caller: Routine, callee: Routine, call: Call) -> Protections:
     if call.resolution == "import":
         return ()
-    site, method = file.operations[call.variable], callee.qualname.rpartition(".")[2]
+    site = file.operations[call.variable]
+    if type(site) is op.Invoke and call.resolution != "callback":
+        return ()
+    method = callee.qualname.rpartition(".")[2]
     if type(site) is op.Invoke:
-        name = called(file.code, site.variable).name if call.resolution == "callback" else ""
+        name = called(file.code, site.variable).name
         if name == "add_argument":
             refusal = Handler(call.line, _BAD_ARGUMENT, "reraises", refuses=True)
             return (Protection(caller.index, call.line, "try", (refusal,)),)

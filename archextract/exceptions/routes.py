@@ -130,9 +130,8 @@ class Routes:
         return answered + self._protected.at(file, function, variable, context), False
 
     def _is_queued(self, file: File, call: Call) -> bool:
-        if call.resolution != "wrapped" and not self._queued.isdisjoint(
-            (call.callee, *call.through)
-        ):
+        is_task = self._queued and not self._queued.isdisjoint((call.callee, *call.through))
+        if is_task and call.resolution != "wrapped":
             return True
         is_handed = call.indirect or call.resolution == "callback"
         return is_handed and called(file.code, call.variable).name in _ENQUEUING

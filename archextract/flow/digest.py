@@ -11,7 +11,9 @@ from archextract.ir.draft import FunctionDraft
 
 _OWN_NAME = "<own name>"
 _BLIND_FIELDS = frozenset({"ctx", "kind", "str", "type_comment", "type_params"})
-_OPERATORS = (ast.operator, ast.unaryop, ast.boolop)
+_OPERATORS = frozenset(
+    kind for base in (ast.operator, ast.unaryop, ast.boolop) for kind in base.__subclasses__()
+)
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
 
 
@@ -43,6 +45,10 @@ def spelling(draft: FunctionDraft, is_method: bool) -> list[str]:
             token(_spell(each.value))
         elif kind is ast.Call:
             token(f"({len(each.args)},{len(each.keywords)}")
+        elif kind is ast.Expr or (kind is ast.Return and each.value):
+            tokens += kind.__name__, ""
+        elif kind is ast.keyword:
+            tokens += "keyword", str(each.arg), ""
         elif kind is ast.Assign or kind is ast.AnnAssign:
             token("=" * len(getattr(each, "targets", "1")))
         elif kind in _DEFINITIONS:
@@ -73,9 +79,9 @@ def _fields(kind: Any) -> tuple[str, ...]:
 
 def _field(value: Any) -> str:
     if type(value) is not list:
-        if isinstance(value, _OPERATORS):
-            return type(value).__name__
-        return "" if isinstance(value, ast.AST) else str(value)
+        if not isinstance(value, ast.AST):
+            return str(value)
+        return type(value).__name__ if type(value) in _OPERATORS else ""
     if value and isinstance(value[0], ast.stmt):
         return str(len(value) - sum(map(is_inert, value)))
     if value and isinstance(value[0], (str, ast.cmpop)):

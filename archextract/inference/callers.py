@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from archextract.facts import NOWHERE
 from archextract.inference.nodes import File
 from archextract.ir import operations as op
-from archextract.ir.operations import NOTHING, split_arguments
+from archextract.ir.operations import NOTHING
 from archextract.linking.link import Linked
 from archextract.linking.model import cells
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance, Routine
@@ -26,23 +28,22 @@ class Target(NamedTuple):
     constructs: ClassInfo | None = None
 
 
-class Caller(NamedTuple):
+class Caller(Struct, frozen=True, gc=False):
     file: File
     call: op.Invoke
     shift: int
 
     def argument(self, routine: Routine, position: int) -> int | None:
         """None where the default applies, and NOTHING where we cannot tell."""
-        signature, (given, keywords) = routine.signature, split_arguments(self.call)
+        signature, call = routine.signature, self.call
+        given = len(call.arguments) - len(call.keywords)
         if position < self.shift:
             return NOTHING
-        if position < signature.positional and position - self.shift < len(given):
-            return given[position - self.shift]
-        if signature.names[position] in keywords:
-            return keywords[signature.names[position]]
-        is_spread = self.call.spread_keywords or (
-            self.call.spread and position < signature.positional
-        )
+        if position < signature.positional and position - self.shift < given:
+            return call.arguments[position - self.shift]
+        if signature.names[position] in call.keywords:
+            return call.arguments[given + call.keywords.index(signature.names[position])]
+        is_spread = call.spread_keywords or (call.spread and position < signature.positional)
         return NOTHING if is_spread else None
 
 
@@ -92,8 +93,8 @@ class Callers:
         return name in self._unresolved or (bool(routine.owner.outside_bases) and name[0] != "_")
 
     def _read(self, file: File) -> None:
-        for call in file.operations:
-            if type(call) is not op.Invoke or call.mode == "builtin":
+        for call in file.calls:
+            if call.mode == "builtin":
                 continue
             targets = self.targets(file, call)
             if (

@@ -97,9 +97,11 @@ class Calls:
     def given(self, file: File, call: op.Invoke, receiver: Kind | None) -> Given:
         positional, named = split_arguments(call)
         arguments = [self._value(file.base + each) for each in positional]
-        keywords = {name: self._value(file.base + each) for name, each in named.items()}
-        keywords |= dict.fromkeys(["*"] * bool(call.spread), ANYTHING)
-        keywords |= dict.fromkeys(["**"] * bool(call.spread_keywords), ANYTHING)
+        keywords = {n: self._value(file.base + each) for n, each in named.items()} if named else {}
+        if call.spread:
+            keywords["*"] = ANYTHING
+        if call.spread_keywords:
+            keywords["**"] = ANYTHING
         return self._outside.given(receiver, arguments, keywords)
 
     def _builtin(self, file: File, call: op.Invoke, name: str) -> Flow | Value | None:
@@ -172,8 +174,8 @@ class Calls:
         result = self._library.result(callee.name, owner, arguments, keywords)
         # A None that goes in and comes out again, as through `max` or `copy`, is no new one.
         flow = self._outside.flow(result, origin, contents, receiver or callee)
-        takes_none = any(types.NONE in given for given in arguments[:1])
-        return Flow(present(flow.own), flow.sources) if takes_none and len(result) > 1 else flow
+        passes_none = len(result) > 1 and arguments and types.NONE in arguments[0]
+        return Flow(present(flow.own), flow.sources) if passes_none else flow
 
 
 def _may_find_nothing(file: File, call: op.Invoke, is_foreign: bool) -> bool:

@@ -1,6 +1,8 @@
 """The tests that every path to a block has passed, and whether values can pass them."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from msgspec import Struct
 
 from archextract.facts import NOWHERE
 from archextract.inference.infer import Inference
@@ -19,7 +21,7 @@ _EQUAL = {"==": True, "is": True, "!=": False, "is not": False}
 _OPPOSITES = {"not in": "in", ">=": "<", "<=": ">"}
 
 
-class Condition(NamedTuple):
+class Condition(Struct, frozen=True, gc=False):
     """`subject` has the relation, or has not."""
 
     relation: Relation
@@ -47,6 +49,7 @@ class Conditions:
     def __init__(self, inference: Inference) -> None:
         self._inference = inference
         self._at: dict[tuple[File, int, int], tuple[Condition, ...]] = {}
+        self._never_met: dict[tuple[File, Condition], bool] = {}
         self._mentioned: dict[tuple[File, int], frozenset[int]] = {}
 
     def at(self, file: File, function: int, block: int) -> tuple[Condition, ...]:
@@ -91,10 +94,14 @@ class Conditions:
         """False for a branch that no value takes."""
         if self._inference.endings.is_dead(file, function, block):
             return False
-        return not any(
-            self.verdict(file, each, self._inference.value(file, each.subject)) is False
-            for each in self.at(file, function, block)
-        )
+        return not any(self.is_never_met(file, each) for each in self.at(file, function, block))
+
+    def is_never_met(self, file: File, condition: Condition) -> bool:
+        if (is_never := self._never_met.get((file, condition))) is None:
+            value = self._inference.value(file, condition.subject)
+            is_never = self.verdict(file, condition, value) is False
+            self._never_met[file, condition] = is_never
+        return is_never
 
 
 def _outcome(file: File, condition: Condition, kind: Kind) -> bool | None:

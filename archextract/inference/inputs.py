@@ -63,16 +63,18 @@ def is_process_output(inference: Inference, place: Place) -> bool:
 
 def _is_own_file(inference: Inference, path: int) -> bool:
     """Whether the path starts from `__file__`, also through attributes, results and arguments."""
-    nodes, trail = inference.nodes, [path]
+    nodes, trail, seen = inference.nodes, [path], {path}
     for node in trail:
         made, owner = nodes.operations[node], nodes.file_of[node]
         if getattr(made, "name", "") == "__file__":
             return True
+        if len(trail) >= _MOST_STEPS:
+            continue
         sources = list(inference.solver.flow(node).sources)
         if type(made) is op.Parameter and len(sources) > _MOST_CALLS:
             continue  # a helper that reads many files
         if isinstance(made, op.Site) and type(made) is not op.Parameter:
             sources += [owner.base + each for each in op.operands(made)[:3] if each]
-        if len(trail) < _MOST_STEPS:
-            trail += [each for each in sources if each not in trail]
+        trail += [each for each in sources if each not in seen]
+        seen.update(sources)
     return False

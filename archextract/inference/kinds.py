@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import astuple, replace
 
 from archextract.facts import NOWHERE
 from archextract.library import types
@@ -42,7 +43,7 @@ class Form(Enum):
 NONE, UNKNOWN, UNSEEN, OBJECT, OUTSIDE, INSTANCE, CLASS, FUNCTION, MODULE, SUPER = Form
 
 
-class Traits(NamedTuple):
+class Traits(Struct, frozen=True, gc=False):
     form: Form
     type: Type = types.UNKNOWN
     """`@0`, `@1` and so on among its arguments stand for its `contents`."""
@@ -93,8 +94,8 @@ class Flow(Struct, frozen=True, gc=False):
 
 def _kind(number: int, traits: Traits) -> Kind:
     kind = Kind(number)
-    kind.form, kind.type, kind.origin, kind.exact, kind.literal = traits[:5]
-    kind.contents, kind.site, kind.owner, kind.receiver = traits[5:]
+    kind.form, kind.type, kind.origin, kind.exact, kind.literal, *rest = astuple(traits)
+    kind.contents, kind.site, kind.owner, kind.receiver = rest
     kind.traits, kind.name = traits, traits.type.name.rpartition(":")[2]
     kind.sort = traits.form, traits.type.name.removesuffix("..."), traits.owner
     return kind
@@ -197,7 +198,7 @@ class Kinds:
         if kind.form is OBJECT:
             name = types.LONG_TUPLE if kind.name == types.TUPLE else kind.name
             return self.one(Traits(OBJECT, Type(name), kind.origin, kind.exact))
-        return self.one(kind.traits._replace(literal=None)) if kind.form is INSTANCE else kind
+        return self.one(replace(kind.traits, literal=None)) if kind.form is INSTANCE else kind
 
 
 def top(value: Value) -> Value:

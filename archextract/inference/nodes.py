@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from archextract.facts import FunctionFacts
 from archextract.ir.code import Code
+from archextract.ir.operations import Invoke
 from archextract.linking.model.cells import Cell
 from archextract.linking.model.definitions import ClassInfo, Routine, Unit
 
@@ -20,6 +21,7 @@ class File:
     operations: Any
     cells: list[Cell]
     functions: tuple[FunctionFacts, ...]
+    calls: list[Invoke]
 
 
 class Place(NamedTuple):
@@ -84,7 +86,9 @@ class Nodes:
         self._derived: dict[Derived, int] = {}
         for unit in units:
             code, functions = unit.facts, unit.module.facts.functions
-            file = File(unit, len(self.operations), code, code.operations, unit.cells, functions)
+            calls = [each for each in code.operations if type(each) is Invoke]
+            base = len(self.operations)
+            file = File(unit, base, code, code.operations, unit.cells, functions, calls)
             self.files.append(file)
             self.operations += code.operations
             self.file_of += [file] * len(code.operations)

@@ -27,7 +27,7 @@ class Options:
         values: dict[str, Value] = {}
         defaulted: set[str] = set()
         for file in self._files:
-            for call in (each for each in file.operations if type(each) is op.Invoke):
+            for call in file.calls:
                 method = getattr(file.operations[call.callee], "name", "")
                 if method == "set_defaults":
                     defaulted.update(call.keywords)

@@ -111,21 +111,18 @@ class Outside:
             bound = receiver if name.startswith(types.FUNCTION) else None
             return self._kinds.one(Traits(OUTSIDE, each, "computed", receiver=bound))
         kept_contents = contents if _has_content(each) else ()
-        plain = each._replace(literal=None)
+        plain = each if each.literal is None else each._replace(literal=None)
         return self._kinds.one(Traits(OBJECT, plain, origin, exact, contents=kept_contents))
 
     def given(
         self, receiver: Kind | None, arguments: Sequence[Value], keywords: dict[str, Value]
     ) -> Given:
         """Only the first container keeps its contents, which is the one that results come from."""
-        holders = (kind for value in arguments[:1] for kind in value if kind.contents)
-        holder = receiver if receiver and receiver.contents else min(holders, default=None)
-        contents = holder.contents if holder else ()
-        return Given(
-            tuple([self.types_of(value, contents) for value in arguments]),
-            {name: self.types_of(value, contents) for name, value in keywords.items()},
-            contents,
-        )
+        contents = () if receiver is None else receiver.contents
+        if arguments and not contents and (holders := [k for k in arguments[0] if k.contents]):
+            contents = min(holders).contents
+        named = {n: self.types_of(v, contents) for n, v in keywords.items()} if keywords else {}
+        return Given(tuple([self.types_of(v, contents) for v in arguments]), named, contents)
 
     def types_of(self, value: Value, contents: tuple[int, ...] = ()) -> Types:
         found = self._types.get((value, contents))

@@ -59,9 +59,15 @@ class Rules:
         self._outside = outside
         self._hints = hints
         self._attributes = attributes
+        self._constants: dict[op.Constant, Value] = {}
         self._operated: dict[tuple[str, Value, Value], Value] = {}
 
     def constant(self, file: File, made: op.Constant) -> Value:
+        if (value := self._constants.get(made)) is None:
+            value = self._constants[made] = self._constant(made)
+        return value
+
+    def _constant(self, made: op.Constant) -> Value:
         if made.kind not in _CLASSES:
             return NONE_VALUE if made.kind == "None" else ANYTHING
         value = made.value

@@ -27,6 +27,7 @@ class Solver:
         """For each node that may still grow, those that have read it."""
         self._pending: dict[int, None] = {}
         self._stack: list[int] = []
+        self._flows: dict[int, Flow] = {}
         self._is_settled = True
         """The node in hand has read only values that are final."""
 
@@ -34,27 +35,23 @@ class Solver:
         """Final, unless a rule asks: the rule then runs again when the value grows."""
         value: Value | None = self._values[node]
         if value is None:
-            if not self._stack:
-                return self._solve(node)
             value = self._first(node)
+            if not self._stack:
+                return self._settled(node) if self._readers else value
         if node in self._readers:
             self._readers[node].append(self._stack[-1])
             self._is_settled = False
         return value
 
     def flow(self, node: int) -> Flow:
-        operation = self._operations[node]
-        found = self.rules[type(operation)](self._file_of[node], operation)
-        return found if type(found) is Flow else Flow(found, ())  # type: ignore[arg-type]
+        """Not for rules, under which it may still change."""
+        if (flow := self._flows.get(node)) is None:
+            operation = self._operations[node]
+            found: Any = self.rules[type(operation)](self._file_of[node], operation)
+            flow = self._flows[node] = found if type(found) is Flow else Flow(found, ())
+        return flow
 
-    def _solve(self, node: int) -> Value:
-        self._first(node)
-        if self._readers:
-            self._iterate()
-        solved: Value = self._values[node]
-        return solved
-
-    def _iterate(self) -> None:
+    def _settled(self, asked: int) -> Value:
         values, pending, updates = self._values, self._pending, Counter[int]()
         while pending:
             batch = list(pending)
@@ -67,6 +64,8 @@ class Solver:
                     values[node] = top(new) if updates[node] > _MOST_UPDATES else new
                     self._wake(node)
         self._readers.clear()
+        settled: Value = values[asked]
+        return settled
 
     def _wake(self, node: int) -> None:
         self._pending.update(dict.fromkeys(self._readers[node]))
@@ -100,7 +99,7 @@ class Solver:
             else:
                 joined = NO_VALUE
             if found.own:
-                joined = self._widen(found.own | joined)
+                joined = self._widen(found.own | joined if joined else found.own)
             found = found.narrow(joined) if found.narrow else joined
         self._stack.pop()
         return found  # type: ignore[return-value]

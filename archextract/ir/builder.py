@@ -3,7 +3,9 @@
 import ast
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from archextract.facts import ENTRY_BLOCK, EXIT_BLOCK, NOWHERE
 from archextract.ir import operations as op
@@ -14,7 +16,7 @@ from archextract.ir.operations import NOTHING
 from archextract.ir.scopes import Bindings, Body, ClassDraft, Scope
 
 
-class Exit(NamedTuple):
+class Exit(Struct, frozen=True, gc=False):
     """An edge that has left its block and has no target yet."""
 
     edge: int

@@ -3,6 +3,8 @@
 import ast
 from typing import Literal, NamedTuple
 
+from msgspec.structs import replace
+
 from archextract.ir import operations as op
 from archextract.ir.builder import Builder, Exit
 from archextract.ir.draft import Choice, Compound, Condition, Fork
@@ -45,9 +47,9 @@ def fork(builder: Builder, test: int, node: ast.AST, negated: bool = False) -> O
     false = builder.leave("true" if negated else "false", test, False)
     if type(node) is ast.Constant:
         if node.value:
-            false = false._replace(is_live=False)
+            false = replace(false, is_live=False)
         else:
-            true = true._replace(is_live=False)
+            true = replace(true, is_live=False)
     else:
         narrow(builder.code, true.bindings, test, True, node)
         narrow(builder.code, false.bindings, test, False, node)

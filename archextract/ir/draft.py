@@ -1,8 +1,9 @@
 """A function's blocks and edges as they are lowered, which the passes of `flow` then read."""
 
 import ast
-from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
+
+from msgspec import Struct, field
 
 from archextract.facts import NOWHERE
 from archextract.ir.operations import NOTHING
@@ -11,8 +12,7 @@ Ending = Literal["continues", "leaves", "fails"]
 """Code leaves by `return`, `break`, `continue` or a clean exit, and fails by an error."""
 
 
-@dataclass(slots=True)
-class BlockDraft:
+class BlockDraft(Struct, gc=False):
     first: int
     """Its operations run from this variable to the next block's first."""
     first_line: int
@@ -24,8 +24,7 @@ class BlockDraft:
     """The call that is its last statement, and so may be one that never returns."""
 
 
-@dataclass(slots=True)
-class EdgeDraft:
+class EdgeDraft(Struct, gc=False):
     source: int
     label: str
     test: int = NOTHING
@@ -34,7 +33,7 @@ class EdgeDraft:
     target: int = NOWHERE
 
 
-class Fork(NamedTuple):
+class Fork(Struct, frozen=True, gc=False):
     """The two edges of one simple test."""
 
     true: int
@@ -52,16 +51,14 @@ class Compound(NamedTuple):
 Condition = Fork | Compound
 
 
-@dataclass(slots=True, eq=False)
-class Suite:
+class Suite(Struct, eq=False):
     """A run of statements."""
 
     choices: list["Choice"] = field(default_factory=list)
     ending: Ending = "continues"
 
 
-@dataclass(slots=True, eq=False)
-class Choice:
+class Choice(Struct, eq=False):
     """A statement or an expression that branches."""
 
     kind: Literal["if", "assert", "loop", "even", "try", "suppress"]
@@ -87,8 +84,7 @@ class Loop(NamedTuple):
     """The edges on which it runs out."""
 
 
-@dataclass(slots=True)
-class ClauseDraft:
+class ClauseDraft(Struct):
     line: int
     classes: tuple[int, ...]
     """Empty for a bare `except`."""
@@ -101,8 +97,7 @@ class ClauseDraft:
     is_star: bool = False
 
 
-@dataclass(slots=True)
-class RegionDraft:
+class RegionDraft(Struct):
     """The body of a `try` or of a `suppress`."""
 
     line: int
@@ -115,8 +110,7 @@ class RegionDraft:
     clauses: list[ClauseDraft] = field(default_factory=list)
 
 
-@dataclass(slots=True)
-class FunctionDraft:
+class FunctionDraft(Struct):
     node: ast.Module | ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
     qualname: str
     parent: int

@@ -2,19 +2,19 @@
 
 import ast
 import math
-from array import array
 from collections.abc import Callable
-from itertools import chain
-from sys import byteorder
+from operator import attrgetter
 from typing import Any
 
 from msgspec.structs import replace
 
 from archextract.facts import ENTRY_BLOCK
 from archextract.ir import operations as op
+from archextract.ir.code import SPAN
 from archextract.ir.operations import NONE, Operation
 
 _LONGEST_TEXT = 400
+_place = attrgetter("lineno", "col_offset", "end_lineno", "end_col_offset")
 _NO_PLACE = ast.Pass(lineno=0, col_offset=0, end_lineno=0, end_col_offset=0)
 
 
@@ -103,18 +103,14 @@ class Emitter:
         return operation
 
     def spans(self) -> bytes:
-        numbers = array("i", chain.from_iterable(map(_span, self._nodes)))
-        if byteorder == "big":
-            numbers.byteswap()
-        return numbers.tobytes()
+        spans = zip(map(_place, self._nodes), self._nodes, strict=True)
+        pack = SPAN.pack
+        return b"".join([pack(*(at if at[0] == at[2] else _long_span(node))) for at, node in spans])
 
 
-def _span(node: Any) -> tuple[int, int, int, int]:
+def _long_span(node: Any) -> tuple[int, int, int, int]:
     """A method in a chain of several lines begins at its name, as it does in a traceback."""
-    line = node.lineno
-    if line == node.end_lineno:
-        return line, node.col_offset, line, node.end_col_offset
-    column, end = node.col_offset, node.end_lineno or line
+    line, column, end = node.lineno, node.col_offset, node.end_lineno or node.lineno
     method = node.func if type(node) is ast.Call else node
     if type(method) is ast.Attribute and (method.end_lineno or line) != line:
         line = method.end_lineno or line

@@ -47,11 +47,15 @@ def definition(code: Code, variable: int) -> Any:
 
 
 def called(code: Code, variable: int) -> Called:
-    call = root(code, variable)
-    if type(call) is not op.Invoke:
+    operations: Any = code.operations
+    call = operations[variable]
+    if type(call) is not op.Invoke and type(call := root(code, variable)) is not op.Invoke:
         return NOT_CALLED
-    callee = definition(code, call.callee)
-    if type(callee) is op.Attribute:
+    callee = operations[call.callee]
+    if (
+        type(callee) is op.Attribute
+        or type(callee := definition(code, call.callee)) is op.Attribute
+    ):
         return Called(callee.name, callee.source, call.arguments)
     name = callee.name if type(callee) in (op.Free, op.Import) else ""
     return Called(name or "?", NOTHING, call.arguments)

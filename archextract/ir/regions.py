@@ -87,7 +87,7 @@ def _interrupted(builder: Builder, way: Exit, seen: list[Bindings], node: ast.AS
     count = len(seen)
     joined = builder.names.join(seen, [way.edge] * count, [False] * count, node).copy()
     joined[LAST_CALL] = len(builder.code.terms)
-    return way._replace(bindings=joined)
+    return Exit(way.edge, joined, way.is_live)
 
 
 def try_statement(builder: Builder, node: Try) -> Onward:
@@ -156,7 +156,7 @@ def _handled(builder: Builder, node: Try) -> list[Exit]:
         finished = _clause(builder, handler, region, way.edge, choice.arms[-1])
         region.clauses[-1].is_star = type(node) is ast.TryStar
         if ends and _always_imports(node, handler):
-            finished = [each._replace(is_live=False) for each in finished]
+            finished = [Exit(each.edge, each.bindings, False) for each in finished]
         ends = ends + finished
     return ends
 

@@ -3,8 +3,9 @@
 import ast
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import Any, Literal
+
+from msgspec import Struct, field
 
 from archextract.facts import NOWHERE
 from archextract.ir.hints import last_name, read_hint
@@ -18,8 +19,7 @@ LAST_CALL = -1
 """The key under which bindings hold the latest call on the way here."""
 
 
-@dataclass(slots=True, eq=False)
-class Scope:
+class Scope(Struct, eq=False):
     kind: Literal["module", "class", "function"]
     parent: "Scope | None"
     prefix: str = ""
@@ -42,8 +42,7 @@ class Scope:
     yields: list[int] | None = None
 
 
-@dataclass(slots=True)
-class Body:
+class Body(Struct):
     """A function whose body is still to be lowered."""
 
     node: Definition
@@ -58,8 +57,7 @@ class Body:
         return (mine.lineno, mine.col_offset) < (theirs.lineno, theirs.col_offset)
 
 
-@dataclass(slots=True)
-class ClassDraft:
+class ClassDraft(Struct):
     scope: Scope
     node: ast.ClassDef
     bases: list[Hint] = field(default_factory=list)

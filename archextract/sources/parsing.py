@@ -132,14 +132,16 @@ def _is_parser_overflow(text: str, error: MemoryError) -> bool:
 
 def _is_too_deep(tree: ast.Module, text: str) -> bool:
     """Nodes with too little text to reach the limit are not entered, which is nearly all."""
-    offsets = [0, *accumulate(map(len, text.split("\n")))]
+    offsets = [0, *accumulate(map(len, map(str.lstrip, text.split("\n"))))]
     pending: list[tuple[ast.AST, int]] = [(tree, 0)]
     while pending:
         node, depth = pending.pop()
         if depth > MAX_NESTING:
             return True
-        if isinstance(node, ast.stmt | ast.expr) and not hasattr(node, "decorator_list"):
-            first, last = node.lineno, min(node.end_lineno or node.lineno, len(offsets) - 1)
+        if isinstance(node, (ast.stmt, ast.expr)):
+            decorators = getattr(node, "decorator_list", None)
+            first = (decorators[0] if decorators else node).lineno
+            last = min(node.end_lineno or node.lineno, len(offsets) - 1)
             if first == last:
                 size = (node.end_col_offset or 0) - node.col_offset
             else:

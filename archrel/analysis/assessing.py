@@ -1,6 +1,6 @@
 """From a project to a program with its risks. It needs no numpy, and so starts quickly."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from msgspec.structs import replace
 
@@ -21,16 +21,24 @@ from archrel.caching.snapshot import cache_folder_for
 from archrel.settings.schema import Settings
 
 
-def program_of(project: Project, settings: Settings, progress: Progress = silent) -> Program:
-    """Linked, and with its risks."""
+def program_of(
+    project: Project,
+    settings: Settings,
+    progress: Progress = silent,
+    on_linked: Callable[[Program], None] | None = None,
+) -> Program:
+    """With its risks. `on_linked` gets it early, with its calls, entry points and chances."""
     linked = link(project, progress, cache_folder_for(project.folder, settings))
-    progress("Finding risks", 0, 0)
     entries = unweighed_entries(linked.program, settings)
-    opened = _with_named(linked.program, entries, settings)
-    program = assess(linked, Library(settings.library), {entry.function for entry in opened})
-    program = with_crashes(replace(program, entries=opened))
-    program = with_rare_options(with_outages(program, settings.services))
-    return with_startup(program, startup_share(() if settings.entry else entries, settings))
+    program = replace(linked.program, entries=_with_named(linked.program, entries, settings))
+    startup = startup_share(() if settings.entry else entries, settings)
+    program = with_startup(with_rare_options(program), startup)
+    if on_linked:
+        on_linked(program)
+    progress("Finding risks", 0, 0)
+    opened = {entry.function for entry in program.entries}
+    program = assess(linked._replace(program=program), Library(settings.library), opened)
+    return with_outages(with_crashes(program), settings.services)
 
 
 def _with_named(program: Program, found: Sequence[Entry], settings: Settings) -> tuple[Entry, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from archextract.components.describe import describe_architecture
+from archextract.components.describe import Architecture
 from archextract.components.fixed import unmatched_patterns
 from archextract.program import Program
 from archrel.analysis.failure_rows import failure_rows, observations
@@ -32,17 +32,16 @@ from reports.places import notebooks_of
 _MANY_FUNCTIONS = 2_000
 
 
-def build_analysis(found: Findings) -> Analysis:
+def build_analysis(found: Findings, architecture: Architecture) -> Analysis:
     """The entry points' own figures are nearly half of the work, so another process solves them."""
     system = _system(found)
     pays = len(found.program.functions) >= _MANY_FUNCTIONS and has_spare_core(found.settings.jobs)
     with meanwhile(lambda: tuple(entry_rows(found)), tuple[EntryResult, ...], pays) as entries:
-        return replace(_without_entries(found, system), entries=entries())
+        return replace(_without_entries(found, architecture, system), entries=entries())
 
 
-def _without_entries(found: Findings, system: SystemResult) -> Analysis:
+def _without_entries(found: Findings, architecture: Architecture, system: SystemResult) -> Analysis:
     program, prediction = found.program, found.prediction
-    architecture = describe_architecture(program, found.components)
     return Analysis(
         generation=generation(),
         system=system,

@@ -10,6 +10,7 @@ from archrel.analysis.accepted import Accepted
 from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
 from archrel.analysis.outages import Outages
+from archrel.analysis.passages import Passages
 from archrel.analysis.runs import Runs
 from archrel.settings.schema import Settings
 from reliability.prediction.predict import Prediction
@@ -24,6 +25,7 @@ class Findings:
     settings: Settings
     evidence: Evidence
     runs: Runs
+    passages: Passages
     prediction: Prediction
 
     @cached_property

@@ -1,7 +1,7 @@
 """From the program's call sites to the prediction's links, one for each caller and callee."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -11,8 +11,10 @@ from msgspec.structs import replace as with_fields
 from archextract.entries.around import Around
 from archextract.program import Call, Program, Resolution
 from archrel.analysis.chances import CallChances, supplied_calls
-from archrel.analysis.handlers import Guards, HandlerRules
 from reliability.prediction.system import Link, System
+
+LinkKey = tuple[int, int, bool]
+"""The caller, the callee, and whether only a run as a script makes the call."""
 
 
 class Origin(Struct, frozen=True, gc=False):
@@ -21,7 +23,6 @@ class Origin(Struct, frozen=True, gc=False):
     line: int
     resolution: Resolution | Literal["traced"]
     indirect: bool
-    guards: Guards | None = None
 
 
 @dataclass(frozen=True)
@@ -29,48 +30,39 @@ class CallGraph:
     system: System
     origins: Sequence[Origin]
     """For each of the system's links."""
-    entry_guards: Mapping[int, Guards]
 
 
-def call_graph(program: Program, rules: HandlerRules) -> CallGraph:
-    by_pair: dict[tuple[int, int, bool], list[Call]] = {}
-    blocks_of = [function.facts.control.blocks for function in program.functions]
+def call_graph(program: Program) -> CallGraph:
+    """Without handlers, so that the program's risks need not be known yet."""
+    by_pair = by_link(program, (*program.calls, *supplied_calls(program)))
     chance_of = CallChances(program).of
-    for call in (*program.calls, *supplied_calls(program)):
-        script_only = blocks_of[call.caller][call.block].main_only
-        by_pair.setdefault((call.caller, call.callee, script_only), []).append(call)
-
     links, origins = [], []
     for (caller, callee, script_only), calls in by_pair.items():
         first = calls[0]
         if len(calls) == 1:
             sites = _sites(first)
             chance = weight = chance_of(first)
-            passes, becomes, guards = rules.passage(first.protections, first.detached)
         else:
-            first = min(calls, key=_plainest)
-            chances = list(map(chance_of, calls))
-            chance, weight, sites = (
-                _at_least_one(calls, chances),
-                sum(chances),
-                sum(map(_sites, calls)),
-            )
-            passes, becomes, guards = rules.passage_of_calls(calls, chances, chance)
-        links.append(
-            Link(
-                caller, callee, chance, weight, sites, passes or None, script_only, becomes or None
-            )
-        )
-        origins.append(Origin(first.line, first.resolution, first.indirect, guards or None))
+            first, chances = min(calls, key=_plainest), list(map(chance_of, calls))
+            chance, weight = at_least_one(calls, chances), sum(chances)
+            sites = sum(map(_sites, calls))
+        links.append(Link(caller, callee, chance, weight, sites, None, script_only))
+        origins.append(Origin(first.line, first.resolution, first.indirect))
     for module, package in _packages_above(program):
         if (module, package, False) not in by_pair:
             links.append(Link(module, package, 1.0, 1.0, 0.0))
             origins.append(Origin(1, "import", False))
     top_level = [program.top_level[function.module] for function in program.functions]
-    wrappings = (rules.passage(function.wrapping) for function in program.functions)
-    decorated = [(index, passage) for index, passage in enumerate(wrappings) if passage.passes]
-    system = System(top_level, links, {function: p.passes for function, p in decorated})
-    return CallGraph(system, origins, {function: p.guards for function, p in decorated})
+    return CallGraph(System(top_level, links), origins)
+
+
+def by_link(program: Program, calls: Iterable[Call]) -> dict[LinkKey, list[Call]]:
+    found: dict[LinkKey, list[Call]] = {}
+    blocks_of = [function.facts.control.blocks for function in program.functions]
+    for call in calls:
+        script_only = blocks_of[call.caller][call.block].main_only
+        found.setdefault((call.caller, call.callee, script_only), []).append(call)
+    return found
 
 
 def with_surroundings(graph: CallGraph, program: Program, around: Sequence[Around]) -> CallGraph:
@@ -88,7 +80,7 @@ def with_surroundings(graph: CallGraph, program: Program, around: Sequence[Aroun
             links[place] = with_fields(links[place], chance=chance)
     system = replace(graph.system, links=links)
     system.run_graph.paths.take_over(graph.system.run_graph.paths)
-    return CallGraph(system, origins, graph.entry_guards)
+    return CallGraph(system, origins)
 
 
 def _sites(call: Call) -> float:
@@ -99,7 +91,7 @@ def _plainest(call: Call) -> tuple[bool, bool, int]:
     return call.indirect, call.resolution == "guess", call.line
 
 
-def _at_least_one(calls: Sequence[Call], chances: Sequence[float]) -> float:
+def at_least_one(calls: Sequence[Call], chances: Sequence[float]) -> float:
     """Sites in one block run together; blocks are taken to run independently."""
     by_block: dict[int, float] = {}
     for call, chance in zip(calls, chances, strict=True):

@@ -1,6 +1,8 @@
 """Follows the exception of a service that is down, from its call up to the entry points."""
 
 import heapq
+import math
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -18,6 +20,8 @@ from reliability.prediction.system import FATAL
 _REPEAT = 0.5
 """Any chance below 1 shows the retries. It is divided out again."""
 _MOST_RETRIES = 100
+_DONE = -math.inf, 0.0
+"""The rank of what the search has passed, which no path can better."""
 _OPEN: set[tuple[Protections, bool]] = {((), False)}
 
 Place = tuple[int, int]
@@ -27,7 +31,6 @@ Place = tuple[int, int]
 class Flight(NamedTuple):
     """An exception on its way out of a function."""
 
-    function: int
     exception: str
     is_stopped: bool = False
     """A handler has taken it, or it is in another thread. The prediction lets a part go on."""
@@ -90,7 +93,7 @@ class Outages:
         self._script_only = {(c.caller, c.callee) for c in links if c.script_only}
         self._script_only -= {(c.caller, c.callee) for c in links if not c.script_only}
         self._ways: dict[int, list[_Way]] = {}
-        self._spreads: dict[tuple[Flight, bool], Spread] = {}
+        self._spreads: dict[tuple[int, Flight, bool], Spread] = {}
         self._crossings: dict[tuple[Protections, str], Crossing] = {}
 
     def crossing(self, protections: Protections, exception: str) -> Crossing:
@@ -103,36 +106,35 @@ class Outages:
             self._crossings[protections, exception] = known
         return known
 
-    def spread(self, start: Flight, in_script: bool) -> Spread:
+    def spread(self, function: int, flight: Flight, in_script: bool) -> Spread:
         """By Dijkstra's search for the likeliest paths, over functions and what is left of it."""
-        if (start, in_script) in self._spreads:
-            return self._spreads[start, in_script]
-        spread = self._spreads[start, in_script] = Spread()
-        waiting = [(-1.0, start, 1.0, in_script)]
-        best: dict[tuple[Flight, bool], tuple[float, float]] = {(start, in_script): (-1.0, 1.0)}
-        seen = set[tuple[Flight, bool]]()
+        if (function, flight, in_script) in self._spreads:
+            return self._spreads[function, flight, in_script]
+        spread = self._spreads[function, flight, in_script] = Spread()
+        waiting = [(-1.0, function, flight, 1.0, in_script)]
+        best: dict[Flight, dict[int, tuple[float, float]]] = defaultdict(dict)
+        """By function. One that only runs as a script stands under its complement."""
         while waiting:
-            negated, flight, passes, is_script_only = heapq.heappop(waiting)
-            if (flight, is_script_only) in seen:
+            negated, function, flight, passes, is_script_only = heapq.heappop(waiting)
+            known, place = best[flight], ~function if is_script_only else function
+            if known.get(place) is _DONE:
                 continue
-            seen.add((flight, is_script_only))
-            if flight.function in self._weights:
-                self._leave(spread, flight, -negated, passes)
-            ways = () if is_script_only else self._ways_from(flight.function)
+            known[place] = _DONE
+            if function in self._weights:
+                self._leave(spread, function, flight, -negated, passes)
+            ways = () if is_script_only else self._ways_from(function)
             for caller, chance, protections, detached, script_only in ways:
                 if -negated * chance <= NEGLIGIBLE:
                     break
-                crossed, share = (
-                    self._cross(spread, flight, protections) if protections else (flight, 1.0)
-                )
-                _, exception, is_stopped, retries = crossed
-                if detached:
-                    exception, is_stopped = FATAL, True
-                onward = Flight(caller, exception, is_stopped, retries)
-                rank = negated * chance, passes * share
-                if rank <= best.setdefault((onward, script_only), rank):
-                    best[onward, script_only] = rank
-                    heapq.heappush(waiting, (rank[0], onward, rank[1], script_only))
+                onward, ranks, rank = flight, known, (negated * chance, passes)
+                if protections or detached:
+                    onward, share = self._cross(spread, flight, protections)
+                    onward = Flight(FATAL, True, onward.retries) if detached else onward
+                    ranks, rank = best[onward], (negated * chance, passes * share)
+                place = ~caller if script_only else caller
+                if place not in ranks or rank < ranks[place]:
+                    ranks[place] = rank
+                    heapq.heappush(waiting, (rank[0], caller, onward, rank[1], script_only))
         return spread
 
     def _ways_from(self, function: int) -> list[_Way]:
@@ -158,10 +160,11 @@ class Outages:
             spread.handlers.update(map(place_of, filter(None, [crossing.stop])))
         retries = min(flight.retries + crossing.further_attempts, _MOST_RETRIES)
         is_stopped = flight.is_stopped or crossing.stop is not None
-        return Flight(flight.function, crossing.exception, is_stopped, retries), crossing.passes
+        return Flight(crossing.exception, is_stopped, retries), crossing.passes
 
-    def _leave(self, spread: Spread, flight: Flight, chance: float, passes: float) -> None:
-        entry = flight.function
+    def _leave(
+        self, spread: Spread, entry: int, flight: Flight, chance: float, passes: float
+    ) -> None:
         flight, share = self._cross(spread, flight, self._functions[entry].wrapping)
         spread.needing.setdefault(entry, chance)
         if not flight.is_stopped:

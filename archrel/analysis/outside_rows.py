@@ -86,7 +86,7 @@ class OutsideServices:
                     own = outages.crossing(call.protections, call.outage.begins)
                 block = function.facts.control.blocks[call.block]
                 is_stopped = own.stop is not None or not call.outage
-                spread = outages.spread(Flight(index, own.exception, is_stopped), block.main_only)
+                spread = outages.spread(index, Flight(own.exception, is_stopped), block.main_only)
                 rows = [
                     row
                     for row, risk in enumerate(function.risks)

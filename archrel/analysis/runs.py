@@ -7,7 +7,7 @@ from archextract.entries.around import main_with_hooks, surroundings
 from archextract.entries.entry import Entry
 from archextract.entries.find import find_entries
 from archextract.program import Program
-from archrel.analysis.links import CallGraph, Origin, with_surroundings
+from archrel.analysis.links import CallGraph, Origin, call_graph, with_surroundings
 from archrel.analysis.starts import (
     calls_per_run,
     named_entries,
@@ -18,8 +18,9 @@ from archrel.analysis.starts import (
 from archrel.evidence.traces import TracedUsage
 from archrel.settings.schema import Settings
 from reliability.prediction.model import CountedUsage, Profile
+from reliability.prediction.predict import usage_under
 from reliability.prediction.system import Link
-from reliability.prediction.usage import breadth_of
+from reliability.prediction.usage import Usage, breadth_of
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,10 @@ class Runs:
     profile: Profile
 
 
-def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Runs:
+def estimated_runs(program: Program, settings: Settings) -> Runs:
+    """Their graph has no handlers yet."""
+    graph = call_graph(program)
+
     def breadth(functions: Sequence[int]) -> list[float]:
         return list(breadth_of(graph.system, functions).tolist())
 
@@ -45,6 +49,12 @@ def estimated_runs(program: Program, graph: CallGraph, settings: Settings) -> Ru
     graph = with_surroundings(graph, program, around)
     startup, calls = startup_share(entries, settings), calls_per_run(entries, settings)
     return Runs(graph, entries, Profile(weights, startup, calls=calls))
+
+
+def estimated_usage(program: Program, settings: Settings) -> tuple[Runs, Usage]:
+    """Both follow from the calls alone, so they need not wait for the risks."""
+    runs = estimated_runs(program, settings)
+    return runs, usage_under(runs.graph.system, runs.profile, settings.assumptions.faint_usage)
 
 
 def traced_runs(static: CallGraph, traced: TracedUsage) -> Runs:
@@ -91,16 +101,9 @@ def _traced_graph(static: CallGraph, traced: TracedUsage) -> CallGraph:
                 passes,
                 becomes=link.becomes if link else None,
             ),
-            Origin(
-                origin.line if origin else 0,
-                "traced",
-                (caller, callee) in traced.indirect,
-                origin.guards if origin else None,
-            ),
+            Origin(origin.line if origin else 0, "traced", (caller, callee) in traced.indirect),
         )
     ordered = [pairs[pair] for pair in sorted(pairs)]
     return CallGraph(
-        replace(system, links=[link for link, _ in ordered]),
-        [origin for _, origin in ordered],
-        static.entry_guards,
+        replace(system, links=[link for link, _ in ordered]), [origin for _, origin in ordered]
     )

@@ -1,10 +1,12 @@
 """The steps of an analysis once there is a program: group, gather evidence, predict."""
 
 from collections.abc import Sequence
+from dataclasses import replace as with_fields
 from pathlib import Path
 
 from msgspec.structs import replace
 
+from archextract.components.describe import describe_architecture
 from archextract.components.recover import Component, recover_components
 from archextract.program import Program
 from archextract.progress import Progress, silent
@@ -16,11 +18,13 @@ from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.links import call_graph
 from archrel.analysis.observed import with_observed
 from archrel.analysis.outside_rows import OutsideServices
-from archrel.analysis.runs import estimated_runs, traced_runs
+from archrel.analysis.passages import Passages
+from archrel.analysis.runs import Runs, estimated_usage, traced_runs
 from archrel.caching.snapshot import cache_folder_for, open_project
 from archrel.settings.schema import Settings
 from reliability.prediction.model import Model
 from reliability.prediction.predict import predict
+from reliability.prediction.usage import Usage
 from reports.analysis.result import Analysis
 from reports.analysis.study import Study
 
@@ -51,8 +55,10 @@ def study_program(
     settings: Settings,
     progress: Progress = silent,
 ) -> Study:
-    found = find(program, components, settings, progress)
-    return study_of(found, build_analysis(found))
+    cache_folder = cache_folder_for(program.project.folder, settings)
+    evidence = gather_evidence(program, components, settings, cache_folder, progress)
+    found = find(program, components, settings, evidence)
+    return study_of(found, build_analysis(found, describe_architecture(program, components)))
 
 
 def study_of(found: Findings, analysis: Analysis) -> Study:
@@ -71,20 +77,19 @@ def find(
     program: Program,
     components: Sequence[Component],
     settings: Settings,
-    progress: Progress = silent,
-    evidence: Evidence | None = None,
+    evidence: Evidence,
+    estimated: tuple[Runs, Usage] | None = None,
 ) -> Findings:
+    """`estimated` is what `estimated_usage` gives, where that is known already."""
     assumptions = settings.assumptions
-    cache_folder = cache_folder_for(program.project.folder, settings)
-    evidence = evidence or gather_evidence(program, components, settings, cache_folder, progress)
-    progress("Predicting", 0, 0)
     services = given_services(program, settings.services)
     rules = handler_rules(program, assumptions, services)
-    graph = call_graph(program, rules)
+    passages = Passages(program, rules)
     if evidence.traced:
-        runs = traced_runs(graph, evidence.traced)
+        runs, usage = traced_runs(passages.put_on(call_graph(program)), evidence.traced), None
     else:
-        runs = estimated_runs(program, graph, settings)
+        runs, usage = estimated or estimated_usage(program, settings)
+        runs = with_fields(runs, graph=passages.put_on(runs.graph))
     home = {module: i for i, component in enumerate(components) for module in component.modules}
     model = Model(
         functions=model_functions(program, evidence, rules),
@@ -98,5 +103,5 @@ def find(
     profile = replace(
         runs.profile, runs=evidence.runs, failures=evidence.failures, method=settings.model
     )
-    prediction = with_observed(predict(model, profile), program, evidence)
-    return Findings(program, components, settings, evidence, runs, prediction)
+    prediction = with_observed(predict(model, profile, usage), program, evidence)
+    return Findings(program, components, settings, evidence, runs, passages, prediction)

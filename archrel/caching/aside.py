@@ -5,6 +5,7 @@ result or the same error.
 """
 
 import os
+import queue
 import signal
 import sys
 import threading
@@ -21,11 +22,12 @@ from archextract.reading.gather import processors
 from archextract.reading.workers import receive, send
 
 T = TypeVar("T")
-Work = Callable[[Progress], bytes]
+Work = Callable[[Progress, Callable[[bytes], None]], None]
+"""It tells its progress, and hands over each of its results as soon as it has it."""
 
 _THREADS = Path("/proc/self/task")
 _message = msgpack.Decoder(tuple[str, int, int] | None)
-"""A step of the progress, or None before the result."""
+"""A step of the progress, or None before a result."""
 
 
 class Aside:
@@ -36,16 +38,13 @@ class Aside:
                 self._child = _fork(work)
 
     def result(self, progress: Progress) -> bytes | None:
-        """None if the work is still to be done."""
-        try:
-            with suppress(EOFError):
-                if self._child:
-                    while step := _message.decode(receive(self._child[1])):
-                        progress(*step)
-                    return receive(self._child[1])
-            return None
-        finally:
-            self.stop()
+        """The next one. None if the work is still to be done."""
+        with suppress(EOFError):
+            if self._child:
+                while step := _message.decode(receive(self._child[1])):
+                    progress(*step)
+                return receive(self._child[1])
+        return None
 
     def stop(self) -> None:
         if self._child:
@@ -66,7 +65,7 @@ def meanwhile(make: Callable[[], T], value_type: Any, pays: bool) -> Iterator[Ca
     if not pays:
         yield make
         return
-    aside = Aside(lambda _: msgpack.encode(make()))
+    aside = Aside(lambda _, hand_over: hand_over(msgpack.encode(make())))
 
     def value() -> T:
         encoded = aside.result(silent)
@@ -101,11 +100,24 @@ def _fork(work: Work) -> tuple[int, IO[bytes]]:
 
 
 def _serve(work: Work, replies: IO[bytes], parent: int) -> NoReturn:
+    """A thread writes to the pipe, so that the work goes on while the parent is busy."""
+    outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+
+    def write() -> None:
+        with suppress(OSError):
+            for message in iter(outbox.get, None):
+                send(replies, message)
+
+    def hand_over(result: bytes) -> None:
+        outbox.put(msgpack.encode(None))
+        outbox.put(result)
+
     try:
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-        result = work(lambda *step: send(replies, msgpack.encode(step)))
-        send(replies, msgpack.encode(None))
-        send(replies, result)
+        (writer := threading.Thread(target=write)).start()
+        work(lambda *step: outbox.put(msgpack.encode(step)), hand_over)
+        outbox.put(None)
+        writer.join()
     finally:
         os._exit(0)
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from msgspec import ValidationError, msgpack
 
@@ -33,6 +33,8 @@ from archrel.settings.schema import Settings
 if TYPE_CHECKING:
     from archrel.analysis.evidence import Evidence
     from archrel.analysis.findings import Findings
+    from archrel.analysis.runs import Runs
+    from reliability.prediction.usage import Usage
     from reports.analysis.result import Analysis
     from reports.analysis.study import Study
 
@@ -91,7 +93,8 @@ class Snapshot:
         self._reading, self._progress = reading, progress
         self._cache_folder = cache_folder_for(self.outline.folder, settings)
         self._aside: Aside | None = None
-        self._new: dict[str, object] = {}
+        self._new: list[tuple[Callable[[], str], object]] = []
+        """What is to be stored. Most keys cannot be told before the program is made."""
         self._key = keys.program_key(self.outline, settings) if self._cache_folder else ""
         self._answers: dict[Question, bool] | None = self._store(dict[Question, bool]).get(
             self._key
@@ -107,11 +110,11 @@ class Snapshot:
         if self._aside:
             self._aside.stop()
         # Some steps read sources again, and may have met a later version than the key names.
-        if self._new and _is_still_on_disk(self.outline):
+        if self._new and self._answers is not None and _is_still_on_disk(self.outline):
             with self._store(Any) as store:
-                for key, value in self._new.items():
+                for key, value in self._new:
                     with suppress(*_UNSTORABLE):
-                        store.put(key, value)
+                        store.put(key(), value)
         self._new.clear()
 
     def kept(self, name: object, value_type: Any, make: Callable[[], T]) -> T:
@@ -123,7 +126,12 @@ class Snapshot:
         if self._answers is not None or not has_spare_core(self.settings.jobs):
             return False
         project = self._project
-        self._aside = Aside(lambda progress: packed(self._assessed(project, progress)))
+
+        def work(progress: Progress, hand_over: Callable[[bytes], None]) -> None:
+            program = self._assessed(project, progress, lambda linked: hand_over(packed(linked)))
+            hand_over(packed(program))
+
+        self._aside = Aside(work)
         return True
 
     @cached_property
@@ -131,9 +139,12 @@ class Snapshot:
         project = self._project
         if self._answers is not None and (stored := self._store(bytes).get(self._program_key())):
             return unpacked(stored, project)
-        if encoded := self._aside and self._aside.result(self._progress):
+        if self._aside:
+            encoded = self._packed_linked and self._aside.result(self._progress)
+            self._aside.stop()
             with suppress(*_UNSTORABLE):
-                return self._adopted(encoded)
+                if encoded:
+                    return self._adopted(encoded)
         program = self._assessed(project, self._progress)
         if self.lines >= LARGE_LINES:
             gc.collect()  # the solvers' graphs are cycles
@@ -147,7 +158,7 @@ class Snapshot:
         def recover() -> tuple[Component, ...]:
             from archrel.analysis.study import components_of
 
-            program = self.program
+            program = self._linked
             self._progress("Finding components", 0, 0)
             return components_of(program, self.settings)
 
@@ -167,16 +178,22 @@ class Snapshot:
     def findings(self) -> "Findings":
         from archrel.analysis.study import find
 
-        return find(self.program, self.components, self.settings, self._progress, self.evidence)
+        components = self.components
+        estimated = None if self.settings.trace else self._estimated_usage()
+        program, evidence = self.program, self.evidence
+        self._progress("Predicting", 0, 0)
+        return find(program, components, self.settings, evidence, estimated)
 
     @cached_property
     def analysis(self) -> "Analysis":
         from reports.analysis.result import Analysis
 
         def build() -> Analysis:
+            from archextract.components.describe import describe_architecture
             from archrel.analysis.document import build_analysis
 
-            analysis = build_analysis(self.findings)
+            architecture = describe_architecture(self._linked, self.components)
+            analysis = build_analysis(self.findings, architecture)
             with suppress(*_UNSTORABLE):  # as the cache gives it, which makes 0.0 of a 0
                 return msgpack.decode(msgpack.encode(analysis), type=Analysis)
             return analysis
@@ -195,17 +212,47 @@ class Snapshot:
         del self._reading  # a large project's takes much memory
         return project
 
+    @cached_property
+    def _packed_linked(self) -> bytes | None:
+        return self._aside.result(self._progress) if self._aside else None
+
+    @cached_property
+    def _linked(self) -> Program:
+        """For what needs no risks, and so can be done while the other process finds them."""
+        with suppress(*_UNSTORABLE):
+            if self._answers is None and self._packed_linked:
+                return unpacked(self._packed_linked, self._project)
+        return self.program
+
+    def _estimated_usage(self) -> "tuple[Runs, Usage]":
+        from archrel.analysis.runs import estimated_usage
+        from archrel.caching.runs import StoredRuns
+
+        def key() -> tuple[str, str]:
+            return "runs", self._settings_key
+
+        if stored := self._looked_up(key, StoredRuns):
+            return cast(StoredRuns, stored).restored()
+        runs, usage = estimated_usage(self._linked, self.settings)
+        self._keep(key, StoredRuns.of(runs, usage))
+        return runs, usage
+
     def _adopted(self, encoded: bytes) -> Program:
         program = unpacked(encoded, self._project)
         self._answers = program.disk_answers
         if self._cache_folder:
-            self._new |= {self._key: self._answers, self._program_key(): encoded}
+            self._new += [(lambda: self._key, self._answers), (self._program_key, encoded)]
         return program
 
-    def _assessed(self, project: Project, progress: Progress) -> Program:
+    def _assessed(
+        self,
+        project: Project,
+        progress: Progress,
+        on_linked: Callable[[Program], None] | None = None,
+    ) -> Program:
         from archrel.analysis.assessing import program_of
 
-        return program_of(project, keys.for_program(self.settings), progress)
+        return program_of(project, keys.for_program(self.settings), progress, on_linked)
 
     @cached_property
     def _evidence_key(self) -> str:
@@ -219,18 +266,25 @@ class Snapshot:
         return keys.digest_of(self._program_key(), keys.results_key(self.outline, self.settings))
 
     def _program_key(self) -> str:
-        answers = self.program.disk_answers if self._answers is None else self._answers
-        return keys.digest_of(self._key, sorted(answers.items()))
+        assert self._answers is not None
+        return keys.digest_of(self._key, sorted(self._answers.items()))
 
     def _kept(self, parts: Callable[[], object], value_type: Any, make: Callable[[], T]) -> T:
-        if self._cache_folder is None:
-            return make()
-        key = keys.digest_of(parts())
-        value: T | None = self._store(value_type).get(key)
+        value: T | None = self._looked_up(parts, value_type)
         if value is None:
             value = make()
-            self._new[key] = value
+            self._keep(parts, value)
         return value
+
+    def _looked_up(self, parts: Callable[[], object], value_type: Any) -> Any:
+        """Nothing is known of a program that is new."""
+        if self._cache_folder is None or self._answers is None:
+            return None
+        return self._store(value_type).get(keys.digest_of(parts()))
+
+    def _keep(self, parts: Callable[[], object], value: object) -> None:
+        if self._cache_folder:
+            self._new.append((lambda: keys.digest_of(parts()), value))
 
     def _store(self, value_type: Any) -> Store[Any]:
         folder = self._cache_folder and self._cache_folder / _FOLDER

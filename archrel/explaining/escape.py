@@ -58,14 +58,14 @@ def guards_above(found: Findings, index: int, terms: Sequence[EscapeTerm]) -> tu
 
 def _guards(found: Findings, pending: list[tuple[int, str]]) -> Iterator[handlers.Guard]:
     """Breadth first, up the calls by which these functions' exceptions are held back."""
-    graph, seen = found.runs.graph, set(pending)
+    links, seen = found.runs.graph.system.links, set(pending)
     for function, exception in pending:
         for inflow in found.prediction.escape_derivation(function, exception).inflows:
             if inflow.link is None:
-                yield from graph.entry_guards.get(function, {}).get(exception, ())
+                yield from found.passages.guards_around(function, exception)
                 continue
-            yield from (graph.origins[inflow.link].guards or {}).get(exception, ())
-            above = graph.system.links[inflow.link].caller, inflow.becomes
+            yield from found.passages.guards_on(links[inflow.link], exception)
+            above = links[inflow.link].caller, inflow.becomes
             if inflow.onward < 1 and above not in seen:
                 seen.add(above)
                 pending.append(above)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from archextract.progress import Progress, silent
 from archrel.analysis.planning.plan import Planner
-from archrel.caching.snapshot import open_project
+from archrel.caching.snapshot import PREDICTING, open_project
 from archrel.explaining.function import function_story
 from archrel.explaining.part import functions_of, part_story
 from archrel.explaining.subject import Subjects
@@ -15,7 +15,7 @@ from reports.explanation.result import Explanation, Kind, Namesake
 def explain(
     name: str, kind: Kind | None, path: Path, settings: Settings, progress: Progress = silent
 ) -> Explanation:
-    with open_project(path, settings, progress) as snapshot:
+    with open_project(path, settings, progress, PREDICTING) as snapshot:
         subject, others = Subjects(snapshot.program, snapshot.components, kind).one(name)
         found, analysis = snapshot.findings, snapshot.analysis
         is_function = subject.kind == "function"

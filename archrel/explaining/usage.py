@@ -33,14 +33,12 @@ def _calls_along(found: Findings, analysis: Analysis, path: list[int]) -> Iterat
 
 
 def _entry_shares(found: Findings, index: int) -> tuple[EntryShare, ...]:
-    entries, system = found.runs.entries, found.runs.graph.system
-    graph, shares = system.run_graph, []
+    start_of = found.runs.graph.system.run_graph.start_of.tolist()
     # Top-level code works for a run only as a script, which starts at a node of its own.
-    target = graph.start_of[index]
-    starts = graph.start_of[[entry.function for entry in entries]]
-    for reach in found.prediction.usage.reach.from_each(starts):
-        here = reach.node == target
-        for row, chance in zip(reach.row[here].tolist(), reach.chance[here].tolist(), strict=True):
-            entry = entries[row]
-            shares.append(EntryShare(found.ids[entry.function], entry.reason, entry.weight, chance))
+    reach = found.prediction.usage.reach.to(start_of[index]).tolist()
+    shares = [
+        EntryShare(found.ids[entry.function], entry.reason, entry.weight, chance)
+        for entry in found.runs.entries
+        if (chance := reach[start_of[entry.function]])
+    ]
     return tuple(sorted(shares, key=lambda share: -share.weight * share.chance))

@@ -82,6 +82,10 @@ class PathGraph:
             for source, (start, end) in zip(some, pairwise(bounds), strict=True):
                 yield source, (nodes[start:end], chances[start:end])
 
+    def to(self, target: int) -> Floats:
+        """The likeliest path from each node to this one, unless it is negligible."""
+        return _chance(dijkstra(self._matrix.T, indices=[target], limit=-np.log(NEGLIGIBLE))[0])
+
     def from_any(self, weights: Floats) -> tuple[Floats, Indices]:
         """The best `weight x path` to each node, and the node before it there (-1 for none)."""
         sources = np.flatnonzero(weights > 0)

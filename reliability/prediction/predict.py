@@ -22,14 +22,23 @@ from reliability.prediction.model import Function, Method, Model, Profile
 from reliability.prediction.paths import PathGraph
 from reliability.prediction.reach import ReachGraph
 from reliability.prediction.sampling import at_quantile, share_at_quantile
-from reliability.prediction.system import Escapes
-from reliability.prediction.usage import Entries, Usage, estimate_usage, in_any_of, with_faint_usage
+from reliability.prediction.system import Escapes, System
+from reliability.prediction.usage import (
+    Entries,
+    Usage,
+    estimate_usage,
+    in_any_of,
+    weights_of,
+    with_faint_usage,
+)
 from reliability.prediction.with_callees import CallSolver
 from reliability.solution import Solution
 
 
-def predict(model: Model, profile: Profile) -> "Prediction":
-    usage, analysis = _usage(model, profile), EscapeAnalysis(model.system)
+def predict(model: Model, profile: Profile, usage: Usage | None = None) -> "Prediction":
+    """`usage` is what `usage_under` gives, where that is known already."""
+    usage = usage or usage_under(model.system, profile, model.assumptions.faint_usage)
+    analysis = EscapeAnalysis(model.system)
     escapes = analysis.escapes(usage.of_reached(), _entered(profile))
     return Prediction(model, profile, usage, escapes, analysis)
 
@@ -40,15 +49,14 @@ def _entered(profile: Profile) -> Entries:
     return dict(zip(profile.entries, shares.tolist(), strict=True))
 
 
-def _usage(model: Model, profile: Profile) -> Usage:
-    system, faint = model.system, model.assumptions.faint_usage
+def usage_under(system: System, profile: Profile, faint: float) -> Usage:
+    """It does not depend on the system's handlers."""
     if profile.counted is None:
         return estimate_usage(
             system, profile.entries, faint, startup=profile.startup, calls=profile.calls
         )
-    total, starts = np.zeros((2, system.size))
+    total, starts = np.zeros(system.size), weights_of(system, profile.entries)
     total[list(profile.counted.total)] = list(profile.counted.total.values())
-    starts[list(profile.entries)] = list(profile.entries.values())
     running = total.copy()
     running[list(profile.counted.only_on_import)] = 0.0
     paths = PathGraph(system.size, system.callers, system.callees, system.chances)

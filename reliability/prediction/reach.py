@@ -57,6 +57,18 @@ class ReachGraph:
             both = csr_array((chance, (row, node)), shape).maximum(floor).tocoo()
             yield Reach(both.row.astype(np.intp) + first, both.col.astype(np.intp), both.data)
 
+    def to(self, target: int) -> Floats:
+        """Each node's reach of this one: a column of what `from_each` gives by rows."""
+        size, onward = self._graph.paths.size, self.leads_onward
+        tails, heads, chances = self._tails[onward], self._heads[onward], self._chances[onward]
+        reach, before = np.zeros(size), np.ones(size)
+        while not np.array_equal(reach, before):  # each round settles one more level of callers
+            chance = chances * reach[heads]
+            missed = np.log1p(-np.minimum(chance, _ALMOST_ONE)) * (chance > NEGLIGIBLE * _CLEARLY)
+            before, reach = reach, -np.expm1(np.bincount(tails, missed, size))
+            reach[reach >= _ALMOST_ONE] = reach[target] = 1.0
+        return np.maximum(reach, self._graph.paths.to(target))
+
     @cached_property
     def _rows(self) -> "_Rows":
         """Callees first: each round takes all the functions whose callees are done."""

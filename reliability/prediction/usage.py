@@ -50,7 +50,7 @@ def estimate_usage(
 
     `imported` adds runs that only import a module, by its top-level code.
     """
-    weights, loaded = _as_array(system, entries), _as_array(system, imported or {})
+    weights, loaded = weights_of(system, entries), weights_of(system, imported or {})
     reach = ReachGraph(system, weights)
     called, caller = _usage_by_calls(system, reach, weights)
     np.add.at(loaded, np.asarray(system.top_level, dtype=np.intp), weights)
@@ -98,7 +98,7 @@ def with_faint_usage(
     )
 
 
-def _as_array(system: System, entries: Entries) -> Floats:
+def weights_of(system: System, entries: Entries) -> Floats:
     weights = np.zeros(system.size)
     weights[list(entries)] = list(entries.values())
     return weights

@@ -17,8 +17,12 @@ def check_arguments(scene: Scene, call: op.Invoke) -> None:
     targets = scene.inference.callers.targets(scene.file, call)
     if not targets or call.mode != "written":
         return
-    faults = [argument_fault(target.routine.signature, target.shift, call) for target in targets]
-    if not all(faults) or not all(_is_plain(scene, target) for target in targets):
+    faults = []
+    for target in targets:
+        faults.append(argument_fault(target.routine.signature, target.shift, call))
+        if not faults[-1]:
+            return
+    if not all(_is_plain(scene, target) for target in targets):
         return
     if type(definition(scene.code, call.callee)) not in _NAMED:
         return  # a function that is passed around may be called in several ways, by its signature

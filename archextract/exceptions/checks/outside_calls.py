@@ -87,7 +87,8 @@ class OutsideCalls:
             if kind.form is OUTSIDE:
                 name, receiver = kind.name, kind.receiver
                 if (
-                    kind.exact
+                    call.arguments
+                    and kind.exact
                     and name.lstrip("_").startswith(_STRICT)
                     and self._is_only(callees, name, done)
                 ):
@@ -117,7 +118,7 @@ class OutsideCalls:
             self._scene.report_unproven(failure._replace(begins="library"), (site.source,))
 
     def _is_only(self, callees: Value, name: str, done: set[str]) -> bool:
-        return not done and all(kind.name == name for kind in seen(callees))
+        return not done and (len(callees) == 1 or all(k.name == name for k in seen(callees)))
 
     def _guessed(self, call: op.Invoke, callee: Kind) -> str:
         scene = self._scene

@@ -41,8 +41,9 @@ class Checks:
         scene = Scene(self._inference, self.conditions, self._witnesses, file)
         checks = self._table(scene)
         for site in file.operations:
-            for check in checks.get(type(site), ()):
-                check(site)
+            if (kind := type(site)) in checks:
+                for check in checks[kind]:
+                    check(site)
         return scene
 
     def _table(self, scene: Scene) -> dict[type, tuple[Check, ...]]:

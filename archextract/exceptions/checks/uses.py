@@ -55,8 +55,9 @@ class Uses:
     def invoke(self, site: op.Invoke) -> None:
         if site.mode == "written":
             self._refuse(site, site.callee, _DATA, "cannot be called")
-            for spread in filter(None, (site.spread, site.spread_keywords)):
-                self._refuse(site, spread, _NUMBERS, "cannot be spread")
+            for spread in (site.spread, site.spread_keywords):
+                if spread:
+                    self._refuse(site, spread, _NUMBERS, "cannot be spread")
 
     def item(self, site: op.Item) -> None:
         self._need(site, site.source, "has no items", "__getitem__")
@@ -109,9 +110,11 @@ class Uses:
     def _need(self, site: op.Site, variable: int, trouble: str, *methods: str) -> None:
         """Any one of the special methods will do."""
         value = self._scene.value(variable)
+        if not (lacking := self._members.lacking(value, methods[0])):
+            return
         bad = [
             kind
-            for kind in self._members.lacking(value, methods[0])
+            for kind in lacking
             if kind.form not in (CLASS, MODULE, OUTSIDE)
             and all(kind in self._members.lacking(value, other) for other in methods[1:])
         ]

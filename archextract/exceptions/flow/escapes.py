@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from archextract.entries.entry import Entry
 from archextract.exceptions.flow.bits import Begins, Ending, Thrown
-from archextract.exceptions.flow.fates import Fate, Fates
+from archextract.exceptions.flow.fates import UNREACHED, Fate, Fates
 from archextract.exceptions.flow.propagation import Propagation
 from archextract.exceptions.flow.refusals import Refusals
 from archextract.exceptions.flow.witnesses import Witness, Witnesses
@@ -78,7 +78,7 @@ class ExceptionFlow:
     def fate_above(self, node: int) -> Fate:
         """Where no run is seen to come, a refusal is still taken for one."""
         fate = self.fates.of[node]
-        return fate if any(fate) else Fate(refusal=self._usually_refused)
+        return fate if fate != UNREACHED else Fate(refusal=self._usually_refused)
 
     def refused(self, function: int) -> int:
         """The exceptions that are a refusal when they come out of it."""

@@ -1,8 +1,9 @@
 """How an exception that leaves a function can end: the flow, read from the entry points down."""
 
-from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from archextract.entries.entry import Entry
 from archextract.exceptions.catching import CATCH_ALL
@@ -11,7 +12,7 @@ from archextract.exceptions.flow.propagation import Propagation
 from archextract.exceptions.flow.refusals import Refusals
 
 
-class Fate(NamedTuple):
+class Fate(Struct, frozen=True, gc=False):
     """The exceptions that can end in each way. One that no run reaches is in none."""
 
     crash: int = 0
@@ -19,28 +20,32 @@ class Fate(NamedTuple):
     handled: int = 0
 
     def joined(self, other: "Fate") -> "Fate":
-        return Fate(self[0] | other[0], self[1] | other[1], self[2] | other[2])
+        return Fate(
+            self.crash | other.crash, self.refusal | other.refusal, self.handled | other.handled
+        )
+
+
+UNREACHED = Fate()
 
 
 class Fates:
     def __init__(self, flow: Propagation, refusals: Refusals, entries: Sequence[Entry]) -> None:
         self._flow = flow
         self._bits = flow.bits
-        self.of = [Fate()] * len(flow.function_of)
+        self.of = [UNREACHED] * len(flow.function_of)
         """By node."""
-        program, pending = flow.program, deque[int]()
+        program = flow.program
         for entry in entries:
             refused = refusals.at(entry)
             ending = Fate(flow.bits.in_flight & ~refused, refused)
             loading = program.top_level[program.functions[entry.function].module]
             for node in (flow.node(entry.function), loading):
                 self.of[node] = self.of[node].joined(ending)
-                pending.append(node)
-        self._spread(deque(dict.fromkeys(pending)))
+        self._spread()
 
     def inside(self, passage: Passage, above: Fate) -> Fate:
         """Of what is raised within these protections."""
-        if passage is self._bits.open or above == Fate():
+        if passage is self._bits.open or above == UNREACHED:
             return above
         passes = passage.passes
         fate = Fate(
@@ -56,23 +61,20 @@ class Fates:
                 fate = fate.joined(Fate(refusal=taken) if handler.refuses else Fate(handled=taken))
                 continue
             onward = self.inside(self._bits.passage(outer), above)
-            fate = fate.joined(Fate(*(taken if bits & bit else 0 for bits in onward)))
+            fate = fate.joined(Fate(*(taken if bits & bit else 0 for bits in astuple(onward))))
             if not CATCH_ALL.isdisjoint(handler.catches):  # nobody planned for what it takes
                 fate = fate.joined(Fate(handled=taken))
         return fate
 
-    def _spread(self, pending: deque[int]) -> None:
-        waiting = set(pending)
-        while pending:
-            caller = pending.popleft()
-            waiting.remove(caller)
-            above = self.of[caller]
-            for _, callee, passage, _ in self._flow.routes_from[caller]:
-                known = self.of[callee]
-                if (below := self.inside(passage, above)) == known:
-                    continue
-                if (joined := known.joined(below)) != known:
-                    self.of[callee] = joined
-                    if callee not in waiting:
-                        waiting.add(callee)
-                        pending.append(callee)
+    def _spread(self) -> None:
+        fates, is_open = self.of, self._bits.open
+        is_new = [fate != UNREACHED for fate in fates]
+        while any(is_new):
+            for caller in reversed(self._flow.callees_first):
+                if is_new[caller]:
+                    is_new[caller], above = False, fates[caller]
+                    for route in self._flow.routes_from[caller]:
+                        passage, known = route.passage, fates[route.callee]
+                        below = above if passage is is_open else self.inside(passage, above)
+                        if below != known and (joined := known.joined(below)) != known:
+                            fates[route.callee], is_new[route.callee] = joined, True

@@ -6,9 +6,9 @@
 A handler's own `raise` is an operation like any other, so a translation needs no rule here.
 """
 
-from collections import deque
 from collections.abc import Iterator
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from archextract.entries.frameworks import role_of
 from archextract.exceptions.flow.bits import UNKNOWN_FAULT, Bits, Passage, Thrown
@@ -16,7 +16,7 @@ from archextract.program import Call, Program
 from archextract.risks import Raising
 
 
-class Route(NamedTuple):
+class Route(Struct, frozen=True, gc=False):
     """A way from one node up to another."""
 
     caller: int
@@ -26,11 +26,13 @@ class Route(NamedTuple):
     """None between a function as its callers see it, and its body or its wrappers."""
 
 
-class Start(NamedTuple):
+class Start(Struct, frozen=True, gc=False):
     node: int
     function: int
     raising: Raising
     passage: Passage
+    bit: int
+    """That of its exception."""
 
 
 class Propagation:
@@ -52,6 +54,7 @@ class Propagation:
         for route in routes:
             self.routes_from[route.caller].append(route)
             self.routes_to[route.callee].append(route)
+        self.callees_first = _postorder(self.routes_from)
         self.leaving = self._solve()
 
     def node(self, function: int) -> int:
@@ -66,7 +69,7 @@ class Propagation:
         )
 
     def begun(self, start: Start) -> int:
-        return self.bits.through(start.passage, self.bits.bit[Thrown.of(start.raising)])
+        return self.bits.through(start.passage, start.bit)
 
     def _second_node(self, function: int) -> int:
         if function not in self._outer:
@@ -79,7 +82,8 @@ class Propagation:
             blocks = function.facts.control.blocks
             for raising in function.raisings:
                 node = self._second_node(index) if blocks[raising.block].main_only else index
-                yield Start(node, index, raising, self.bits.passage(raising.protections))
+                passage = self.bits.passage(raising.protections)
+                yield Start(node, index, raising, passage, self.bits.bit[Thrown.of(raising)])
 
     def _routes(self) -> Iterator[Route]:
         bits, functions = self.bits, self.program.functions
@@ -93,7 +97,8 @@ class Propagation:
             # An import within a function runs nothing of a module that was loaded before.
             if not block.chance or (call.callee in loaded and call.caller not in top_levels):
                 continue
-            passage = bits.detached if call.detached else bits.passage(call.protections)
+            passage = bits.passage(call.protections) if call.protections else bits.open
+            passage = bits.detached if call.detached else passage
             if call.resolution == "wrapped":
                 yield Route(self._second_node(call.callee), call.caller, bits.open, None)
             is_outer = block.main_only or call.resolution == "wrapped"
@@ -107,19 +112,32 @@ class Propagation:
         leaving, through = [0] * len(self.function_of), self.bits.through
         for start in self.starts:
             leaving[start.node] |= self.begun(start)
-        waiting = [bool(bits) for bits in leaving]
-        pending = deque(node for node, bits in enumerate(leaving) if bits)
-        while pending:
-            callee = pending.popleft()
-            waiting[callee], bits = False, leaving[callee]
-            for caller, _, passage, _ in self.routes_to[callee]:
-                joined = leaving[caller] | through(passage, bits)
-                if joined != leaving[caller]:
-                    leaving[caller] = joined
-                    if not waiting[caller]:
-                        waiting[caller] = True
-                        pending.append(caller)
+        is_new, is_open = [bool(bits) for bits in leaving], self.bits.open
+        while any(is_new):
+            for callee in self.callees_first:
+                if is_new[callee]:
+                    is_new[callee], bits = False, leaving[callee]
+                    for route in self.routes_to[callee]:
+                        passage, known = route.passage, leaving[route.caller]
+                        joined = known | (bits if passage is is_open else through(passage, bits))
+                        if joined != known:
+                            leaving[route.caller], is_new[route.caller] = joined, True
         return leaving
+
+
+def _postorder(routes_from: list[list[Route]]) -> list[int]:
+    """Sweeps in this order, or against it, settle all but the cycles at once."""
+    order, is_seen = [], [False] * len(routes_from)
+    pending = list(range(len(routes_from)))
+    while pending:
+        node = pending.pop()
+        if node < 0:
+            order.append(~node)
+        elif not is_seen[node]:
+            is_seen[node] = True
+            pending.append(~node)
+            pending += [route.callee for route in routes_from[node]]
+    return order
 
 
 def _all_thrown(program: Program) -> Iterator[Thrown]:

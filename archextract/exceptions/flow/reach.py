@@ -47,6 +47,7 @@ def entries_crashed(flow: ExceptionFlow, function: int, risk: Risk | None) -> di
             if not bit & flow.refused(entry):
                 crashed.setdefault(entry, -negated)
         for route in propagation.routes_to[node]:
-            chance = propagation.chance(route)
-            heappush(waiting, (negated * chance, route.caller, onward(route.passage, bit)))
+            above = bit if route.passage is bits.open else onward(route.passage, bit)
+            if above and (route.caller, above) not in seen:
+                heappush(waiting, (negated * propagation.chance(route), route.caller, above))
     return crashed

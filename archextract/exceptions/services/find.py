@@ -8,7 +8,7 @@ from archextract.exceptions.services.names import service_name
 from archextract.exceptions.services.orm import DjangoQueries
 from archextract.exceptions.services.timeouts import Timeouts, Wait
 from archextract.inference.infer import Inference
-from archextract.inference.kinds import OUTSIDE, Kind
+from archextract.inference.kinds import OUTSIDE, Kind, Value
 from archextract.inference.nodes import File
 from archextract.ir import operations as op
 from archextract.ir.queries import called
@@ -30,14 +30,14 @@ class ServiceCalls:
         self._inference = inference
         self._timeouts = Timeouts(inference)
         self._queries = DjangoQueries(inference)
+        self._outside: dict[Value, list[tuple[str, Kind | None]]] = {}
 
     def of(self, file: File) -> list[ServiceCall]:
         """`rows.filter(...).first()` is one query, so only the last call of such a chain counts."""
         found = {
             call.variable: service_call
-            for call in file.operations
-            if type(call) is op.Invoke
-            and call.mode in ("written", "builtin")
+            for call in file.calls
+            if call.mode in ("written", "builtin")
             and (service_call := self._service_call(file, call))
         }
         for call in [each for each in found.values() if each.service.kind == "database"]:
@@ -56,12 +56,15 @@ class ServiceCalls:
                 return ServiceCall(call, callee, service, name, wait, outage)
         return None
 
-    def _callees(self, file: File, call: op.Invoke) -> Iterator[tuple[str, Kind | None]]:
-        for kind in sorted(self._inference.value(file, call.callee), key=lambda kind: kind.name):
-            if kind.form is OUTSIDE:
-                yield kind.name, kind.receiver
-        if guess := self._queries.callee(file, call):
-            yield guess, None
+    def _callees(self, file: File, call: op.Invoke) -> list[tuple[str, Kind | None]]:
+        value = self._inference.value(file, call.callee)
+        if (known := self._outside.get(value)) is None:
+            kinds = sorted(value, key=lambda kind: kind.name)
+            known = self._outside[value] = [
+                (k.name, k.receiver) for k in kinds if k.form is OUTSIDE
+            ]
+        guess = self._queries.callee(file, call)
+        return [*known, (guess, None)] if guess else known
 
     def _outage(
         self, file: File, call: op.Invoke, callee: str, receiver: Kind | None, row: Behaviour

@@ -63,8 +63,8 @@ class Timeouts:
     def _setters(self) -> dict[str, list[_Setter]]:
         found: dict[str, list[_Setter]] = {}
         for file in self._inference.nodes.files:
-            for call in file.operations:
-                if type(call) is op.Invoke and call.mode == "written":
+            for call in file.calls:
+                if call.mode == "written":
                     for kind in self._inference.value(file, call.callee):
                         if kind.form is OUTSIDE:
                             is_method = bool(kind.receiver and kind.receiver.form is not OUTSIDE)

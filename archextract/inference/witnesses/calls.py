@@ -6,7 +6,7 @@ from archextract.inference.bounds import InferredBounds
 from archextract.inference.callers import Caller, Target
 from archextract.inference.conditions import Condition
 from archextract.inference.kinds import GUESSED_NONE, NONES, is_input, seen
-from archextract.inference.nodes import Result
+from archextract.inference.nodes import Place, Result
 from archextract.inference.witnesses.paths import RULED_OUT, Frame, is_last_resort
 from archextract.inference.witnesses.stores import is_open_container
 from archextract.inference.witnesses.trail import FOUND, Step, Trail
@@ -89,7 +89,7 @@ def returned(trail: Trail, step: Step, made: op.Return) -> Iterator[Step]:
     if not trail.paths.can_reach(frame, made):
         return iter(())
     is_doubtful = (made.implied and is_last_resort(frame.assumed)) or trail.paths.tests_state(frame)
-    return trail.onward(step._replace(frame=frame), doubts + is_doubtful)
+    return trail.onward(step.on(step.node, frame=frame), doubts + is_doubtful)
 
 
 def parameter(trail: Trail, step: Step, made: op.Parameter) -> Iterator[Step]:
@@ -112,7 +112,7 @@ def parameter(trail: Trail, step: Step, made: op.Parameter) -> Iterator[Step]:
             doubts += more + _is_undecided(frame, caller, others)
             doubts += len(callers.targets(caller.file, site)) > 1
             doubts += step.is_given and not trail.is_none
-        place = step.place._replace(file=caller.file, variable=site.variable)
+        place = Place(caller.file, site.variable)
         yield step.on(node, doubts, frame=outer, place=place, is_given=not frame.caller)
     if callers.is_open(routine) and not frame.caller:
         sources, is_declared = trail.sources(step)

@@ -8,13 +8,14 @@ from archextract.ir.queries import root
 from archextract.linking.model.definitions import Routine
 
 _DEEPEST = 2
+_MOST_TARGETS = 4
 _CONSTRUCTORS = ("__init__", "__post_init__", "__attrs_post_init__")
 
 
 class Lifecycle:
     def __init__(self, inference: Inference) -> None:
         self._inference = inference
-        self._fills: dict[tuple[Routine, str, int], bool] = {}
+        self._known: dict[Routine, tuple[set[str], list[Routine]]] = {}
 
     def outlives_constructor(self, file: File, store: op.SetAttribute) -> bool:
         """False for a None that the constructor replaces, and for one that ends an object's use."""
@@ -50,21 +51,27 @@ class Lifecycle:
         return all(self.is_prepared(each.file, each.call, name, depth - 1) for each in callers[:8])
 
     def _calls_filler(self, file: File, call: op.Invoke, name: str, depth: int) -> bool:
-        targets = self._inference.callers.targets(file, call)
-        return any(
-            not t.constructs and self._is_filler(t.routine, name, depth) for t in targets[:4]
-        )
+        return any(self._is_filler(each, name, depth) for each in self._callees(file, call))
 
     def _is_filler(self, routine: Routine, name: str, depth: int) -> bool:
-        key = routine, name, depth
-        if key not in self._fills:
+        filled, callees = self._effects(routine)
+        return name in filled or (
+            depth > 1 and any(self._is_filler(each, name, depth - 1) for each in callees)
+        )
+
+    def _effects(self, routine: Routine) -> tuple[set[str], list[Routine]]:
+        """The attributes to which it assigns more than None, and the functions that it calls."""
+        if routine not in self._known:
             file, signature = self._inference.nodes.files[routine.unit.index], routine.signature
-            self._fills[key] = any(
-                each.name == name and root(file.code, each.value) is not file.operations[op.NONE]
-                if type(each) is op.SetAttribute
-                else type(each) is op.Invoke
-                and depth > 1
-                and self._calls_filler(file, each, name, depth - 1)
-                for each in file.operations[signature.first : signature.end]
+            own, none = file.operations[signature.first : signature.end], file.operations[op.NONE]
+            stores = [each for each in own if type(each) is op.SetAttribute]
+            calls = [each for each in own if type(each) is op.Invoke]
+            self._known[routine] = (
+                {store.name for store in stores if root(file.code, store.value) is not none},
+                list(dict.fromkeys(r for call in calls for r in self._callees(file, call))),
             )
-        return self._fills[key]
+        return self._known[routine]
+
+    def _callees(self, file: File, call: op.Invoke) -> list[Routine]:
+        targets = self._inference.callers.targets(file, call)[:_MOST_TARGETS]
+        return [target.routine for target in targets if not target.constructs]

@@ -39,8 +39,7 @@ class Paths:
         for condition in new:
             if any(condition.contradicts(other, file) for other in frame.assumed):
                 return frame, RULED_OUT
-            value = self._inference.value(file, condition.subject)
-            if self._conditions.verdict(file, condition, value) is False:
+            if self._conditions.is_never_met(file, condition):
                 return frame, RULED_OUT
             if frame.caller:
                 doubts = max(doubts, self.doubts_of(frame, frame.caller, condition))

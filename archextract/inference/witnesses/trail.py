@@ -2,7 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from archextract.facts import NOWHERE
 from archextract.inference.conditions import Conditions
@@ -18,8 +22,10 @@ UNBOUND = "unbound"
 FOUND = -1
 """The node of a step that has reached the place where the value is made."""
 
+_sort = attrgetter("sort")
 
-class Step(NamedTuple):
+
+class Step(Struct, frozen=True, gc=False):
     node: int
     frame: Frame
     doubts: int
@@ -29,7 +35,7 @@ class Step(NamedTuple):
     """By which the value entered the last join."""
 
     def on(self, node: int, doubts: int = 0, **changes: Any) -> "Step":
-        return self._replace(node=node, doubts=self.doubts + doubts, **changes)
+        return replace(self, node=node, doubts=self.doubts + doubts, **changes)
 
 
 @dataclass(slots=True)
@@ -55,7 +61,7 @@ class Trail:
         if self.sort is UNBOUND:
             is_unbound = self.inference.nodes.place(node).variable == op.UNBOUND
             return is_unbound or type(self.made(node)) is op.Phi
-        return any(kind.sort == self.sort for kind in self.inference.solver.value(node))
+        return self.sort in map(_sort, self.inference.solver.value(node))
 
     def entered(self, step: Step, made: op.Site, file: File) -> Step:
         """The step with the tests on the way to an operation."""
@@ -78,7 +84,7 @@ class Trail:
         flow = self.inference.solver.flow(step.node)
         own, sources = flow.own, flow.sources
         carrying = [each for each in sources if self.carries(each)]
-        return carrying, not carrying or any(kind.sort == self.sort for kind in own)
+        return carrying, not carrying or self.sort in map(_sort, own)
 
     def onward(self, step: Step, doubts: int = 0) -> Iterator[Step]:
         sources, is_made = self.sources(step)

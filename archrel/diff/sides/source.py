@@ -19,7 +19,7 @@ from archrel.analysis.code_rows import code_rows
 from archrel.analysis.evidence import Evidence
 from archrel.analysis.given_services import given_services
 from archrel.analysis.hazards import handler_rules, model_functions
-from archrel.analysis.links import call_graph
+from archrel.analysis.passages import Passages
 from archrel.analysis.reading import unread_cells
 from archrel.analysis.runs import estimated_runs
 from archrel.caching.snapshot import LARGE_LINES, Snapshot
@@ -121,8 +121,8 @@ def _version(program: Program, settings: Settings) -> Version:
     project = program.project
     services = given_services(program, settings.services)
     rules = handler_rules(program, settings.assumptions, services)
-    runs = estimated_runs(program, call_graph(program, rules), settings)
-    graph = runs.graph
+    runs = estimated_runs(program, settings)
+    graph = Passages(program, rules).put_on(runs.graph)
     functions = model_functions(program, Evidence(), rules)
     skipped = {file.path: file.reason for file in project.skipped}
     return Version(

@@ -19,18 +19,20 @@ def printed(script):
 
 def test_a_copy_tells_its_progress_and_its_result_or_leaves_the_work_undone():
     script = """
-        def work(progress):
+        def work(progress, hand_over):
+            hand_over(bytes(1_000_000))
             progress("step", 1, 2)
-            return str(os.getpid()).encode()
+            hand_over(str(os.getpid()).encode())
 
-        print(int(Aside(work).result(print)) != os.getpid())
-        print(Aside(lambda _: 1 / 0).result(print))
-        print(Aside(lambda _: os.kill(os.getpid(), 9)).result(print))
-        Aside(lambda _: time.sleep(600)).stop()
+        aside = Aside(work)
+        print(len(aside.result(print)), int(aside.result(print)) != os.getpid())
+        print(Aside(lambda *_: 1 / 0).result(print))
+        print(Aside(lambda *_: os.kill(os.getpid(), 9)).result(print))
+        Aside(lambda *_: time.sleep(600)).stop()
         threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
         print(Aside(work).result(print))
     """
-    assert printed(script) == ["step 1 2", "True", "None", "None", "None"]
+    assert printed(script) == ["step 1 2", "1000000 True", "None", "None", "None"]
 
 
 def test_the_result_is_the_same_for_any_number_of_jobs(write_project):
@@ -55,4 +57,4 @@ def test_a_value_is_made_here_if_the_copy_cannot_make_it():
 
 def test_a_copy_ends_with_its_parent():
     """Otherwise it would hold the output open beyond the time limit."""
-    assert printed("aside = Aside(lambda _: time.sleep(90))\nos._exit(0)") == []
+    assert printed("aside = Aside(lambda *_: time.sleep(90))\nos._exit(0)") == []
