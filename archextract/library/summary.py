@@ -1,12 +1,17 @@
-"""Reads a module of the standard library with astroid, and keeps what its classes call on self."""
+"""Reads a module of the standard library, and keeps what its classes call on self."""
 
 import ast
 import sysconfig
+from collections.abc import Iterator
 from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
 from archextract.facts import Fact
+
+_METHODS = (ast.FunctionDef, ast.AsyncFunctionDef)
+_ITEM_METHODS = {ast.Load: "__getitem__", ast.Store: "__setitem__", ast.Del: "__delitem__"}
 
 
 class MethodSummary(Fact, frozen=True):
@@ -37,51 +42,54 @@ def source_of(module: str) -> Path | None:
 
 @cache
 def summarise(module: str, file: Path) -> ModuleSummary:
-    from astroid import MANAGER, nodes
-    from astroid.rebuilder import TreeRebuilder
-
-    # astroid's full build infers through every import, which takes five times as long.
-    is_package = file.name == "__init__.py"
-    tree = TreeRebuilder(MANAGER).visit_module(
-        ast.parse(file.read_bytes()), module, str(file), is_package
-    )
+    package = module if file.name == "__init__.py" else module.rpartition(".")[0]
+    classes: dict[str, ClassSummary] = {}
     imported, starred = {}, []
-    for statement in tree.nodes_of_class(nodes.ImportFrom, skip_klass=nodes.FunctionDef):
-        source = tree.relative_to_absolute_name(statement.modname, statement.level or 0)
-        source = source if statement.level else statement.modname
-        for name, alias in statement.names:
-            if name == "*":
-                starred.append(source)
-            else:
-                imported[alias or name] = f"{source}.{name}"
-    classes = {
-        name: ClassSummary(
-            tuple(definition.basenames),
-            {method.name: _method(method, nodes) for method in definition.mymethods()},
-        )
-        for name, (definition, *_) in tree.locals.items()
-        if isinstance(definition, nodes.ClassDef)
-    }
+    for statement in _at_top(ast.parse(file.read_bytes()).body):
+        if isinstance(statement, ast.ClassDef):
+            methods = [each for each in _at_top(statement.body) if isinstance(each, _METHODS)]
+            # The first of a name counts, which for a property is its getter.
+            summaries = {method.name: _method(method) for method in reversed(methods)}
+            bases = tuple(map(ast.unparse, statement.bases))
+            classes.setdefault(statement.name, ClassSummary(bases, summaries))
+        elif isinstance(statement, ast.ImportFrom):
+            source = resolve_name("." * statement.level + (statement.module or ""), package)
+            for alias in statement.names:
+                if alias.name == "*":
+                    starred.append(source)
+                else:
+                    imported[alias.asname or alias.name] = f"{source}.{alias.name}"
     return ModuleSummary(classes, imported, tuple(starred))
 
 
-_ON_SELF = {"Subscript": "__getitem__", "For": "__iter__", "Comprehension": "__iter__"}
+def _at_top(statements: list[Any]) -> Iterator[ast.stmt]:
+    """Those of one scope, within its conditions too."""
+    for statement in statements:
+        yield statement
+        if isinstance(statement, ast.If | ast.Try | ast.ExceptHandler | ast.With):
+            for part in ("body", "handlers", "orelse"):
+                yield from _at_top(getattr(statement, part, []))
 
 
-def _method(method: Any, nodes: Any) -> MethodSummary:
-    used, builds_names = [], False
-    for name in method.nodes_of_class(nodes.Name):
-        builds_names |= name.name == "getattr"
-        if name.name != "self":
+def _method(method: ast.AST) -> MethodSummary:
+    used, prefixes, builds_names = [], [], False
+    pending: list[Any] = [method]
+    for node in pending:
+        kind = type(node)
+        if kind is ast.Name:
+            builds_names |= node.id == "getattr"
             continue
-        parent = name.parent
-        if isinstance(parent, nodes.Attribute):
-            used.append(parent.attrname)
-        elif isinstance(parent, nodes.Subscript) and parent.ctx.name != "Load":
-            used.append("__setitem__" if parent.ctx.name == "Store" else "__delitem__")
-        elif type(parent).__name__ in _ON_SELF:
-            used.append(_ON_SELF[type(parent).__name__])
-    sums = method.nodes_of_class(nodes.BinOp) if builds_names else ()
-    starts = (total.left.value for total in sums if isinstance(total.left, nodes.Const))
-    prefixes = [text for text in starts if isinstance(text, str) and text.isidentifier()]
-    return MethodSummary(tuple(dict.fromkeys(used)), tuple(dict.fromkeys(prefixes)))
+        if kind is ast.Attribute and _is_self(node.value):
+            used += [node.attr] * (type(node.ctx) is ast.Load)
+        elif kind is ast.Subscript and _is_self(node.value):
+            used.append(_ITEM_METHODS[type(node.ctx)])
+        elif kind in (ast.For, ast.comprehension) and _is_self(node.iter):
+            used.append("__iter__")
+        elif kind is ast.BinOp and isinstance(text := getattr(node.left, "value", None), str):
+            prefixes += [text] * text.isidentifier()
+        pending += ast.iter_child_nodes(node)
+    return MethodSummary(tuple(dict.fromkeys(used)), tuple(dict.fromkeys(prefixes)) * builds_names)
+
+
+def _is_self(node: ast.expr) -> bool:
+    return type(node) is ast.Name and node.id == "self"

@@ -1,5 +1,7 @@
 """Calls of code outside the project: their domains and their argument types."""
 
+from operator import attrgetter
+
 from archextract.exceptions.checks.bad_values import BadValues
 from archextract.exceptions.checks.callers import is_proved
 from archextract.exceptions.checks.formats import is_well_formed
@@ -58,6 +60,7 @@ _LENIENT = (
 _TAKING_ANY_TEXT = ("shutil.", "subprocess.", "glob.", "fnmatch.", "socket.", "os.", "codecs.")
 """They take bytes for text more often than their stubs say."""
 _PRIMITIVES = frozenset({"builtins.str", "builtins.bytes", "builtins.int"})
+_name = attrgetter("name")
 _TEXT_FILE = "io.TextIOWrapper"
 _ENDLESS = ("itertools.count", "itertools.cycle", "itertools.repeat")
 _PROOFS = {
@@ -83,7 +86,7 @@ class OutsideCalls:
             return
         done: set[str] = set()
         callees = self._scene.value(call.callee)
-        for kind in callees:
+        for kind in sorted(callees, key=_name):
             if kind.form is OUTSIDE:
                 name, receiver = kind.name, kind.receiver
                 if (
