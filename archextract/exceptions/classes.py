@@ -45,6 +45,9 @@ class ExceptionClasses:
         own = {name for cls, name in self._names.items() if not isinstance(cls, str)}
         return frozenset(name for name in named - own if self._library.is_refusal(_dotted(name)))
 
+    def is_fault(self, name: str) -> bool:
+        return self._library.is_fault(_dotted(name))
+
     def ends_program(self, name: str) -> bool:
         return not _ENDING.isdisjoint(self.lineages.get(name, ()))
 

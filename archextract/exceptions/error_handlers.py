@@ -1,6 +1,6 @@
 """The classes that a project tells its framework to answer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from archextract.exceptions.catching import CATCH_ALL
 from archextract.exceptions.classes import ExceptionClasses
@@ -30,9 +30,9 @@ class ErrorHandlers:
         self._classes = classes
         self._protected = protected
 
-    def find(self) -> tuple[ErrorHandler, ...]:
+    def find(self, files: Iterable[File]) -> tuple[ErrorHandler, ...]:
         found: list[ErrorHandler] = []
-        for file in self._inference.nodes.files:
+        for file in files:
             for routine in file.unit.routines:
                 found += self._declared(file, routine)
             for call in file.calls:

@@ -1,6 +1,6 @@
 """The way that an exception takes from a callee out of its caller."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
@@ -51,30 +51,32 @@ class Routes:
         }
         """Huey's decorators make a function whose every call goes to the queue."""
         self._own: dict[int, Protections] = {}
-        self._in_wrapper: dict[tuple[int, int], Protections] = {}
-        self._wrappers: dict[int, list[int]] = {}
+        self._wrapped: dict[int, list[Call]] = {}
         for call in program.calls:
-            pair = call.caller, call.callee
-            # A wrapper may call twice, as in a last attempt after a retry loop.
-            if call.resolution == "wrapped" and not self._in_wrapper.get(pair):
-                self._in_wrapper[pair] = self._around(call)[0]
-        for wrapper, function in sorted(self._in_wrapper):
-            self._wrappers.setdefault(function, []).append(wrapper)
+            if call.resolution == "wrapped":
+                self._wrapped.setdefault(call.callee, []).append(call)
+        self._inside: dict[int, dict[int, Protections]] = {}
 
-    def routed(self, calls: Sequence[Call]) -> Iterator[Call]:
-        for call in calls:
-            protections = self.decorating(call.callee)
-            for wrapper in reversed(call.through):
-                protections += self._in_wrapper.get((wrapper, call.callee), ())
-            around, detached = self._around(call)
-            if protections or around or detached:
-                call = replace(call, protections=protections + around, detached=detached)
-            yield call
+    def routed(self, call: Call) -> Call:
+        protections = self.decorating(call.callee)
+        for wrapper in reversed(call.through):
+            protections += self._in_wrappers(call.callee).get(wrapper, ())
+        around, detached = self._around(call)
+        if protections or around or detached:
+            return replace(call, protections=protections + around, detached=detached)
+        return call
 
     def wrapping(self, function: int) -> Protections:
-        wrappers = self._wrappers.get(function, ())
-        inside = [p for wrapper in wrappers for p in self._in_wrapper[wrapper, function]]
-        return self.decorating(function) + tuple(inside)
+        inside = self._in_wrappers(function) if function in self._wrapped else {}
+        return sum((inside[wrapper] for wrapper in sorted(inside)), self.decorating(function))
+
+    def _in_wrappers(self, function: int) -> dict[int, Protections]:
+        if function not in self._inside:
+            inside = self._inside[function] = {}
+            for call in self._wrapped.get(function, ()):
+                # A wrapper may call twice, as in a last attempt after a retry loop.
+                inside[call.caller] = inside.get(call.caller) or self._around(call)[0]
+        return self._inside[function]
 
     def decorating(self, function: int) -> Protections:
         """Libraries' retry decorators, and context managers that are used as decorators."""

@@ -12,7 +12,7 @@ from archextract.ir.operations import NOTHING
 from archextract.linking.link import Linked
 from archextract.linking.model import cells
 from archextract.linking.model.definitions import ClassInfo, ClassValue, Instance, Routine
-from archextract.linking.model.values import Accessor, Bound, Overrides, Partial, Wrapped
+from archextract.linking.model.values import Accessor, Bound, Outside, Overrides, Partial, Wrapped
 
 _UNWRITTEN = frozenset({"callback", "implicit", "wrapped", "decorated", "built-name", "guess"})
 _MOST_CONSTRUCTORS = 12
@@ -54,6 +54,8 @@ class Callers:
         self._constructed: set[ClassInfo] = set()
         self._unresolved: set[str] = set()
         """The names of methods that are called on something unknown."""
+        self._by_word: dict[str, list[tuple[File, op.Invoke]]] = {}
+        """Calls by the name of their method, and by the package of their outside callee."""
         self._open = set(entries)
         for call in (each for each in linked.calls if each.resolution in _UNWRITTEN):
             site = files[linked.program.functions[call.caller].module].operations[call.variable]
@@ -70,13 +72,15 @@ class Callers:
         if found is None:
             found = tuple(dict.fromkeys(t for value in values for t in _targets_of(value, 0)))
             self._targets[values] = found
-            self._constructed.update(
-                v.cls for v in values if type(v) is ClassValue and v.evidence == "exact"
-            )
         return found
 
     def of(self, routine: Routine) -> list[Caller]:
         return self._callers.get(routine, [])
+
+    def near(self, outside: str) -> list[tuple[File, op.Invoke]]:
+        """The few calls among which those of this outside function are."""
+        words = outside.partition(".")[0], outside.rpartition(".")[2]
+        return list(dict.fromkeys(each for word in words for each in self._by_word.get(word, ())))
 
     def is_constructed(self, cls: ClassInfo) -> bool:
         return cls in self._constructed
@@ -96,14 +100,17 @@ class Callers:
         for call in file.calls:
             if call.mode == "builtin":
                 continue
-            targets = self.targets(file, call)
-            if (
-                not targets
-                and type(callee := file.operations[call.callee]) is op.Attribute
-                and not file.cells[call.callee].values
-            ):
-                self._unresolved.add(callee.name)
-            for routine, shift, is_guess, is_wrapped, _ in targets:
+            values = file.cells[call.callee].values
+            if type(callee := file.operations[call.callee]) is op.Attribute:
+                self._by_word.setdefault(callee.name, []).append((file, call))
+                if not values:
+                    self._unresolved.add(callee.name)
+            for value in values:
+                if type(value) is ClassValue and value.evidence == "exact":
+                    self._constructed.add(value.cls)
+                elif type(value) is Outside:
+                    self._by_word.setdefault(value.name.partition(".")[0], []).append((file, call))
+            for routine, shift, is_guess, is_wrapped, _ in self.targets(file, call):
                 if is_guess or is_wrapped:
                     self._open.add(routine.index)
                 else:

@@ -1,9 +1,7 @@
 """Puts the parts of the inference together."""
 
-from collections.abc import Collection
 
 from archextract.inference.attributes import Attributes
-from archextract.inference.callers import Callers
 from archextract.inference.calls import Calls
 from archextract.inference.containers import Containers
 from archextract.inference.endings import Endings
@@ -25,22 +23,19 @@ from archextract.inference.outside import Outside
 from archextract.inference.parameters import Parameters
 from archextract.inference.rules import Rules
 from archextract.inference.solver import Solver
-from archextract.inference.stores import Stores
+from archextract.inference.survey import Survey
 from archextract.ir import operations as op
 from archextract.library.outside import Library
-from archextract.linking.link import Linked
 
 
 class Inference:
-    """`entries` are the functions that code outside the project may call with anything."""
-
-    def __init__(self, linked: Linked, library: Library, entries: Collection[int]) -> None:
-        self.library, self.symbols, self.entries = library, linked.symbols, entries
-        self.nodes = nodes = Nodes(linked.units)
+    def __init__(self, survey: Survey, library: Library) -> None:
+        linked, callers, stores = survey.linked, survey.callers, survey.stores
+        self.library, self.symbols, self.entries = library, linked.symbols, survey.entries
+        self.callers, self.stores = callers, stores
+        self.nodes = nodes = Nodes(survey.files)
         kinds = Kinds()
         self.solver = solver = Solver(nodes, kinds)
-        self.callers = callers = Callers(linked, nodes.files, entries)
-        self.stores = stores = Stores(nodes.files)
         self.endings = endings = Endings(nodes.files, callers, library)
         self.outside = outside = Outside(
             kinds, library, [c for u in linked.units for c in u.classes]

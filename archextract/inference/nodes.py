@@ -76,23 +76,27 @@ class Slot(Struct, frozen=True):
 Derived = Result | Yielded | Field | Default | Elements | Keys | Slot
 
 
+def files_of(units: list[Unit]) -> list[File]:
+    files, base = [], 0
+    for unit in units:
+        code, functions = unit.facts, unit.module.facts.functions
+        calls = [each for each in code.operations if type(each) is Invoke]
+        files.append(File(unit, base, code, code.operations, unit.cells, functions, calls))
+        base += len(code.operations)
+    return files
+
+
 class Nodes:
-    def __init__(self, units: list[Unit]) -> None:
-        self.files: list[File] = []
+    def __init__(self, files: list[File]) -> None:
+        self.files = files
         self.operations: list[Any] = []
         self.file_of: list[File] = []
-        self.values: list[Any] = []
+        for file in files:
+            self.operations += file.operations
+            self.file_of += [file] * len(file.operations)
+        self.values: list[Any] = [None] * len(self.operations)
         """None until a node is asked for."""
         self._derived: dict[Derived, int] = {}
-        for unit in units:
-            code, functions = unit.facts, unit.module.facts.functions
-            calls = [each for each in code.operations if type(each) is Invoke]
-            base = len(self.operations)
-            file = File(unit, base, code, code.operations, unit.cells, functions, calls)
-            self.files.append(file)
-            self.operations += code.operations
-            self.file_of += [file] * len(code.operations)
-        self.values += [None] * len(self.operations)
 
     def derived(self, what: Derived, file: File) -> int:
         node = self._derived.get(what)

@@ -158,6 +158,11 @@ class Library:
         marks = (row.refusal for row in rows if row and row.refusal is not None)
         return next(marks, False)
 
+    def is_fault(self, name: str) -> bool:
+        """Whether this very class reports a failure, even where it is raised on purpose."""
+        row = self._table.cls(name)
+        return bool(row and row.fault)
+
     def behaviour(self, name: str) -> Behaviour | None:
         """The table's row. A class stands for its constructor."""
         target = self._target(name)
@@ -325,7 +330,7 @@ class Library:
 
 _REMEMBERED = (
     *("canonical", "lookup", "attribute", "operation", "element", "positions", "entered"),
-    *("awaited", "ancestors", "is_refusal", "behaviour", "raised"),
+    *("awaited", "ancestors", "is_refusal", "is_fault", "behaviour", "raised"),
     *("_result", "_reads_text", "_mismatch"),
 )
 

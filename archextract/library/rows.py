@@ -157,6 +157,8 @@ class ClassRow(Struct, frozen=True, forbid_unknown_fields=True):
     bases: tuple[str, ...] = ()
     refusal: bool | None = None
     """Whether a framework turns it into a planned answer. By default, as for its bases."""
+    fault: bool = False
+    """It reports a failure, even where it is raised on purpose. Its subclasses need not."""
 
     def __post_init__(self) -> None:
         _check_names(self.names)

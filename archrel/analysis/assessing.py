@@ -1,6 +1,7 @@
 """From a project to a program with its risks. It needs no numpy, and so starts quickly."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -9,6 +10,7 @@ from archextract.entries.once import with_startup
 from archextract.entries.options import with_rare_options
 from archextract.exceptions.assess import assess
 from archextract.exceptions.crashes import with_crashes
+from archextract.exceptions.shard import Assessed
 from archextract.library.outside import Library
 from archextract.linking.link import link
 from archextract.program import Program
@@ -17,6 +19,7 @@ from archextract.project import Project
 from archrel.analysis.given_services import with_outages
 from archrel.analysis.names import FunctionNames
 from archrel.analysis.starts import startup_share, unweighed_entries
+from archrel.caching.aside import map_aside
 from archrel.caching.snapshot import cache_folder_for
 from archrel.settings.schema import Settings
 
@@ -25,6 +28,7 @@ def program_of(
     project: Project,
     settings: Settings,
     progress: Progress = silent,
+    processes: int = 1,
     on_linked: Callable[[Program], None] | None = None,
 ) -> Program:
     """With its risks. `on_linked` gets it early, with its calls, entry points and chances."""
@@ -36,8 +40,9 @@ def program_of(
     if on_linked:
         on_linked(program)
     progress("Finding risks", 0, 0)
+    run = partial(map_aside, value_type=Assessed, processes=processes)
     opened = {entry.function for entry in program.entries}
-    program = assess(linked._replace(program=program), Library(settings.library), opened)
+    program = assess(linked._replace(program=program), Library(settings.library), opened, run)
     return with_outages(with_crashes(program), settings.services)
 
 

@@ -78,9 +78,7 @@ def with_surroundings(graph: CallGraph, program: Program, around: Sequence[Aroun
             origins.append(Origin(program.functions[entry].facts.line, "around", True))
         elif links[place].chance < chance:
             links[place] = with_fields(links[place], chance=chance)
-    system = replace(graph.system, links=links)
-    system.run_graph.paths.take_over(graph.system.run_graph.paths)
-    return CallGraph(system, origins)
+    return CallGraph(replace(graph.system, links=links), origins)
 
 
 def _sites(call: Call) -> float:

@@ -50,7 +50,9 @@ class FunctionNames:
         )
 
     def ending(self, name: str) -> list[int]:
-        return self._by_ending.get(_with_slashes(name), [])
+        name = _with_slashes(name)
+        fitting = (whole for whole in self._exact if whole.endswith(name))
+        return list(dict.fromkeys(self._exact[w][0] for w in fitting if name in _endings(w)))
 
     def nearest(self, name: str) -> list[int]:
         """For a misspelt name, the likeliest first."""
@@ -95,7 +97,7 @@ class FunctionNames:
     def _by_ending(self) -> dict[str, list[int]]:
         endings: dict[str, list[int]] = {}
         for name, (index,) in self._exact.items():
-            for ending in {name[found.end() :] for found in _SEPARATOR.finditer(name)}:
+            for ending in _endings(name):
                 if index not in endings.setdefault(ending, []):
                     endings[ending].append(index)
         return endings
@@ -111,6 +113,10 @@ class FunctionNames:
                 yield index, (by_path, module.path, module.name)
             else:
                 yield index, (by_path, f"{module.name}.{qualname}", f"{module.name}:{qualname}")
+
+
+def _endings(name: str) -> set[str]:
+    return {name[found.end() :] for found in _SEPARATOR.finditer(name)}
 
 
 def _with_slashes(name: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from archextract.entries.around import main_with_hooks, surroundings
 from archextract.entries.entry import Entry
-from archextract.entries.find import find_entries
+from archextract.entries.find import find_entries, kind_of_project
 from archextract.program import Program
 from archrel.analysis.links import CallGraph, Origin, call_graph, with_surroundings
 from archrel.analysis.starts import (
@@ -13,7 +13,6 @@ from archrel.analysis.starts import (
     named_entries,
     startup_share,
     taken_for,
-    unweighed_entries,
 )
 from archrel.evidence.traces import TracedUsage
 from archrel.settings.schema import Settings
@@ -32,21 +31,20 @@ class Runs:
 
 def estimated_runs(program: Program, settings: Settings) -> Runs:
     """Their graph has no handlers yet."""
-    graph = call_graph(program)
+    found = [entry for entry in program.entries if entry.kind != "named"]
+    named = named_entries(program, settings)
+    around = surroundings(program, [*found, *named])
+    if not named and taken_for(found, settings) == "program":
+        around += main_with_hooks(program, found)
+    graph = with_surroundings(call_graph(program), program, around)
 
     def breadth(functions: Sequence[int]) -> list[float]:
         return list(breadth_of(graph.system, functions).tolist())
 
-    if named := named_entries(program, settings):
-        found = unweighed_entries(program, settings)  # they tell which of the named are handlers
-    else:
-        found = find_entries(program, breadth, settings.frameworks, settings.taken_for)
     entries = named or found
+    if kind_of_project(entries) == "library":  # only its entries are weighed by their breadth
+        entries = find_entries(program, breadth, settings.frameworks, settings.taken_for)
     weights = {entry.function: entry.weight for entry in entries}
-    around = surroundings(program, [*found, *named])
-    if not named and taken_for(found, settings) == "program":
-        around += main_with_hooks(program, found)
-    graph = with_surroundings(graph, program, around)
     startup, calls = startup_share(entries, settings), calls_per_run(entries, settings)
     return Runs(graph, entries, Profile(weights, startup, calls=calls))
 

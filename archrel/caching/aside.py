@@ -10,8 +10,10 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, NoReturn, TypeVar, cast
 
@@ -26,6 +28,7 @@ Work = Callable[[Progress, Callable[[bytes], None]], None]
 """It tells its progress, and hands over each of its results as soon as it has it."""
 
 _THREADS = Path("/proc/self/task")
+_is_copy = False
 _message = msgpack.Decoder(tuple[str, int, int] | None)
 """A step of the progress, or None before a result."""
 
@@ -77,10 +80,28 @@ def meanwhile(make: Callable[[], T], value_type: Any, pays: bool) -> Iterator[Ca
         aside.stop()
 
 
+def map_aside(make: Callable[[int], T], numbers: range, value_type: Any, processes: int) -> list[T]:
+    """As `map`, with the numbers dealt out among this process and its copies."""
+    count = min(processes, len(numbers))
+
+    def share(first: int) -> list[T]:
+        return [make(number) for number in numbers[first::count]]
+
+    with ExitStack() as stack:
+        shares = [
+            stack.enter_context(meanwhile(partial(share, first), list[value_type], pays=first > 0))
+            for first in range(count)
+        ]
+        made = [result() for result in shares]
+    return [made[place % count][place // count] for place in range(len(numbers))]
+
+
 def _is_safe_to_fork() -> bool:
     """A lock that another thread holds would never be released in the copy."""
     if sys.platform != "linux":
         return False
+    if _is_copy:  # its own two threads hold no lock that the work needs
+        return True
     with suppress(OSError):
         for _ in range(5):
             if len(list(_THREADS.iterdir())) == 1:
@@ -93,7 +114,9 @@ def _fork(work: Work) -> tuple[int, IO[bytes]]:
     parent, (reading, writing) = os.getpid(), os.pipe()
     with open(writing, "wb") as replies:  # noqa: PTH123 - a descriptor
         pipe = open(reading, "rb")  # noqa: PTH123, SIM115
-        if not (process := os.fork()):
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of threads
+            process = os.fork()
+        if not process:
             pipe.close()
             _serve(work, replies, parent)
     return process, pipe
@@ -101,6 +124,8 @@ def _fork(work: Work) -> tuple[int, IO[bytes]]:
 
 def _serve(work: Work, replies: IO[bytes], parent: int) -> NoReturn:
     """A thread writes to the pipe, so that the work goes on while the parent is busy."""
+    global _is_copy
+    _is_copy = True
     outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
 
     def write() -> None:

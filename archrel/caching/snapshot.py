@@ -11,23 +11,24 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from msgspec import ValidationError, msgpack
+from msgspec import msgpack
 
 from archextract.components.recover import Component
 from archextract.program import Program
 from archextract.progress import Progress, silent
 from archextract.project import Body, Project
-from archextract.reading.gather import without_collector
+from archextract.reading.gather import processors, without_collector
 from archextract.reading.read import Reading, read_outline
-from archextract.sources.cache import Store, cache_outside, default_cache_folder
+from archextract.sources.cache import cache_outside, default_cache_folder
 from archextract.sources.decoding import read_source
 from archextract.sources.limits import UnreadableSource
 from archextract.sources.resolution.disk import Disk, Question
 from archrel.caching import keys
 from archrel.caching.aside import Aside, has_spare_core
 from archrel.caching.programs import packed, unpacked
+from archrel.caching.shelf import UNSTORABLE, Shelf
 from archrel.settings.schema import Settings
 
 if TYPE_CHECKING:
@@ -38,15 +39,10 @@ if TYPE_CHECKING:
     from reports.analysis.result import Analysis
     from reports.analysis.study import Study
 
-MAX_BYTES = 512 * 2**20
 LARGE_LINES = 400_000
 """From here on, memory counts for more than time."""
 PREDICTING = ("archrel.analysis.study", "networkx")
 """The slow imports of an analysis, for `open_project`."""
-_FOLDER = "results"
-"""Apart from the files' facts, which these few large entries would push out."""
-_UNSTORABLE = (UnicodeEncodeError, OverflowError, ValidationError)
-"""Half of a surrogate pair or a huge number, from a name or a literal, only costs the cache."""
 
 T = TypeVar("T")
 
@@ -93,12 +89,8 @@ class Snapshot:
         self._reading, self._progress = reading, progress
         self._cache_folder = cache_folder_for(self.outline.folder, settings)
         self._aside: Aside | None = None
-        self._new: list[tuple[Callable[[], str], object]] = []
-        """What is to be stored. Most keys cannot be told before the program is made."""
-        self._key = keys.program_key(self.outline, settings) if self._cache_folder else ""
-        self._answers: dict[Question, bool] | None = self._store(dict[Question, bool]).get(
-            self._key
-        )
+        self._shelf = Shelf(self._cache_folder)
+        self._answers = self._shelf.get(lambda: self._outline_key, dict[Question, bool])
         """What the program asked of the disk, or None until it is made."""
         if self._answers and not Disk(self.outline.folder).still_gives(self._answers):
             self._answers = None
@@ -110,16 +102,11 @@ class Snapshot:
         if self._aside:
             self._aside.stop()
         # Some steps read sources again, and may have met a later version than the key names.
-        if self._new and self._answers is not None and _is_still_on_disk(self.outline):
-            with self._store(Any) as store:
-                for key, value in self._new:
-                    with suppress(*_UNSTORABLE):
-                        store.put(key(), value)
-        self._new.clear()
+        self._shelf.close(lambda: self._answers is not None and _is_still_on_disk(self.outline))
 
     def kept(self, name: object, value_type: Any, make: Callable[[], T]) -> T:
         """What `make` gives. It may depend on the name, this snapshot and the modules' source."""
-        return self._kept(lambda: (name, self._settings_key, self._evidence_key), value_type, make)
+        return self._kept(lambda: (name, self._evidence_key), value_type, make)
 
     def start(self) -> bool:
         """Has another process begin on the program, if it is new and there is a core to spare."""
@@ -137,19 +124,19 @@ class Snapshot:
     @cached_property
     def program(self) -> Program:
         project = self._project
-        if self._answers is not None and (stored := self._store(bytes).get(self._program_key())):
+        if self._answers is not None and (stored := self._shelf.get(self._program_key, bytes)):
             return unpacked(stored, project)
         if self._aside:
             encoded = self._packed_linked and self._aside.result(self._progress)
             self._aside.stop()
-            with suppress(*_UNSTORABLE):
+            with suppress(*UNSTORABLE):
                 if encoded:
                     return self._adopted(encoded)
         program = self._assessed(project, self._progress)
-        if self.lines >= LARGE_LINES:
-            gc.collect()  # the solvers' graphs are cycles
+        while self.lines >= LARGE_LINES and gc.collect():
+            pass  # the solvers' graphs are cycles, and freeing one may bare the next
         self._answers = program.disk_answers
-        with suppress(*_UNSTORABLE):
+        with suppress(*UNSTORABLE):
             return self._adopted(packed(program))
         return program
 
@@ -162,17 +149,7 @@ class Snapshot:
             self._progress("Finding components", 0, 0)
             return components_of(program, self.settings)
 
-        return self._kept(
-            lambda: ("components", self._settings_key), tuple[Component, ...], recover
-        )
-
-    @cached_property
-    def evidence(self) -> "Evidence":
-        from archrel.analysis.evidence import gather_evidence
-
-        program, components = self.program, self.components
-        folder, progress = self._cache_folder, self._progress
-        return gather_evidence(program, components, self.settings, folder, progress)
+        return self._kept(lambda: "components", tuple[Component, ...], recover)
 
     @cached_property
     def findings(self) -> "Findings":
@@ -180,7 +157,7 @@ class Snapshot:
 
         components = self.components
         estimated = None if self.settings.trace else self._estimated_usage()
-        program, evidence = self.program, self.evidence
+        program, (evidence, _) = self.program, self._evidence
         self._progress("Predicting", 0, 0)
         return find(program, components, self.settings, evidence, estimated)
 
@@ -194,7 +171,7 @@ class Snapshot:
 
             architecture = describe_architecture(self._linked, self.components)
             analysis = build_analysis(self.findings, architecture)
-            with suppress(*_UNSTORABLE):  # as the cache gives it, which makes 0.0 of a 0
+            with suppress(*UNSTORABLE):  # as the cache gives it, which makes 0.0 of a 0
                 return msgpack.decode(msgpack.encode(analysis), type=Analysis)
             return analysis
 
@@ -219,7 +196,7 @@ class Snapshot:
     @cached_property
     def _linked(self) -> Program:
         """For what needs no risks, and so can be done while the other process finds them."""
-        with suppress(*_UNSTORABLE):
+        with suppress(*UNSTORABLE):
             if self._answers is None and self._packed_linked:
                 return unpacked(self._packed_linked, self._project)
         return self.program
@@ -228,20 +205,20 @@ class Snapshot:
         from archrel.analysis.runs import estimated_usage
         from archrel.caching.runs import StoredRuns
 
-        def key() -> tuple[str, str]:
-            return "runs", self._settings_key
+        made: list[tuple[Runs, Usage]] = []
 
-        if stored := self._looked_up(key, StoredRuns):
-            return cast(StoredRuns, stored).restored()
-        runs, usage = estimated_usage(self._linked, self.settings)
-        self._keep(key, StoredRuns.of(runs, usage))
-        return runs, usage
+        def estimate() -> StoredRuns:
+            made.append(estimated_usage(self._linked, self.settings))
+            return StoredRuns.of(*made[0])
+
+        stored = self._kept(lambda: "runs", StoredRuns, estimate)
+        return made[0] if made else stored.restored()  # a new one keeps its searches
 
     def _adopted(self, encoded: bytes) -> Program:
         program = unpacked(encoded, self._project)
         self._answers = program.disk_answers
-        if self._cache_folder:
-            self._new += [(lambda: self._key, self._answers), (self._program_key, encoded)]
+        self._shelf.add(lambda: self._outline_key, self._answers)
+        self._shelf.add(self._program_key, encoded)
         return program
 
     def _assessed(
@@ -252,14 +229,30 @@ class Snapshot:
     ) -> Program:
         from archrel.analysis.assessing import program_of
 
-        return program_of(project, keys.for_program(self.settings), progress, on_linked)
+        cores = self.settings.jobs or processors()
+        processes = min(cores, 2) if self.lines >= LARGE_LINES else cores
+        return program_of(project, keys.for_program(self.settings), progress, processes, on_linked)
 
     @cached_property
+    def _evidence(self) -> "tuple[Evidence, str]":
+        """With its key, taken before any step has used it."""
+        from archrel.analysis.evidence import gather_evidence
+
+        program, components = self.program, self.components
+        folder, progress = self._cache_folder, self._progress
+        evidence = gather_evidence(program, components, self.settings, folder, progress)
+        return evidence, keys.evidence_key(evidence)
+
+    @property
     def _evidence_key(self) -> str:
         settings = self.settings
         has_files = settings.trace or settings.failures or settings.measured
         is_outside = has_files or settings.coverage_files or settings.history
-        return keys.evidence_key(self.evidence) if is_outside else ""
+        return self._evidence[1] if is_outside else ""
+
+    @cached_property
+    def _outline_key(self) -> str:
+        return keys.program_key(self.outline, self.settings)
 
     @cached_property
     def _settings_key(self) -> str:
@@ -267,28 +260,18 @@ class Snapshot:
 
     def _program_key(self) -> str:
         assert self._answers is not None
-        return keys.digest_of(self._key, sorted(self._answers.items()))
+        return keys.digest_of(self._outline_key, sorted(self._answers.items()))
 
     def _kept(self, parts: Callable[[], object], value_type: Any, make: Callable[[], T]) -> T:
-        value: T | None = self._looked_up(parts, value_type)
+        def key() -> str:
+            return keys.digest_of(self._settings_key, parts())
+
+        is_new = self._answers is None  # then nothing is known of the program
+        value: T | None = None if is_new else self._shelf.get(key, value_type)
         if value is None:
             value = make()
-            self._keep(parts, value)
+            self._shelf.add(key, value)
         return value
-
-    def _looked_up(self, parts: Callable[[], object], value_type: Any) -> Any:
-        """Nothing is known of a program that is new."""
-        if self._cache_folder is None or self._answers is None:
-            return None
-        return self._store(value_type).get(keys.digest_of(parts()))
-
-    def _keep(self, parts: Callable[[], object], value: object) -> None:
-        if self._cache_folder:
-            self._new.append((lambda: keys.digest_of(parts()), value))
-
-    def _store(self, value_type: Any) -> Store[Any]:
-        folder = self._cache_folder and self._cache_folder / _FOLDER
-        return Store(folder, keys.installation() if folder else "", value_type, MAX_BYTES)
 
 
 def _is_still_on_disk(outline: Project) -> bool:

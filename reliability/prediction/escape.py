@@ -100,7 +100,7 @@ class EscapeAnalysis:
         if weight := entries.get(function):
             passes = system.entry_passes.get(function, _NOTHING_CAUGHT).get(exception, 1.0)
             inflows.append(Inflow(None, weight, passes, exception, 1.0))
-        for place in np.flatnonzero(system.callees == function).tolist():
+        for place in system.places_to[function]:
             link = system.links[place]
             if link.caller in usage and _matters(link):
                 last = (link.becomes or {}).get(exception, exception)

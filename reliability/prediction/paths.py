@@ -45,16 +45,6 @@ class PathGraph:
         self._known: dict[int, tuple[Indices, Floats]] = {}
         self._pairs_known = 0
 
-    def take_over(self, other: "PathGraph") -> None:
-        """Moves here the other's searches that meet no node whose edges differ in the two."""
-        is_changed = abs(self._matrix - other._matrix).sum(axis=1) > 0
-        while other._known:
-            source, (nodes, chances) = other._known.popitem()
-            if not is_changed[nodes].any():
-                self._known[source] = nodes, chances
-                self._pairs_known += len(nodes)
-        other._pairs_known = 0
-
     def from_each(self, sources: Indices) -> Iterator[Reach]:
         """The likeliest paths from each source on its own, some sources at a time."""
         for first in range(0, len(sources), _SOURCES_AT_ONCE):

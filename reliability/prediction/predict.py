@@ -129,8 +129,8 @@ class Prediction:
 
     def escape_derivation(self, function: int, exception: str) -> Derivation:
         """For a function that runs reach."""
-        entries = _entered(self.profile)
-        return self._analysis.derivation(function, exception, self._reached, entries, self.escapes)
+        usage, entries = self._reached, self._entries
+        return self._analysis.derivation(function, exception, usage, entries, self.escapes)
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -203,6 +203,10 @@ class Prediction:
         )
 
     @cached_property
+    def _entries(self) -> Entries:
+        return _entered(self.profile)
+
+    @cached_property
     def _reached(self) -> dict[int, float]:
         return self.usage.of_reached()
 
@@ -232,7 +236,7 @@ class Prediction:
         return min(bound, self.reliability) if quantile > 0.5 else max(bound, self.reliability)
 
     def _build_chain(self, method: Method) -> ComponentChain:
-        model, entries = self.model, _entered(self.profile)
+        model, entries = self.model, self._entries
         system, given = model.system, model.given_components
         grouping = Grouping(model.components, np.array(model.component_of, dtype=np.intp))
         present = np.array([not function.absent for function in model.functions])

@@ -86,6 +86,14 @@ class System:
         return outgoing
 
     @cached_property
+    def places_to(self) -> list[list[int]]:
+        """For each function, where the calls of it stand among the links."""
+        incoming: list[list[int]] = [[] for _ in range(self.size)]
+        for place, link in enumerate(self.links):
+            incoming[link.callee].append(place)
+        return incoming
+
+    @cached_property
     def run_graph(self) -> "RunGraph":
         return RunGraph(self)
 

@@ -46,6 +46,10 @@ class _Way(NamedTuple):
     """What the exception is before that route or start: it may end there."""
 
 
+_Trail = tuple["_Trail", Route] | None
+"""The routes taken so far, with the last one outermost."""
+
+
 class Witnesses:
     def __init__(self, flow: Propagation) -> None:
         self.work = 0
@@ -58,6 +62,7 @@ class Witnesses:
             if bit := flow.begun(start):
                 self._starts_in.setdefault(start.node, []).append(start)
                 self._starts_of.setdefault(self._in_flight(bit), []).append(start)
+        self._below: dict[int, list[tuple[Route, int, float]]] = {}
         self._trees: dict[int, dict[tuple[int, int], _Way]] = {}
 
     def likeliest(self, node: int, bit: int) -> Witness:
@@ -75,26 +80,37 @@ class Witnesses:
     def every(self, node: int, bit: int) -> Iterator[Witness]:
         """One for each place where it begins, the likeliest first. It searches as it is read."""
         flow, flying, through = self._flow, self._in_flight(bit), self._bits.through
-        heap: list[tuple[float, int, int | Start, int, tuple[Route, ...]]] = [(0, 0, node, bit, ())]
-        done, order = set(), count(1)
+        heap: list[tuple[float, int, int | Start, int, _Trail]] = [(0, 0, node, bit, None)]
+        costs: dict[int, dict[int, float]] = {flying: {}, bit: {node: 0}}
+        leaving, is_open, order = flow.leaving, self._bits.open, count(1)
         while heap:
-            cost, _, at, bit, routes = heappop(heap)
+            cost, _, at, bit, trail = heappop(heap)
             if isinstance(at, Start):
-                yield self._witness(list(routes), at, cost)
+                yield self._witness(_routes_of(trail), at, cost)
                 continue
-            if (at, bit) in done:
+            if cost > costs[bit][at]:
                 continue
-            done.add((at, bit))
             self.work += 1 + len(flow.routes_from[at])
             for start in self._starts_in.get(at, ()):
                 if flow.begun(start) == bit:
-                    heappush(heap, (cost + self._start_cost(start), next(order), start, 0, routes))
-            for route in flow.routes_from[at]:
-                for below in (bit,) if bit == flying else (bit, flying):
-                    leaving = flow.leaving[route.callee] & below
-                    if leaving and through(route.passage, leaving) == bit:
-                        onward = cost + self._cost(route)
-                        heappush(heap, (onward, next(order), route.callee, below, (*routes, route)))
+                    heappush(heap, (cost + self._start_cost(start), next(order), start, 0, trail))
+            forms = (bit,) if bit == flying else (bit, flying)
+            for route, callee, more in self._downwards(at):
+                for below in forms:
+                    if (
+                        leaving[callee] & below
+                        and cost + more < costs[below].get(callee, math.inf)
+                        and bit
+                        == (below if route.passage is is_open else through(route.passage, below))
+                    ):
+                        costs[below][callee] = cost + more
+                        heappush(heap, (cost + more, next(order), callee, below, (trail, route)))
+
+    def _downwards(self, node: int) -> list[tuple[Route, int, float]]:
+        if node not in self._below:
+            routes = self._flow.routes_from[node]
+            self._below[node] = [(route, route.callee, self._cost(route)) for route in routes]
+        return self._below[node]
 
     def _in_flight(self, bit: int) -> int:
         return 1 << (bit.bit_length() - 1) % self._bits.width
@@ -148,6 +164,14 @@ class Witnesses:
                     return witness._replace(ended_at=place, is_detached=True)
                 return witness._replace(ended_at=next(_enders(passage, flying)))
         return witness
+
+
+def _routes_of(trail: _Trail) -> list[Route]:
+    routes = []
+    while trail:
+        trail, route = trail
+        routes.append(route)
+    return routes[::-1]
 
 
 def _enders(passage: Passage, bit: int) -> Iterator[Step]:

@@ -1,7 +1,6 @@
 """Whether a call's wait is limited: by itself, by its client, or by its wrappers' callers."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 from archextract.exceptions.checks.scene import cause_at
@@ -36,6 +35,7 @@ class Timeouts:
     def __init__(self, inference: Inference) -> None:
         self._inference = inference
         self._library = inference.library
+        self._known: dict[str, list[_Setter]] = {}
 
     def wait(self, file: File, call: op.Invoke, callee: str, service: Service) -> Wait:
         given = argument_at(service.timeout_position, service.timeout, *split_arguments(call))
@@ -49,7 +49,7 @@ class Timeouts:
         setters = [
             (setter, name)
             for name in map(self._library.canonical, service.timeout_set_by)
-            for setter in self._setters.get(name, ())
+            for setter in self._setters(name)
         ]
         waits = [self._set_by(setter, name) for setter, name in setters if setter.file is file]
         if not waits:  # the client was made in another file, and may be any of them
@@ -59,17 +59,15 @@ class Timeouts:
             waits.append(self._judged(file, call, self._spread(file, call, service.timeout, 0)))
         return max(waits, key=lambda w: (w.is_limited, len(w.unlimited_from)))
 
-    @cached_property
-    def _setters(self) -> dict[str, list[_Setter]]:
-        found: dict[str, list[_Setter]] = {}
-        for file in self._inference.nodes.files:
-            for call in file.calls:
-                if call.mode == "written":
-                    for kind in self._inference.value(file, call.callee):
-                        if kind.form is OUTSIDE:
-                            is_method = bool(kind.receiver and kind.receiver.form is not OUTSIDE)
-                            found.setdefault(kind.name, []).append(_Setter(file, call, is_method))
-        return found
+    def _setters(self, name: str) -> list[_Setter]:
+        if name not in self._known:
+            self._known[name] = [
+                _Setter(file, call, bool(kind.receiver and kind.receiver.form is not OUTSIDE))
+                for file, call in self._inference.callers.near(name)
+                for kind in self._inference.value(file, call.callee)
+                if call.mode == "written" and kind.form is OUTSIDE and kind.name == name
+            ]
+        return self._known[name]
 
     def _set_by(self, setter: _Setter, name: str) -> Wait:
         file, call, _ = setter
