@@ -131,14 +131,12 @@ class Shard:
         """The failures of one operation."""
         site, classes, lineages = failures[0].site, self._classes, self._classes.lineages
         around = self._protected.at(file, site.function, site.variable)
-        listed = [
-            f.exception if f.begins == "raise" else classes.outside(f.exception) for f in failures
-        ]
-        bases = {base for name in listed for base in lineages.get(name, ())[1:]}
         raisings, risks = [], dict[str, Risk]()
-        for failure, exception in zip(failures, listed, strict=True):
-            # A handler for a class that is listed by itself says nothing of its base's other cases.
-            if around and exception not in bases:
+        for failure in failures:
+            exception = failure.exception
+            if failure.begins != "raise":
+                exception = classes.outside(exception)
+            if around:
                 exception = self._as_handled(exception, failure.alternative, around)
             raisings.append(self._raising(file, failure, exception, around))
             if failure.alternative and not around:

@@ -1,6 +1,5 @@
 """Puts the parts of the inference together."""
 
-
 from archextract.inference.attributes import Attributes
 from archextract.inference.calls import Calls
 from archextract.inference.containers import Containers

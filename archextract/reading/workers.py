@@ -19,6 +19,8 @@ from typing import IO
 
 import msgspec
 
+from archextract.sources.limits import with_deep_stack
+
 _BATCH_BYTES = 64_000
 _ATTEMPTS = 2
 _START = f"import sys; sys.path += sys.argv[1:]; from {__name__} import serve; serve()"
@@ -139,13 +141,16 @@ def serve() -> None:
     gc.disable()
     from archextract.reading.reduce import reduce_source
 
-    gc.freeze()
-    with suppress(EOFError, BrokenPipeError):
+    def answer() -> None:
         send(replies, b"ready")
         while True:
             for content in msgspec.msgpack.decode(receive(requests)):
                 send(replies, reduce_source(content))
             gc.collect()
+
+    gc.freeze()
+    with suppress(EOFError, BrokenPipeError):
+        with_deep_stack(answer)  # once, and not for each file
     os._exit(0)
 
 

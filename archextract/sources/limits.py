@@ -16,6 +16,7 @@ MAX_NESTING = 2_900
 
 _FRAMES_PER_LEVEL = 12
 _STACK_BYTES = 64 * 2**20
+_DEEP_THREAD = "archrel-deep-stack"
 _stack_lock = threading.RLock()
 
 T = TypeVar("T")
@@ -48,6 +49,8 @@ def with_deep_stack(work: Callable[[], T]) -> T:
 
     Only a new thread can be given a stack of a known size.
     """
+    if threading.current_thread().name == _DEEP_THREAD:
+        return work()
     results: list[T] = []
     errors: list[BaseException] = []
 
@@ -57,7 +60,7 @@ def with_deep_stack(work: Callable[[], T]) -> T:
         except BaseException as error:
             errors.append(error)
 
-    thread = threading.Thread(target=run, daemon=True)
+    thread = threading.Thread(target=run, name=_DEEP_THREAD, daemon=True)
     with _stack_lock:  # both settings belong to the whole process
         frames, size = sys.getrecursionlimit(), threading.stack_size(_STACK_BYTES)
         sys.setrecursionlimit(MAX_NESTING * _FRAMES_PER_LEVEL)

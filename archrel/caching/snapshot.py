@@ -112,9 +112,9 @@ class Snapshot:
         """Has another process begin on the program, if it is new and there is a core to spare."""
         if self._answers is not None or not has_spare_core(self.settings.jobs):
             return False
-        project = self._project
 
         def work(progress: Progress, hand_over: Callable[[bytes], None]) -> None:
+            project = self._project  # decoded here, since each shared page would be copied on use
             program = self._assessed(project, progress, lambda linked: hand_over(packed(linked)))
             hand_over(packed(program))
 
@@ -196,9 +196,10 @@ class Snapshot:
     @cached_property
     def _linked(self) -> Program:
         """For what needs no risks, and so can be done while the other process finds them."""
+        project = self._project
         with suppress(*UNSTORABLE):
             if self._answers is None and self._packed_linked:
-                return unpacked(self._packed_linked, self._project)
+                return unpacked(self._packed_linked, project)
         return self.program
 
     def _estimated_usage(self) -> "tuple[Runs, Usage]":
