@@ -5,6 +5,7 @@ value depend a little on the order in which values are asked for. So the shards 
 project alone, and each infers its values anew: the result is the same on any number of cores.
 """
 
+import gc
 import math
 from collections.abc import Callable, Collection, Iterable
 from itertools import chain, groupby
@@ -22,6 +23,7 @@ from archextract.sources.limits import with_deep_stack
 
 SHARD_OPERATIONS = 150_000
 """The most in a shard, or about 80,000 lines. Smaller ones would repeat more of the inference."""
+_FEW_SHARDS = 4
 
 Runner = Callable[[Callable[[int], Assessed], range], Iterable[Assessed]]
 """Works as `map` does, on as many cores as it likes."""
@@ -35,9 +37,14 @@ def assess(
     shards = _shards(survey.files)
 
     def assessed(number: int) -> Assessed:
+        if len(shards) > _FEW_SHARDS:
+            gc.collect(0)  # the last one's values are cycles, and all else is older
         return with_deep_stack(
             lambda: Shard(Inference(survey, library), program, shards[number]).assessed()
         )
+
+    if len(shards) > _FEW_SHARDS:
+        gc.collect(0)  # before any process is copied, since it writes to every object
 
     parts = list(run(assessed, range(len(shards))))
     findings = chain.from_iterable(part.functions for part in parts)

@@ -109,8 +109,9 @@ class Snapshot:
         return self._kept(lambda: (name, self._evidence_key), value_type, make)
 
     def start(self) -> bool:
-        """Has another process begin on the program, if it is new and there is a core to spare."""
-        if self._answers is not None or not has_spare_core(self.settings.jobs):
+        """Has another process begin on the program, if it is new and that can be afforded."""
+        is_affordable = has_spare_core(self.settings.jobs) and self.lines < LARGE_LINES
+        if self._answers is not None or not is_affordable:
             return False
 
         def work(progress: Progress, hand_over: Callable[[bytes], None]) -> None:

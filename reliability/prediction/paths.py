@@ -17,9 +17,10 @@ from reliability.arrays import Floats, Indices
 NEGLIGIBLE = 1e-3
 """`from_each` follows no path less likely than this, which keeps it fast on large graphs."""
 
+_LONGEST = -np.log(NEGLIGIBLE)
 _STEP = 2.0**-50  # a sparse matrix cannot hold a length of 0
 _SOURCES_AT_ONCE = 512
-_CELLS_AT_ONCE = 1_000_000  # SciPy answers with a dense row for each source
+_CELLS_AT_ONCE = 1_000_000
 _PAIRS_KEPT = 15_000_000  # the same sources are asked for several times; this is 240 MB
 
 
@@ -62,19 +63,25 @@ class PathGraph:
         for source in compress(sources, ~calling):
             yield source, (np.array([source]), np.ones(1))
         sources = list(compress(sources, calling))
-        at_once = max(1, _CELLS_AT_ONCE // self.size)
+        if not sources:
+            return
+        # SciPy answers with a dense row for each source, so it is given only what they reach.
+        nearest = dijkstra(self._matrix, indices=sources, limit=_LONGEST, min_only=True)
+        near = np.flatnonzero(nearest < np.inf)
+        matrix, size = self._matrix[near][:, near], len(near)
+        at_once = max(1, _CELLS_AT_ONCE // size)
         for first in range(0, len(sources), at_once):
             some = sources[first : first + at_once]
-            lengths = dijkstra(self._matrix, indices=some, limit=-np.log(NEGLIGIBLE)).ravel()
+            lengths = dijkstra(matrix, indices=np.searchsorted(near, some), limit=_LONGEST).ravel()
             found = np.flatnonzero(lengths < np.inf)
-            nodes, chances = found % self.size, _chance(lengths[found])
-            bounds = np.searchsorted(found, np.arange(len(some) + 1) * self.size).tolist()
+            nodes, chances = near[found % size], _chance(lengths[found])
+            bounds = np.searchsorted(found, np.arange(len(some) + 1) * size).tolist()
             for source, (start, end) in zip(some, pairwise(bounds), strict=True):
                 yield source, (nodes[start:end], chances[start:end])
 
     def to(self, target: int) -> Floats:
         """The likeliest path from each node to this one, unless it is negligible."""
-        return _chance(dijkstra(self._matrix.T, indices=[target], limit=-np.log(NEGLIGIBLE))[0])
+        return _chance(dijkstra(self._matrix.T, indices=[target], limit=_LONGEST)[0])
 
     def from_any(self, weights: Floats) -> tuple[Floats, Indices]:
         """The best `weight x path` to each node, and the node before it there (-1 for none)."""

@@ -22,7 +22,7 @@ from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.passages import Passages
 from archrel.analysis.reading import unread_cells
 from archrel.analysis.runs import estimated_runs
-from archrel.caching.snapshot import LARGE_LINES, Snapshot
+from archrel.caching.snapshot import Snapshot
 from archrel.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
 from archrel.diff.sides.locate import Place
@@ -33,7 +33,7 @@ from reports.places import notebooks_of
 
 EVERYTHING = "./"
 """Stands among the skipped paths when no file can be read."""
-_LINES_SIDE_BY_SIDE = range(3_000, LARGE_LINES)
+_LINES_SIDE_BY_SIDE = 3_000
 
 
 def pattern_for(path: str) -> str:
@@ -68,7 +68,7 @@ def begun_head(place: Place, settings: Settings, progress: Progress) -> Iterator
         return
     with Snapshot(reading, settings, progress) as snapshot:
         del reading
-        if snapshot.lines in _LINES_SIDE_BY_SIDE:
+        if snapshot.lines >= _LINES_SIDE_BY_SIDE:
             snapshot.start()
         yield snapshot
 
