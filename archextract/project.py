@@ -171,3 +171,7 @@ class Project(Struct, frozen=True):
     """Those of `exclude` that match nothing."""
     template_members: frozenset[str] = frozenset()
     """The attribute names that its templates read."""
+
+    @property
+    def lines(self) -> int:
+        return sum(module.facts.lines for module in self.modules)

@@ -1,5 +1,8 @@
 """A result as JSON."""
 
+from collections.abc import Iterator
+from io import BytesIO
+
 import msgspec
 
 _LONG_TABLE = 20
@@ -15,11 +18,12 @@ def as_json(result: object) -> bytes:
         if isinstance(rows, tuple) and len(rows) > _LONG_TABLE
     }
     fields = msgspec.to_builtins(msgspec.structs.replace(result, **dict.fromkeys(tables, (0,))))
-    lines = [
-        b' "%s": %s' % (name.encode(), _table(tables[name]) if name in tables else _nested(value))
-        for name, value in fields.items()
-    ]
-    return b"{\n%s\n}\n" % b",\n".join(lines)
+    document = BytesIO()  # written piece by piece, since a large result leaves no room for copies
+    for position, (name, value) in enumerate(fields.items()):
+        document.write(b'%s\n "%s": ' % (b"," if position else b"{", name.encode()))
+        document.writelines(_table(tables[name]) if name in tables else [_nested(value)])
+    document.write(b"\n}\n")
+    return document.getvalue()
 
 
 def _indented(value: object) -> bytes:
@@ -30,5 +34,9 @@ def _nested(value: object) -> bytes:
     return _indented(value).replace(b"\n", b"\n ")
 
 
-def _table(rows: tuple[object, ...]) -> bytes:
-    return b"[\n  %s\n ]" % b",\n  ".join(map(msgspec.json.Encoder().encode, rows))
+def _table(rows: tuple[object, ...]) -> Iterator[bytes]:
+    encode = msgspec.json.Encoder().encode
+    for position, row in enumerate(rows):
+        yield b",\n  " if position else b"[\n  "
+        yield encode(row)
+    yield b"\n ]"

@@ -4,6 +4,7 @@ Nothing is merged into a neighbour, so a component holds what its name says, and
 hang on another, so components stay put from one release to the next.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from archextract.clustering.prefixes import shared_start
@@ -43,6 +44,7 @@ class FolderTree:
         for misplaced in misplaced_modules(modules, dependencies):
             self._lives_with[misplaced.module] = modules[misplaced.neighbour]
         self._places = [folder_of(module) for module in self._lives_with]
+        self._population = Counter(self._places)
 
     def top_level(self, members: Sequence[int], room: int) -> list[Group]:
         """At most `room` groups, each with its parts."""
@@ -61,7 +63,7 @@ class FolderTree:
         """Only a folder, or several, is divided: what is left of one would give rests of rests."""
         members = group.modules
         is_flat = len({self._places[index] for index in members}) == 1
-        is_whole = is_flat and self._places.count(self._places[members[0]]) == len(members)
+        is_whole = is_flat and self._population[self._places[members[0]]] == len(members)
         if len(members) <= SMALL or (is_flat and not is_whole):
             return group
         level = self._level(members, within=group.name)

@@ -17,7 +17,7 @@ from archrel.analysis.planning.plan import Planner
 from archrel.analysis.reading import reading_warnings
 from archrel.analysis.starts import taken_for
 from archrel.analysis.structure_rows import architecture_result, component_rows, module_rows
-from archrel.caching.aside import has_spare_core, meanwhile
+from archrel.caching.aside import meanwhile, pays_to_share
 from reports.analysis.result import (
     Analysis,
     Basis,
@@ -29,13 +29,11 @@ from reports.analysis.result import (
 )
 from reports.places import notebooks_of
 
-_MANY_FUNCTIONS = 2_000
-
 
 def build_analysis(found: Findings, architecture: Architecture) -> Analysis:
     """The entry points' own figures are nearly half of the work, so another process solves them."""
     system = _system(found)
-    pays = len(found.program.functions) >= _MANY_FUNCTIONS and has_spare_core(found.settings.jobs)
+    pays = pays_to_share(found.program, found.settings.jobs)
     with meanwhile(lambda: tuple(entry_rows(found)), tuple[EntryResult, ...], pays) as entries:
         return replace(_without_entries(found, architecture, system), entries=entries())
 

@@ -49,10 +49,9 @@ def estimated_runs(program: Program, settings: Settings) -> Runs:
     return Runs(graph, entries, Profile(weights, startup, calls=calls))
 
 
-def estimated_usage(program: Program, settings: Settings) -> tuple[Runs, Usage]:
-    """Both follow from the calls alone, so they need not wait for the risks."""
-    runs = estimated_runs(program, settings)
-    return runs, usage_under(runs.graph.system, runs.profile, settings.assumptions.faint_usage)
+def estimated_usage(runs: Runs, settings: Settings) -> Usage:
+    """It follows from the calls alone, so it need not wait for the risks."""
+    return usage_under(runs.graph.system, runs.profile, settings.assumptions.faint_usage)
 
 
 def traced_runs(static: CallGraph, traced: TracedUsage) -> Runs:

@@ -19,7 +19,7 @@ from archrel.analysis.links import call_graph
 from archrel.analysis.observed import with_observed
 from archrel.analysis.outside_rows import OutsideServices
 from archrel.analysis.passages import Passages
-from archrel.analysis.runs import Runs, estimated_usage, traced_runs
+from archrel.analysis.runs import Runs, estimated_runs, traced_runs
 from archrel.caching.snapshot import cache_folder_for, open_project
 from archrel.settings.schema import Settings
 from reliability.prediction.model import Model
@@ -80,7 +80,7 @@ def find(
     evidence: Evidence,
     estimated: tuple[Runs, Usage] | None = None,
 ) -> Findings:
-    """`estimated` is what `estimated_usage` gives, where that is known already."""
+    """Runs and their usage may have been `estimated` before."""
     assumptions = settings.assumptions
     services = given_services(program, settings.services)
     rules = handler_rules(program, assumptions, services)
@@ -88,7 +88,7 @@ def find(
     if evidence.traced:
         runs, usage = traced_runs(passages.put_on(call_graph(program)), evidence.traced), None
     else:
-        runs, usage = estimated or estimated_usage(program, settings)
+        runs, usage = estimated or (estimated_runs(program, settings), None)
         runs = with_fields(runs, graph=passages.put_on(runs.graph))
     home = {module: i for i, component in enumerate(components) for module in component.modules}
     model = Model(

@@ -19,6 +19,7 @@ from typing import IO, Any, NoReturn, TypeVar, cast
 
 from msgspec import msgpack
 
+from archextract.program import Program
 from archextract.progress import Progress, silent
 from archextract.reading.gather import processors
 from archextract.reading.workers import receive, send
@@ -27,6 +28,9 @@ T = TypeVar("T")
 Work = Callable[[Progress, Callable[[bytes], None]], None]
 """It tells its progress, and hands over each of its results as soon as it has it."""
 
+LARGE_LINES = 400_000
+"""From here on, memory counts for more than time."""
+_MANY_FUNCTIONS = 2_000
 _THREADS = Path("/proc/self/task")
 _is_copy = False
 _message = msgpack.Decoder(tuple[str, int, int] | None)
@@ -58,8 +62,15 @@ class Aside:
                 os.waitpid(process, 0)
 
 
-def has_spare_core(jobs: int | None) -> bool:
-    return (jobs or processors()) > 1
+def can_spare_a_copy(jobs: int | None, lines: int) -> bool:
+    """Of a process that holds a whole project: each page that either uses is soon copied."""
+    return (jobs or processors()) > 1 and lines < LARGE_LINES
+
+
+def pays_to_share(program: Program, jobs: int | None) -> bool:
+    """Whether a copy should solve part of the program's prediction."""
+    is_slow = len(program.functions) >= _MANY_FUNCTIONS
+    return is_slow and can_spare_a_copy(jobs, program.project.lines)
 
 
 @contextmanager

@@ -63,9 +63,8 @@ def program_key(outline: Project, settings: Settings) -> str:
     return digest_of(described, _without(_SHAPE_NO_RESULT, for_program(settings)))
 
 
-def results_key(outline: Project, settings: Settings) -> str:
-    """What results depend on besides the program and the evidence."""
-    return digest_of(outline.folder, _without(_SHAPE_NO_RESULT, settings))
+def settings_key(settings: Settings) -> str:
+    return digest_of(_without(_SHAPE_NO_RESULT, settings))
 
 
 def evidence_key(evidence: object) -> str:

@@ -1,4 +1,4 @@
-"""Estimated runs and their usage as a plain struct, which spares `explain` the search of paths."""
+"""Estimated runs and their usage as plain structs, which spare a later command the searches."""
 
 from collections.abc import Sequence
 
@@ -19,24 +19,33 @@ class StoredRuns(Struct, frozen=True):
     origins: Sequence[Origin]
     entries: Sequence[Entry]
     profile: Profile
+
+    @classmethod
+    def of(cls, runs: Runs) -> "StoredRuns":
+        graph = runs.graph
+        system = System(graph.system.top_level, graph.system.links)  # without what it has cached
+        return cls(system, graph.origins, runs.entries, runs.profile)
+
+    def restored(self) -> Runs:
+        return Runs(CallGraph(self.system, self.origins), self.entries, self.profile)
+
+
+class StoredUsage(Struct, frozen=True):
     total: list[float]
     running: list[float]
     unreached: list[bool]
     reached_from: list[int]
 
     @classmethod
-    def of(cls, runs: Runs, usage: Usage) -> "StoredRuns":
+    def of(cls, usage: Usage) -> "StoredUsage":
         arrays = usage.total, usage.running, usage.unreached, usage.reached_from
-        graph, lists = runs.graph, [array.tolist() for array in arrays]
-        system = System(graph.system.top_level, graph.system.links)  # without what it has cached
-        return cls(system, graph.origins, runs.entries, runs.profile, *lists)
+        return cls(*(array.tolist() for array in arrays))
 
-    def restored(self) -> tuple[Runs, Usage]:
-        usage = Usage(
+    def restored(self, system: System, profile: Profile) -> Usage:
+        return Usage(
             np.array(self.total),
             np.array(self.running),
             np.array(self.unreached),
             np.array(self.reached_from, dtype=np.intp),
-            ReachGraph(self.system, weights_of(self.system, self.profile.entries)),
+            ReachGraph(system, weights_of(system, profile.entries)),
         )
-        return Runs(CallGraph(self.system, self.origins), self.entries, self.profile), usage

@@ -9,11 +9,12 @@ import importlib
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from msgspec import msgpack
+from msgspec.structs import replace
 
 from archextract.components.recover import Component
 from archextract.program import Program
@@ -26,7 +27,7 @@ from archextract.sources.decoding import read_source
 from archextract.sources.limits import UnreadableSource
 from archextract.sources.resolution.disk import Disk, Question
 from archrel.caching import keys
-from archrel.caching.aside import Aside, has_spare_core
+from archrel.caching.aside import LARGE_LINES, Aside, can_spare_a_copy
 from archrel.caching.programs import packed, unpacked
 from archrel.caching.shelf import UNSTORABLE, Shelf
 from archrel.settings.schema import Settings
@@ -39,12 +40,12 @@ if TYPE_CHECKING:
     from reports.analysis.result import Analysis
     from reports.analysis.study import Study
 
-LARGE_LINES = 400_000
-"""From here on, memory counts for more than time."""
 PREDICTING = ("archrel.analysis.study", "networkx")
 """The slow imports of an analysis, for `open_project`."""
 
 T = TypeVar("T")
+Parts = Callable[[], object]
+"""What a result depends on, besides the program and the settings."""
 
 
 def cache_folder_for(path: Path, settings: Settings) -> Path | None:
@@ -85,7 +86,7 @@ class Snapshot:
         """It shares the memory of its equal files with another version that it is `like`."""
         self._bodies: dict[str, Body] = like._bodies if like else {}
         self.outline, self.settings = reading.outline, settings
-        self.lines = sum(module.facts.lines for module in self.outline.modules)
+        self.lines = self.outline.lines
         self._reading, self._progress = reading, progress
         self._cache_folder = cache_folder_for(self.outline.folder, settings)
         self._aside: Aside | None = None
@@ -106,12 +107,22 @@ class Snapshot:
 
     def kept(self, name: object, value_type: Any, make: Callable[[], T]) -> T:
         """What `make` gives. It may depend on the name, this snapshot and the modules' source."""
-        return self._kept(lambda: (name, self._evidence_key), value_type, make)
+        return self._kept(lambda: (name, self.outline.folder, self._evidence_key), value_type, make)
+
+    def estimated_runs(self, with_named: bool = True) -> "Runs":
+        from archrel.analysis.runs import estimated_runs
+        from archrel.caching.runs import StoredRuns
+
+        named = self.settings.entry if with_named else ()
+        if stored := self._stored(lambda: ("runs", named), StoredRuns):
+            return stored.restored()
+        runs = estimated_runs(self._linked, replace(self.settings, entry=named))
+        self._store(lambda: ("runs", named), StoredRuns.of(runs))
+        return runs
 
     def start(self) -> bool:
         """Has another process begin on the program, if it is new and that can be afforded."""
-        is_affordable = has_spare_core(self.settings.jobs) and self.lines < LARGE_LINES
-        if self._answers is not None or not is_affordable:
+        if self._answers is not None or not can_spare_a_copy(self.settings.jobs, self.lines):
             return False
 
         def work(progress: Progress, hand_over: Callable[[bytes], None]) -> None:
@@ -205,16 +216,14 @@ class Snapshot:
 
     def _estimated_usage(self) -> "tuple[Runs, Usage]":
         from archrel.analysis.runs import estimated_usage
-        from archrel.caching.runs import StoredRuns
+        from archrel.caching.runs import StoredUsage
 
-        made: list[tuple[Runs, Usage]] = []
-
-        def estimate() -> StoredRuns:
-            made.append(estimated_usage(self._linked, self.settings))
-            return StoredRuns.of(*made[0])
-
-        stored = self._kept(lambda: "runs", StoredRuns, estimate)
-        return made[0] if made else stored.restored()  # a new one keeps its searches
+        runs = self.estimated_runs()
+        if stored := self._stored(lambda: "usage", StoredUsage):
+            return runs, stored.restored(runs.graph.system, runs.profile)
+        usage = estimated_usage(runs, self.settings)
+        self._store(lambda: "usage", StoredUsage.of(usage))
+        return runs, usage
 
     def _adopted(self, encoded: bytes) -> Program:
         program = unpacked(encoded, self._project)
@@ -258,22 +267,27 @@ class Snapshot:
 
     @cached_property
     def _settings_key(self) -> str:
-        return keys.digest_of(self._program_key(), keys.results_key(self.outline, self.settings))
+        return keys.digest_of(self._program_key(), keys.settings_key(self.settings))
 
     def _program_key(self) -> str:
         assert self._answers is not None
         return keys.digest_of(self._outline_key, sorted(self._answers.items()))
 
-    def _kept(self, parts: Callable[[], object], value_type: Any, make: Callable[[], T]) -> T:
-        def key() -> str:
-            return keys.digest_of(self._settings_key, parts())
-
-        is_new = self._answers is None  # then nothing is known of the program
-        value: T | None = None if is_new else self._shelf.get(key, value_type)
+    def _kept(self, parts: Parts, value_type: Any, make: Callable[[], T]) -> T:
+        value: T | None = self._stored(parts, value_type)
         if value is None:
-            value = make()
-            self._shelf.add(key, value)
+            self._store(parts, value := make())
         return value
+
+    def _stored(self, parts: Parts, value_type: type[T]) -> T | None:
+        is_new = self._answers is None  # then nothing is known of the program
+        return None if is_new else self._shelf.get(partial(self._key, parts), value_type)
+
+    def _store(self, parts: Parts, value: object) -> None:
+        self._shelf.add(partial(self._key, parts), value)
+
+    def _key(self, parts: Parts) -> str:
+        return keys.digest_of(self._settings_key, parts())
 
 
 def _is_still_on_disk(outline: Project) -> bool:

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import msgspec
 
-from archrel.analysis.starts import calls_per_run, startup_share
 from archrel.diff.model.alignment import Alignment, LinkKey, align
 from archrel.diff.model.blame import Effect, Origin, split_change
 from archrel.diff.model.calls import steady_calls
@@ -20,15 +19,14 @@ from archrel.diff.model.handlers import HandlerChanges, changed_handlers
 from archrel.diff.model.lost_targets import lost_members, lost_targets
 from archrel.diff.model.models import base_model, head_model
 from archrel.diff.model.operations import Operation, OperationChanges, changed_operations
+from archrel.diff.model.predictions import predictions
 from archrel.diff.model.profile import shared_runs
 from archrel.diff.model.remote import remote_effects
 from archrel.diff.model.risks import steady_risks
 from archrel.diff.sides.read import Sides
 from archrel.diff.sides.version import Call
 from archrel.settings.schema import Settings
-from reliability.prediction.model import Model, Profile
 from reliability.prediction.predict import Figure, Prediction, predict
-from reliability.prediction.usage import Entries
 
 
 @dataclass(frozen=True)
@@ -116,16 +114,7 @@ def compare_sides(sides: Sides) -> Comparison:
     steady, runs = steady_calls(alignment), shared_runs(alignment)
     old = base_model(alignment, sides.settings.assumptions)
     new = head_model(old, alignment, steady.calls)
-    starts = sides.base.entries or sides.head.entries
-    startup, calls = startup_share(starts, sides.settings), calls_per_run(starts, sides.settings)
-
-    def predicted(model: Model, entries: Entries) -> Prediction:
-        return predict(model, Profile(dict(sorted(entries.items())), startup, calls=calls))
-
-    base, kept = predicted(old, runs.base), predicted(new, runs.kept)
-    registered = kept if runs.registered == runs.kept else predicted(new, runs.registered)
-    head = registered if runs.head == runs.registered else predicted(new, runs.head)
-
+    base, kept, registered, head = predictions(old, new, runs, sides)
     kept_effects = split_change(base, kept, steady.causes, alignment)
     structure = Structure(alignment, steady.calls)
     return Comparison(

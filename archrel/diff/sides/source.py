@@ -7,8 +7,6 @@ from dataclasses import replace as with_fields
 from pathlib import Path
 from typing import cast
 
-from msgspec.structs import replace
-
 from archextract.components.fixed import fixed_groups
 from archextract.errors import ExtractionError
 from archextract.program import Program, Resolution
@@ -21,7 +19,7 @@ from archrel.analysis.given_services import given_services
 from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.passages import Passages
 from archrel.analysis.reading import unread_cells
-from archrel.analysis.runs import estimated_runs
+from archrel.analysis.runs import Runs
 from archrel.caching.snapshot import Snapshot
 from archrel.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
@@ -53,10 +51,11 @@ def base_from_source(
         return Version()
     with Snapshot(reading, settings, progress, like=head) as snapshot:
         program, components = snapshot.program, snapshot.components
+        runs = snapshot.estimated_runs()
     homes = {
         program.project.modules[i].path: group.name for group in components for i in group.modules
     }
-    return with_fields(_version(program, settings), components=homes)
+    return with_fields(_version(program, runs, settings), components=homes)
 
 
 @contextmanager
@@ -87,12 +86,13 @@ def head_from_source(
     if snapshot is None:
         return Version()
     with snapshot:
+        # Named entry points are looked up in the base, since the change may have renamed them.
+        runs = snapshot.estimated_runs(with_named=False)
         program = snapshot.program
     modules = program.project.modules
     fixed = fixed_groups(modules, settings.fixed_components)
     homes = {modules[i].path: group.name for group in fixed for i in group.modules}
-    # Named entry points are looked up in the base, since the change may have renamed them.
-    return with_fields(_version(program, replace(settings, entry=())), components=homes)
+    return with_fields(_version(program, runs, settings), components=homes)
 
 
 def _cache_folder(settings: Settings) -> Path | None:
@@ -117,11 +117,10 @@ def _read(
         raise ArchrelError(place.named_in(str(error))) from error
 
 
-def _version(program: Program, settings: Settings) -> Version:
+def _version(program: Program, runs: Runs, settings: Settings) -> Version:
     project = program.project
     services = given_services(program, settings.services)
     rules = handler_rules(program, settings.assumptions, services)
-    runs = estimated_runs(program, settings)
     graph = Passages(program, rules).put_on(runs.graph)
     functions = model_functions(program, Evidence(), rules)
     skipped = {file.path: file.reason for file in project.skipped}

@@ -1,0 +1,35 @@
+"""The predictions that a comparison needs, each made once."""
+
+from archrel.analysis.starts import calls_per_run, startup_share
+from archrel.caching.aside import meanwhile, pays_to_share
+from archrel.caching.runs import StoredUsage
+from archrel.diff.model.profile import SharedRuns
+from archrel.diff.sides.read import Sides
+from reliability.prediction.model import Model, Profile
+from reliability.prediction.predict import Prediction, predict, usage_under
+from reliability.prediction.usage import Entries
+
+
+def predictions(
+    old: Model, new: Model, runs: SharedRuns, sides: Sides
+) -> tuple[Prediction, Prediction, Prediction, Prediction]:
+    """One for each of the `runs`, in their order. Another process finds the base's usage."""
+    settings, program = sides.settings, sides.head.program
+    starts = sides.base.entries or sides.head.entries
+    startup, calls = startup_share(starts, settings), calls_per_run(starts, settings)
+
+    def profile(entries: Entries) -> Profile:
+        return Profile(dict(sorted(entries.items())), startup, calls=calls)
+
+    before = profile(runs.base)
+
+    def base_usage() -> StoredUsage:
+        return StoredUsage.of(usage_under(old.system, before, old.assumptions.faint_usage))
+
+    pays = program is not None and pays_to_share(program, settings.jobs)
+    with meanwhile(base_usage, StoredUsage, pays) as usage:
+        kept = predict(new, profile(runs.kept))
+        is_same = runs.registered == runs.kept
+        registered = kept if is_same else predict(new, profile(runs.registered))
+        head = registered if runs.head == runs.registered else predict(new, profile(runs.head))
+        return predict(old, before, usage().restored(old.system, before)), kept, registered, head
