@@ -3,6 +3,7 @@
 import io
 
 import pytest
+from msgspec.structs import replace
 from playwright.sync_api import expect
 from rich.cells import cell_len
 from rich.console import Console
@@ -10,6 +11,7 @@ from rich.console import Console
 from reliability.prediction.assumptions import Assumptions, Priors
 from reports.analysis.leads import leads_of
 from reports.analysis.terminal import analysis_summary
+from reports.analysis.wording import also_text
 from reports.figures import odds_text, reliability_text
 from tests.reports.html.shop import drawn, study_of, visit, write_report
 
@@ -71,6 +73,20 @@ def test_a_lead_has_its_line_and_the_entry_points_with_no_handler_on_the_way(stu
     assert lead.quote == ('first = len("größe") + ', "int(text)", "")
     assert {entry.name for entry in lead.entries} == {"desk.bare", "desk.both"}
     assert [place.line for place in lead.step.also] == [6, 10]  # all use `sys.argv[1]`
+
+
+def test_further_lines_are_named_while_they_are_few_and_counted_once(study):
+    step = leads_of(study, 1)[0].step
+    place = step.also[0]
+
+    def told(lines, path=step.path, advice=""):
+        also = tuple(replace(place, path=path, line=line) for line in lines)
+        return also_text(replace(step, also=also, advice=advice), {})
+
+    assert (told([]), told([6, 10])) == ("", "The same on lines 6, 10.")
+    assert told([6], path="other.py") == "The same at other.py:6."
+    assert told([1, 2, 3, 4]) == "The same on 4 more lines."
+    assert told([1, 2, 3, 4], advice="Check it here and on 4 more lines") == ""
 
 
 def test_one_function_does_not_crowd_out_the_rest(tmp_path):

@@ -47,6 +47,21 @@ def test_a_row_replaces_ours_under_any_spelling(tmp_path):
     assert Library().behaviour("requests.get").service
 
 
+def test_a_fault_is_one_for_its_own_class_alone(tmp_path):
+    library = library_with(
+        tmp_path,
+        """[[library.classes]]
+        names = ["acme.Bug"]
+        bases = ["Exception"]
+        fault = true
+        [[library.classes]]
+        names = ["acme.Known"]
+        bases = ["acme.Bug"]""",
+    )
+    assert library.is_fault("acme.Bug") and library.is_fault("builtins.AssertionError")
+    assert not library.is_fault("acme.Known")
+
+
 def test_circles_do_no_harm(tmp_path):
     library = library_with(
         tmp_path,

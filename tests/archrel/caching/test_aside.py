@@ -1,5 +1,6 @@
 """Work in a copy of the process. Each case runs in an interpreter that has a single thread."""
 
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -58,3 +59,34 @@ def test_a_value_is_made_here_if_the_copy_cannot_make_it():
 def test_a_copy_ends_with_its_parent():
     """Otherwise it would hold the output open beyond the time limit."""
     assert printed("aside = Aside(lambda *_: time.sleep(90))\nos._exit(0)") == []
+
+
+def test_a_map_keeps_its_order_whoever_makes_each_value():
+    script = """
+        from archrel.caching.aside import map_aside
+
+        for processes in (1, 3, 9):
+            made = map_aside(lambda n: (n * n, os.getpid()), range(7), tuple[int, int], processes)
+            print([square for square, _ in made], len({maker for _, maker in made}))
+    """
+    assert printed(script) == [f"[0, 1, 4, 9, 16, 25, 36] {makers}" for makers in (1, 3, 7)]
+
+
+def test_large_projects_give_the_same_for_any_number_of_jobs(write_project, tmp_path):
+    """With limits so low that this one is shared out as they are."""
+    base = write_project(FILES)
+    head = shutil.copytree(base, tmp_path / "head")
+    (head / "shop/store.py").write_text("def load(path):\n    return 1 / len(path)\n")
+
+    def results(jobs):
+        return printed(f"""
+            import archextract.exceptions.assess, archrel.caching.aside, archrel.cli.main
+
+            archextract.exceptions.assess.SHARD_OPERATIONS = 30
+            archrel.caching.aside._MANY_FUNCTIONS = 1
+            for command in (["analyze", {str(base)!r}], ["diff", {str(base)!r}, {str(head)!r}]):
+                flags = ["--json", "-", "--no-cache", "--jobs", "{jobs}"]
+                archrel.cli.main.cli([*command, *flags], standalone_mode=False)
+        """)
+
+    assert results(1) == results(3)

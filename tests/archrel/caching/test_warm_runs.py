@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import archrel
-from archrel.analysis import study
+from archrel.analysis import runs, study
 from archrel.caching import aside, keys, snapshot
 
 FILES = {
@@ -150,6 +150,15 @@ def test_other_commands_and_a_copy_find_the_program(project, run, steps, tmp_pat
     assert run(*explain).stdout == cold
     assert run("diff", project, copy).exit_code == 0
     assert steps.count("packed") == 1
+
+
+def test_explain_finds_the_usage_that_analyze_estimated(project, run, monkeypatch):
+    explain = ("explain", "Cart.find", "--project", project)
+    cold = run(*explain, "--no-cache").stdout
+    run("analyze", project)
+    for step in ("estimated_runs", "estimated_usage"):
+        monkeypatch.setattr(runs, step, None)
+    assert "Cart.find" in cold and run(*explain).stdout == cold
 
 
 def test_a_file_that_is_no_source_can_change_the_result(project):

@@ -1,6 +1,7 @@
 import math
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from pytest import approx
@@ -29,6 +30,16 @@ def test_a_cycle_does_not_feed_itself():
 def test_what_only_a_rare_function_calls_stays_rare():
     calls = [(1, 2, 0.01), (2, 3, 1.0), (2, 4, 1.0), (3, 5, 1.0), (4, 5, 1.0)]
     assert usage(system_of(6, calls), {1: 1.0}).total[5] == approx(0.01)
+
+
+@given(random_calls())
+def test_the_search_towards_a_function_agrees_with_those_from_each(calls):
+    graph = usage(system_of(7, calls), {1: 1.0}).reach
+    rows = np.zeros((7, 7))
+    for found in graph.from_each(np.arange(7)):
+        rows[found.row, found.node] = found.chance
+    for target in range(7):
+        assert graph.to(target)[:7] == approx(rows[:, target])
 
 
 def test_a_very_unlikely_path_still_counts_as_reached():
