@@ -7,7 +7,7 @@ from msgspec import Struct
 from archextract.entries.entry import Entry
 from archextract.facts import NOWHERE, FunctionFacts
 from archextract.project import Project, UnresolvedImport
-from archextract.risks import ErrorHandler, OutsideCall, Protections, Raising, Risk
+from archextract.risks import ErrorHandler, FieldUse, OutsideCall, Protections, Raising, Risk
 from archextract.sources.resolution.disk import Question
 
 Resolution = Literal[
@@ -40,6 +40,7 @@ class Function(Struct, frozen=True, gc=False):
     """One for each of its regions, in their order, and then those of libraries' retries."""
     wrapping: Protections = ()
     """What its decorators put around each call of it."""
+    field_uses: tuple[FieldUse, ...] = ()
     anew: float = 1.0
     """That a call runs it. A memoised function runs only the first time."""
 

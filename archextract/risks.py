@@ -68,6 +68,14 @@ Protections = tuple[Protection, ...]
 """The innermost first."""
 
 
+class FieldUse(Struct, frozen=True, gc=False):
+    """An operation asks a model for a name that only its framework could supply."""
+
+    variable: int
+    cls: int
+    name: str
+
+
 class Cause(Struct, frozen=True, gc=False):
     """The place where a bad value is made."""
 

@@ -23,7 +23,7 @@ from archextract.ir import operations as op
 from archextract.ir.queries import root
 from archextract.ir.text import describe
 from archextract.program import Call, Function, Program
-from archextract.risks import ErrorHandler, OutsideCall, Protections, Raising, Risk
+from archextract.risks import ErrorHandler, FieldUse, OutsideCall, Protections, Raising, Risk
 from archextract.sources.resolution.disk import Question
 
 
@@ -35,6 +35,7 @@ class Findings(Struct, frozen=True, array_like=True, gc=False):
     outside_calls: tuple[OutsideCall, ...]
     protections: Protections
     wrapping: Protections
+    field_uses: tuple[FieldUse, ...]
 
     def added_to(self, function: Function) -> Function:
         return replace(function, **asdict(self)) if any(astuple(self)) else function
@@ -87,6 +88,11 @@ class Shard:
         for call in self._services.of(file):
             if self._can_run(file, call.site.function, call.site.block):
                 services.setdefault(call.site.function, []).append(self._outside_call(file, call))
+        uses: dict[int, list[FieldUse]] = {}
+        for use in scene.field_uses:
+            read = file.operations[use.variable]
+            if self._can_run(file, read.function, read.block):
+                uses.setdefault(read.function, []).append(use)
         for number in range(len(file.functions)):
             index = file.unit.first_function + number
             raisings, risks = list[Raising](), list[Risk]()
@@ -98,7 +104,8 @@ class Shard:
             own = [p for each in covered for p in each.protections if p.function == index]
             own += [p for p in self._routes.decorating(index) if p.function == index]
             outside_calls, wrapping = tuple(services.get(number, ())), self._routes.wrapping(index)
-            yield Findings(tuple(risks), tuple(raisings), outside_calls, tuple(own), wrapping)
+            used = tuple(uses.get(number, ()))
+            yield Findings(tuple(risks), tuple(raisings), outside_calls, tuple(own), wrapping, used)
 
     def _can_run(self, file: File, function: int, block: int) -> bool:
         if block == ENTRY_BLOCK:

@@ -56,6 +56,9 @@ def spelling(draft: FunctionDraft, is_method: bool) -> list[str]:
         else:
             token(kind.__name__)
             tokens += [_field(getattr(each, name, None)) for name in _fields(kind)]
+            if kind is ast.ClassDef and (each.bases or each.decorator_list):
+                # In a record or a model, a bare annotation declares a field.
+                tokens += [ast.unparse(s.target) for s in each.body if type(s) is ast.AnnAssign]
     return tokens
 
 

@@ -53,6 +53,24 @@ class Signature(Fact, frozen=True):
     is_async: bool = False
 
 
+class RecordField(Fact, frozen=True):
+    name: str
+    line: int
+    is_taken: bool
+    """The constructor has a parameter for it."""
+    has_default: bool
+    by_keyword: bool
+    may_be_none: bool
+    is_opaque: bool
+    """A call that we do not know makes its default, or describes the field."""
+
+
+class Record(Fact, frozen=True):
+    maker: Hint | None
+    """The decorator, where it has one."""
+    fields: tuple[RecordField, ...]
+
+
 class ClassShape(Fact, frozen=True):
     qualname: str
     line: int
@@ -67,6 +85,7 @@ class ClassShape(Fact, frozen=True):
     """A decorator such as `dataclass` writes its `__init__`."""
     is_altered: bool = False
     """Another decorator, or a call among its bases, may give it members that we do not see."""
+    record: Record | None = None
 
 
 class Code(Fact, frozen=True):

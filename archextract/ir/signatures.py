@@ -11,6 +11,7 @@ from archextract.ir.code import ClassShape
 from archextract.ir.emitter import Emitter
 from archextract.ir.hints import last_name, read_hint
 from archextract.ir.operations import NOTHING, UNBOUND, Hint
+from archextract.ir.records import record_of
 from archextract.ir.scopes import ClassDraft, Definition, Scope
 
 _CLASS_METHODS = ("__new__", "__init_subclass__", "__class_getitem__")
@@ -98,4 +99,5 @@ def class_shape(builder: Builder, draft: ClassDraft) -> ClassShape:
         any(name in _RECORD_MAKERS for name in decorators),
         any(name not in _HARMLESS_DECORATORS for name in decorators)
         or any(type(base) is ast.Call for base in node.bases),
+        record_of(node, names.load_late),
     )

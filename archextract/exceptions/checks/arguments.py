@@ -10,7 +10,7 @@ from archextract.ir.queries import called, definition
 from archextract.linking.model.definitions import ClassInfo
 from archextract.risks import Cause, Grade
 
-_NAMED = (op.Attribute, op.Import, op.FunctionRef, op.ClassRef, op.Free)
+NAMED = (op.Attribute, op.Import, op.FunctionRef, op.ClassRef, op.Free)
 
 
 def check_arguments(scene: Scene, call: op.Invoke) -> None:
@@ -24,7 +24,7 @@ def check_arguments(scene: Scene, call: op.Invoke) -> None:
             return
     if not all(_is_plain(scene, target) for target in targets):
         return
-    if type(definition(scene.code, call.callee)) not in _NAMED:
+    if type(definition(scene.code, call.callee)) not in NAMED:
         return  # a function that is passed around may be called in several ways, by its signature
     value = scene.value(call.callee)
     if len(scene.file.cells[call.callee].values) > len(targets):

@@ -7,12 +7,14 @@ from typing import Any
 from archextract.exceptions.checks.arguments import check_arguments
 from archextract.exceptions.checks.arithmetic import check_division
 from archextract.exceptions.checks.bad_values import BadValues
+from archextract.exceptions.checks.fields import note_attribute, note_keywords
 from archextract.exceptions.checks.lookups import Lookups
 from archextract.exceptions.checks.members import Members
 from archextract.exceptions.checks.mutation import check_loop
 from archextract.exceptions.checks.names import Names
 from archextract.exceptions.checks.outside_calls import OutsideCalls
 from archextract.exceptions.checks.raises import check_raise
+from archextract.exceptions.checks.records import Records
 from archextract.exceptions.checks.scene import Scene
 from archextract.exceptions.checks.templates import Templates
 from archextract.exceptions.checks.unpacking import check_unpacking
@@ -36,6 +38,7 @@ class Checks:
         self._witnesses = Witnesses(inference, self.conditions)
         self._absence = Absence(inference.symbols.modules.resolver)
         self._members = Members(inference, self._absence)
+        self._records = Records(inference)
 
     def run(self, file: File) -> Scene:
         scene = Scene(self._inference, self.conditions, self._witnesses, file)
@@ -52,11 +55,13 @@ class Checks:
         names = Names(scene, self._members, self._absence)
         outside, templates = OutsideCalls(scene, bad), Templates(scene, bad)
         return {
-            op.Attribute: (uses.attribute,),
+            op.Attribute: (uses.attribute, partial(note_attribute, scene)),
             op.SetAttribute: (uses.set_attribute,),
             op.Invoke: (
                 uses.invoke,
                 partial(check_arguments, scene),
+                partial(self._records.check, scene),
+                partial(note_keywords, scene),
                 outside.invoke,
                 templates.braces,
             ),

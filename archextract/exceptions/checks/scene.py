@@ -12,7 +12,7 @@ from archextract.inference.witnesses.search import Witnesses
 from archextract.ir import operations as op
 from archextract.ir.queries import definition, root
 from archextract.ir.text import describe, name_of
-from archextract.risks import Cause, Grade, Origin, RiskKind
+from archextract.risks import Cause, FieldUse, Grade, Origin, RiskKind
 
 _NEARLY_ALWAYS = 0.6
 _RUNTIME = frozenset({"version_info", "hexversion", "platform", "PY2", "PY3"})
@@ -49,6 +49,7 @@ class Scene:
         self.file = file
         self.code = file.code
         self.failures: list[Failure] = []
+        self.field_uses: list[FieldUse] = []
         self._solve, self._base = inference.solver.value, file.base
 
     def value(self, variable: int) -> Value:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from types import ModuleType
 from typing import NamedTuple
 
 from archextract.project import UnresolvedImport
@@ -16,6 +17,7 @@ MISSING = "not in the project"
 UNREAD = "its file is not read"
 ELSEWHERE = "not found, perhaps generated or installed"
 OFF_PATH = "the project has a module of this name, but not clearly on the import path"
+_ON_EVERY_PACKAGE = frozenset({*dir(ModuleType("")), "__path__", "__file__"})
 
 
 class Failure(NamedTuple):
@@ -52,7 +54,7 @@ def _reason(resolver: Resolver, absence: Absence, failure: Failure) -> str | Non
     importer, level, name, member = failure
     first, tree = name.partition(".")[0], resolver.tree
     is_foreign = first in resolver.project.imports.outside_names
-    if first in STANDARD and not level:
+    if (first in STANDARD and not level) or member in _ON_EVERY_PACKAGE:
         return None
     if not (level or first in tree.named or first in tree.namespaces):
         module = tree.modules[importer]

@@ -16,6 +16,7 @@ from archrel.diff.model.entry_points import EntryPoints
 from archrel.diff.model.escapes import NewEscape, new_escapes
 from archrel.diff.model.exposures import Exposure, Flows, exposures, flows_of
 from archrel.diff.model.handlers import HandlerChanges, changed_handlers
+from archrel.diff.model.lost_fields import lost_fields
 from archrel.diff.model.lost_targets import lost_members, lost_targets
 from archrel.diff.model.models import base_model, head_model
 from archrel.diff.model.operations import Operation, OperationChanges, changed_operations
@@ -108,7 +109,8 @@ class Comparison:
 def compare_sides(sides: Sides) -> Comparison:
     alignment = steady_risks(align(sides.base, sides.head))
     edits = Edits(alignment)
-    culprits, lost = Culprits(alignment, edits), lost_targets(alignment, edits)
+    culprits = Culprits(alignment, edits)
+    lost = [*lost_targets(alignment, edits), *lost_fields(alignment, edits)]
     remote = remote_effects(alignment, culprits, lost, sides.settings.assumptions)
     alignment = remote.alignment
     steady, runs = steady_calls(alignment), shared_runs(alignment)

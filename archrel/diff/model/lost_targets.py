@@ -11,7 +11,7 @@ from posixpath import dirname
 from typing import Any, NamedTuple
 
 from archextract.exceptions.catching import CATCH_ALL, catches
-from archextract.exceptions.checks.arguments import argument_fault
+from archextract.exceptions.checks.arguments import NAMED, argument_fault
 from archextract.facts import NOWHERE, FunctionFacts
 from archextract.ir import operations as op
 from archextract.ir.code import Code, Signature
@@ -29,7 +29,6 @@ from archrel.diff.model.culprits import Culprit
 from archrel.diff.model.edits import Edits
 
 _WRITTEN = frozenset({"value", "annotation", "override", "implicit", "decorated", "guess"})
-_NAMED = (op.Attribute, op.Import, op.FunctionRef, op.ClassRef, op.Free)
 
 
 class Loss(NamedTuple):
@@ -133,7 +132,7 @@ class _Search:
         if call.resolution not in _WRITTEN or type(site) is op.Import:
             return None
         named = definition(code, site.callee) if type(site) is op.Invoke else site
-        if type(named) not in _NAMED or getattr(site, "mode", "written") != "written":
+        if type(named) not in NAMED or getattr(site, "mode", "written") != "written":
             return None
         old, new = self._alignment.base.code[call.callee], self._alignment.head.code[call.callee]
         assert old
