@@ -58,6 +58,9 @@ class PathGraph:
             rows = np.repeat(np.arange(first, first + len(some)), [len(n) for n, _ in found])
             yield Reach(rows, *map(np.concatenate, zip(*found, strict=True)))
 
+    def forget(self) -> None:
+        self._known, self._pairs_known = {}, 0
+
     def _search(self, sources: list[int]) -> Iterator[tuple[int, tuple[Indices, Floats]]]:
         calling = np.diff(self._matrix.indptr)[sources] > 0
         for source in compress(sources, ~calling):

@@ -57,6 +57,11 @@ class ReachGraph:
             both = csr_array((chance, (row, node)), shape).maximum(floor).tocoo()
             yield Reach(both.row.astype(np.intp) + first, both.col.astype(np.intp), both.data)
 
+    def forget(self) -> None:
+        """Frees what `from_each` keeps for the next time."""
+        self._graph.paths.forget()
+        vars(self).pop("_rows", None)
+
     def to(self, target: int) -> Floats:
         """Each node's reach of this one: a column of what `from_each` gives by rows."""
         size, onward = self._graph.paths.size, self.leads_onward

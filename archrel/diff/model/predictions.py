@@ -23,13 +23,17 @@ def predictions(
 
     before = profile(runs.base)
 
-    def base_usage() -> StoredUsage:
+    def estimate() -> StoredUsage:
         return StoredUsage.of(usage_under(old.system, before, old.assumptions.faint_usage))
 
     pays = program is not None and pays_to_share(program, settings.jobs)
-    with meanwhile(base_usage, StoredUsage, pays) as usage:
+    with meanwhile(estimate, StoredUsage, pays) as usage:
         kept = predict(new, profile(runs.kept))
         is_same = runs.registered == runs.kept
         registered = kept if is_same else predict(new, profile(runs.registered))
         head = registered if runs.head == runs.registered else predict(new, profile(runs.head))
-        return predict(old, before, usage().restored(old.system, before)), kept, registered, head
+        for prediction in (kept, registered, head):
+            prediction.usage.reach.forget()
+        base_usage = usage().restored(old.system, before)
+    base_usage.reach.forget()
+    return predict(old, before, base_usage), kept, registered, head

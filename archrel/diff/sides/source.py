@@ -7,6 +7,8 @@ from dataclasses import replace as with_fields
 from pathlib import Path
 from typing import cast
 
+from msgspec.structs import replace
+
 from archextract.components.fixed import fixed_groups
 from archextract.errors import ExtractionError
 from archextract.program import Program, Resolution
@@ -20,6 +22,7 @@ from archrel.analysis.hazards import handler_rules, model_functions
 from archrel.analysis.passages import Passages
 from archrel.analysis.reading import unread_cells
 from archrel.analysis.runs import Runs
+from archrel.caching.aside import LARGE_LINES
 from archrel.caching.snapshot import Snapshot
 from archrel.comments import accepting_comments
 from archrel.diff.sides.hidden import hidden_files, imports_of
@@ -49,7 +52,7 @@ def base_from_source(
         return Version(skipped={EVERYTHING: str(error)})
     if reading is None:
         return Version()
-    with Snapshot(reading, settings, progress, like=head) as snapshot:
+    with _snapshot(reading, settings, progress, like=head) as snapshot:
         program, components = snapshot.program, snapshot.components
         runs = snapshot.estimated_runs()
     homes = {
@@ -65,7 +68,7 @@ def begun_head(place: Place, settings: Settings, progress: Progress) -> Iterator
     if reading is None:
         yield None
         return
-    with Snapshot(reading, settings, progress) as snapshot:
+    with _snapshot(reading, settings, progress) as snapshot:
         del reading
         if snapshot.lines >= _LINES_SIDE_BY_SIDE:
             snapshot.start()
@@ -82,7 +85,7 @@ def head_from_source(
         # The base's patterns come last, so that they still hold.
         patterns = [*(f"!{pattern_for(path)}" for path in sorted(hidden)), *settings.exclude]
         reading = _read(place, patterns, settings, progress)
-        snapshot = Snapshot(reading, settings, progress, like=begun) if reading else None
+        snapshot = _snapshot(reading, settings, progress, like=begun) if reading else None
     if snapshot is None:
         return Version()
     with snapshot:
@@ -93,6 +96,14 @@ def head_from_source(
     fixed = fixed_groups(modules, settings.fixed_components)
     homes = {modules[i].path: group.name for group in fixed for i in group.modules}
     return with_fields(_version(program, runs, settings), components=homes)
+
+
+def _snapshot(
+    reading: Reading, settings: Settings, progress: Progress, like: Snapshot | None = None
+) -> Snapshot:
+    if reading.outline.lines >= LARGE_LINES:  # two such sides leave no room for a second process
+        settings = replace(settings, jobs=1)
+    return Snapshot(reading, settings, progress, like)
 
 
 def _cache_folder(settings: Settings) -> Path | None:
