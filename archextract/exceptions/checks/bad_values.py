@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from archextract.exceptions.checks.members import builtin_exception
 from archextract.exceptions.checks.scene import Failure, Scene, cause_at, where
 from archextract.inference.bounds import dominates
 from archextract.inference.kinds import (
@@ -78,7 +79,9 @@ class BadValues:
             return witness
         if scene.depends_on_runtime(site):
             return None
-        doubts, is_given = witness.doubts + (not kind.exact), witness.is_given
+        # A subclass may have what its base lacks, but hardly any gives an error items.
+        is_settled = kind.exact or (type(site) is op.Item and _is_particular_error(kind))
+        doubts, is_given = witness.doubts + (not is_settled), witness.is_given
         if against:
             value = scene.value(against)
             found = [scene.witnesses.find(scene.file, site, against, k.sort) for k in seen(value)]
@@ -95,6 +98,10 @@ class BadValues:
             return False
         earlier.append(site.block)
         return True
+
+
+def _is_particular_error(kind: Kind) -> bool:
+    return builtin_exception(kind) not in (None, Exception, BaseException)
 
 
 def _grade(value: Value, bad: Sequence[Kind], witness: Witness) -> Grade:

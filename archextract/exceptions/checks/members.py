@@ -46,7 +46,7 @@ class Members:
             ):
                 return False
             return self._inference.library.attribute(kind.type, name) is None
-        if form is OBJECT and (error := _builtin_exception(kind)):
+        if form is OBJECT and (error := builtin_exception(kind)):
             is_given = name in self._stores.probed_names or name.startswith(("_", "win"))
             return not hasattr(error, name) and (not is_given or name == "__getitem__")
         if form is OBJECT:
@@ -116,7 +116,7 @@ class Members:
         return any(self._inference.callers.is_constructed(each) for each in cls.family)
 
 
-def _builtin_exception(kind: Kind) -> type | None:
+def builtin_exception(kind: Kind) -> type | None:
     found = getattr(builtins, kind.name.removeprefix("builtins."), None)
     return found if isinstance(found, type) and issubclass(found, BaseException) else None
 

@@ -1,5 +1,6 @@
 """Unpackings of what may have another length."""
 
+from archextract.exceptions.checks.arguments import NAMED
 from archextract.exceptions.checks.callers import is_proved
 from archextract.exceptions.checks.scene import Failure, Scene
 from archextract.flow.bounds import COUNT, EXACT, Bounds
@@ -7,6 +8,7 @@ from archextract.inference.bounds import least_length
 from archextract.inference.kinds import Kind, seen
 from archextract.ir import operations as op
 from archextract.ir.queries import called, definition, root
+from archextract.risks import Grade
 
 _SPLITS = ("split", "rsplit")
 
@@ -27,12 +29,10 @@ def check_unpacking(scene: Scene, site: op.Unpack) -> None:
     failure = Failure(site, "unpacking", "ValueError", f"{source} may not have {site.count} items")
     if wrong:
         because = f"{source} can have {min(wrong)} items, not {site.count}"
-        is_sure = len(sizes) == 1 and type(made) is op.Invoke
-        scene.report(
-            failure._replace(
-                because=because, grade="likely" if is_sure else "possible", origin="literal"
-            )
-        )
+        grade: Grade = "likely" if len(sizes) == 1 and type(made) is op.Invoke else "possible"
+        if grade == "likely" and _returns_only_tuples(scene, made):
+            because, grade = because.replace(" can have ", " has "), "certain"
+        scene.report(failure._replace(because=because, grade=grade, origin="literal"))
         return
     is_split = called(scene.code, site.source).name in (*_SPLITS, "splitlines", "findall")
     is_list = any(kind.name in ("builtins.list", "builtins.str") for kind in value)
@@ -48,6 +48,20 @@ def check_unpacking(scene: Scene, site: op.Unpack) -> None:
     )
     is_rare = is_record and not is_split and not is_list
     scene.report_unproven(failure._replace(is_rare=is_rare), (site.source,), is_split)
+
+
+def _returns_only_tuples(scene: Scene, call: op.Invoke) -> bool:
+    """As displays, from a callee that is known by more than its name."""
+    targets = scene.inference.callers.targets(scene.file, call)
+    if len(targets) != 1 or targets[0].is_guess or targets[0].is_wrapped:
+        return False
+    if type(definition(scene.code, call.callee)) not in NAMED or scene.depends_on_runtime(call):
+        return False
+    routine, inference = targets[0].routine, scene.inference
+    home = inference.nodes.files[routine.unit.index]
+    value = [kind for exit in routine.signature.exits for kind in inference.value(home, exit)]
+    are_tuples = all(kind.site >= 0 and kind.name.startswith("builtins.tuple") for kind in value)
+    return bool(value) and are_tuples
 
 
 def _size(scene: Scene, kind: Kind) -> int | None:

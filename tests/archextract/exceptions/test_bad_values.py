@@ -59,7 +59,15 @@ FAILING = [
         [],
         "none possible",
     ),
-    ("def two(): return 1, 2\ndef f(x): a, b, c = two()", 1, "unpacking likely"),
+    ("def two(): return 1, 2\ndef f(x): a, b, c = two()", 1, "unpacking certain"),
+    (
+        "class A:\n def two(s): return 1, 2\n def m(s): a, = s.two()\ndef f(x): A().m()",
+        1,
+        "unpacking certain",
+    ),
+    ("def two(x): return x or (1, 2)\ndef f(x): a, b, c = two(())", 1, "unpacking possible"),
+    ("def two(): return [1, 2]\ndef f(x): a, b, c = two()", 1, "unpacking likely"),
+    ("def f(x):\n try: x()\n except TypeError as e: return e[0]", 1, "type certain"),
 ]
 
 # A program that no argument makes fail, and arguments that take each of its paths.
