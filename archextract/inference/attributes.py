@@ -155,7 +155,9 @@ class Attributes:
 
     def _member_values(self, member: Kind) -> Flow | Value:
         cls = member.owner
-        if "__new__" in cls.lookup or "__init__" in cls.lookup or not (names := members_of(cls)):
+        is_built = any(each.shape.is_record for each in cls.mro)
+        is_built |= "__new__" in cls.lookup or "__init__" in cls.lookup
+        if is_built or not (names := members_of(cls)):
             return ANYTHING
         base = self._nodes.files[cls.unit.index].base
         wanted = [str(member.literal)] if member.literal else names

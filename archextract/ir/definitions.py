@@ -83,6 +83,7 @@ def class_definition(builder: Builder, node: ast.ClassDef) -> None:
     code, names, classes = builder.code, builder.names, builder.found.classes
     decorators = [builder.value(decorator) for decorator in node.decorator_list]
     builder.draft.nodes += node.keywords
+    _declare_type_parameters(names.scope, node)
     for part in [*node.bases, *(keyword.value for keyword in node.keywords)]:
         builder.cover(part)
         builder.value(part)
@@ -91,7 +92,6 @@ def class_definition(builder: Builder, node: ast.ClassDef) -> None:
     scope = Scope("class", outer, f"{outer.prefix}{node.name}.", len(classes), around)
     for parameter in getattr(node, "type_params", ()):
         define_annotation_lambdas(builder, parameter)
-    _declare_type_parameters(outer, node)
     draft = ClassDraft.of(node, scope, names.find)
     classes.append(draft)
     names.scope, names.bindings, builder.interrupted = scope, {}, None

@@ -151,7 +151,8 @@ def annotated(builder: Builder, node: ast.AnnAssign) -> None:
         value = builder.value(node.value)
         if type(target) is ast.Name and last_name(node.annotation) == "TypeAlias":
             return assign(builder, target, _alias(builder, value, node.value))
-        if type(target) is ast.Name and scope.kind != "function":
+        is_field = scope.kind == "class" and type(node.value) is ast.Lambda
+        if type(target) is ast.Name and scope.kind != "function" and not is_field:
             value = _named_value(builder, target.id, node.value, value)
     if scope.kind == "class" and type(target) is ast.Name:
         builder.found.classes[scope.cls].annotations[builder.mangled(target.id)] = node.annotation

@@ -45,7 +45,7 @@ class StoredUsage(Struct, frozen=True):
         return Usage(
             np.array(self.total),
             np.array(self.running),
-            np.array(self.unreached),
+            np.array(self.unreached, dtype=bool),
             np.array(self.reached_from, dtype=np.intp),
             ReachGraph(system, weights_of(system, profile.entries)),
         )

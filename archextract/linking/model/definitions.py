@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from archextract.ir.code import ClassShape, Code, Signature
-from archextract.ir.operations import Key
+from archextract.ir.operations import Invoke, Key
 from archextract.linking.model.cells import EMPTY, Cell, Value
 from archextract.project import Module
 
@@ -15,6 +15,7 @@ Evidence = Literal["exact", "self", "annotation", "guess"]
 """How a class is known. All but `exact` stand for its subclasses too."""
 
 _MARKERS = ("builtins.object", "abc.ABC", "typing.Generic", "typing.Protocol")
+_RECORDS = frozenset({"typing.NamedTuple", "pydantic.BaseModel"})
 _METACLASSES = ("builtins.type", "abc.ABCMeta", "enum.EnumMeta", "enum.EnumType")
 
 
@@ -129,6 +130,16 @@ class ClassInfo:
 
     def own_member(self, name: str) -> Cell:
         return self.unit.cells[self.shape.members[name]]
+
+    def copies_default(self, name: str) -> bool:
+        """Whether its constructor puts this member on the instance, where no function is bound."""
+        shape = self.shape
+        is_record = shape.is_record or not _RECORDS.isdisjoint(self.outside_bases)
+        if not is_record or name not in shape.declared or name not in shape.members:
+            return False
+        fields = shape.record.fields if shape.record else ()
+        is_taken = all(each.is_taken for each in fields if each.name == name)
+        return is_taken and type(self.unit.facts.operations[shape.members[name]]) is not Invoke
 
     def offers(self, name: str) -> bool:
         return name in self.lookup or name in self.attributes

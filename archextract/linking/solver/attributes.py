@@ -195,6 +195,8 @@ class Attributes:
         self, member: Cell, name: str, owner: Value, resolution: Resolution, definer: ClassInfo
     ) -> None:
         cell = definer.own_member(name)
+        if type(owner) is Instance and definer.copies_default(name):
+            owner = owner.cls.value(owner.evidence)
         self._worklist.watch(
             cell, partial(self._descriptors.bind_member, member, name, owner, resolution)
         )

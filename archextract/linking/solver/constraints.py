@@ -308,7 +308,7 @@ def _note_members(cls: ClassInfo) -> None:
     unit = cls.unit
     for name, variable in cls.shape.members.items():
         made = unit.facts.operations[variable]
-        if type(made) is op.FunctionRef:
+        if type(made) is op.FunctionRef and not cls.copies_default(name):
             cls.methods[name] = unit.routines[made.target]
         elif type(made) is op.Invoke and name in cls.shape.declared:
             cls.default_factories[name] = [

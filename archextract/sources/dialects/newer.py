@@ -3,13 +3,12 @@
 from archextract.sources.dialects.comprehensions import rewrite_unpacking
 from archextract.sources.dialects.draft import Draft
 from archextract.sources.dialects.fstrings import rewrite_formatted_strings
+from archextract.sources.dialects.generics import rewrite_generics
 
 
 def rewrite_newer(draft: Draft, *, any_exception_list: bool) -> None:
     """`except A, b:` is Python 2 as well, and is left alone unless `any_exception_list`."""
-    _drop_type_parameters(draft)
-    for statement in draft.statements("type"):
-        _assign_alias(draft, statement)
+    rewrite_generics(draft)
     for statement in draft.statements("except"):
         _enclose_exceptions(draft, statement, any_exception_list)
     for statement in draft.statements("lazy"):
@@ -28,23 +27,6 @@ def _drop_plus_signs(draft: Draft, statement: list[int]) -> None:
         is_sign = draft.text_at(index - 1) in ("case", "(", "[", "{", ",", "|", ":", "=")
         if draft.text_at(index) == "+" and is_sign:
             draft.replace(index, "")
-
-
-def _drop_type_parameters(draft: Draft) -> None:
-    for index, token in enumerate(draft.tokens):
-        if token.text in ("def", "class") and draft.text_at(index + 2) == "[":
-            last = draft.tokens[index + 2].closer
-            if last > index + 3:
-                draft.replace(index + 2, "", last)
-
-
-def _assign_alias(draft: Draft, statement: list[int]) -> None:
-    """`type Pair[T] = value` to `Pair = value`."""
-    words = [draft.text_at(index) for index in statement]
-    if words[2:3] == ["="] or words[2:4] == ["[", "="]:
-        name = draft.tokens[statement[1]]
-        if name.kind == "name":
-            draft.replace(statement[0], name.text, statement[words.index("=")] - 1)
 
 
 def _enclose_exceptions(draft: Draft, statement: list[int], any_list: bool) -> None:

@@ -113,6 +113,17 @@ SOUND = [
     ("def f(x): return f'%d {x}', '{0}{0:{1}}{a}'.format(1, 2, a=x)", ["a"]),
     ("def f(x): return '{p}{!r}{:.{p}f}'.format(x, 1, p=2)", ["a"]),
     ("def f(x): return [min(y, key=lambda k: len(y)) for y in [(x,)]]", [1]),
+    (
+        "from dataclasses import dataclass\nfrom typing import ClassVar\ndef two(a, b): pass\n"
+        "@dataclass\nclass A:\n fit: object = lambda a: a.real\n add: object = two\n"
+        " own: ClassVar = lambda s, a: a\ndef f(x): A().fit(1), A().add(1, 2), A().own(1)",
+        [1],
+    ),
+    (
+        "import dataclasses, enum\n@dataclasses.dataclass(frozen=True)\nclass I: a: int; b: int\n"
+        "class E(I, enum.Enum): X = 1, 2\ndef f(x): return [e.value.a for e in E]",
+        [1],
+    ),
     ("import abc\nclass B(abc.ABC): pass\ndef f(x): B.register(int)", [1]),
     (
         "class A:\n def __init__(s, a): pass\nclass B(A):\n def __init__(s): pass\n"

@@ -335,10 +335,14 @@ def test_a_shared_namespace_leaves_other_peoples_names_outside(write_project, fo
     assert {"google.cloud.storage.Client", "odoo.models.Model"} <= set(cls.outside_bases)
 
 
+def test_what_every_package_has_is_no_missing_module(write_project):
+    files = P | {"p/a.py": "from p import __file__, __name__, __path__"}
+    assert link(read_project(write_project(files))).program.unresolved_imports == ()
+
+
 def test_own_imports_that_find_nothing_are_told(write_project):
     text = "import numpy\nimport p.gone\nfrom . import (\n fast)\nimport mq\nimport p._version"
     files = P | {"p/a.py": text + "\nfast.go()", "p/fast.pyx": "", "p/mq.py": ""}
-    files["p/b.py"] = "from p import __file__, __name__, __path__"
     found = link(read_project(write_project(files))).program.unresolved_imports
     assert [(each.line, each.name, each.reason.split(",")[0]) for each in found] == [
         (2, "p.gone", "not in the project"),

@@ -1,4 +1,5 @@
 import ast
+import re
 import sys
 
 import pytest
@@ -14,6 +15,12 @@ before_314 = pytest.mark.skipif(sys.version_info >= (3, 14), reason="this syntax
 
 def meaning(source):
     return ast.dump(ast.parse(source))
+
+
+def with_plain_aliases(tree):
+    """Python 3.11 has no statement to compare an alias with."""
+    alias = r"TypeAlias\(name=(Name\(.*?\)\)), type_params=\[\]"
+    return re.sub(alias, r"Assign(targets=[\1]", ast.dump(tree))
 
 
 def line_of(name, tree):
@@ -36,7 +43,7 @@ def test_names_that_became_keywords(old, new):
 @pytest.mark.parametrize(("newer", "older"), NEWER)
 def test_newer_syntax_means_what_its_translation_does(newer, older):
     parsed = parse_source(newer.encode())
-    assert ast.dump(parsed.tree) == meaning(older)
+    assert with_plain_aliases(parsed.tree) == meaning(older)
     assert not parsed.python2
 
 
@@ -61,7 +68,7 @@ def test_a_printed_expression_keeps_its_columns():
 def test_a_rewritten_f_string_is_what_python_makes_of_it(source, monkeypatch):
     monkeypatch.setattr(fstrings, "_parses", lambda *arguments: False)
     parsed = parse_source(f"{source}\ntype X = int".encode())
-    assert ast.dump(parsed.tree) == meaning(f"{source}\nX = int")
+    assert with_plain_aliases(parsed.tree) == meaning(f"{source}\nX = int")
 
 
 @before_314
