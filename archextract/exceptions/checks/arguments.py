@@ -7,7 +7,7 @@ from archextract.inference.parameters import is_decorated
 from archextract.ir import operations as op
 from archextract.ir.code import Signature
 from archextract.ir.queries import called, definition
-from archextract.linking.model.definitions import ClassInfo
+from archextract.linking.model.definitions import ClassInfo, Instance
 from archextract.risks import Cause, Grade
 
 NAMED = (op.Attribute, op.Import, op.FunctionRef, op.ClassRef, op.Free)
@@ -27,7 +27,7 @@ def check_arguments(scene: Scene, call: op.Invoke) -> None:
     if type(definition(scene.code, call.callee)) not in NAMED:
         return  # a function that is passed around may be called in several ways, by its signature
     value = scene.value(call.callee)
-    if len(scene.file.cells[call.callee].values) > len(targets):
+    if len(scene.file.cells[call.callee].values) > len(targets) or _has_mixed_receiver(scene, call):
         return
     is_sure = all(kind.form in (FUNCTION, CLASS, UNSEEN) for kind in value)
     name, first = called(scene.code, call.variable).name, targets[0]
@@ -42,6 +42,15 @@ def check_arguments(scene: Scene, call: op.Invoke) -> None:
     scene.report(
         Failure(call, "call", "TypeError", because, grade, "literal", cause, callee=routine.index)
     )
+
+
+def _has_mixed_receiver(scene: Scene, call: op.Invoke) -> bool:
+    """Classes without the method show that values of many uses have met, as in a generic field."""
+    method = scene.code.operations[call.callee]
+    if type(method) is not op.Attribute:
+        return False
+    receivers = (each for each in scene.file.cells[method.source].values if type(each) is Instance)
+    return not all(any(cls.offers(method.name) for cls in each.cls.family) for each in receivers)
 
 
 def _is_plain(scene: Scene, target: Target) -> bool:

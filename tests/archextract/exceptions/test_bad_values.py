@@ -6,7 +6,7 @@ import traceback
 
 import pytest
 
-from tests.archextract.exceptions.snippets import Table, operations
+from tests.archextract.exceptions.snippets import Table, function, operations
 
 # A program, the argument on which `f` fails, and the risk's kind and grade.
 FAILING = [
@@ -176,3 +176,19 @@ def test_a_reason_names_the_place_of_the_bad_value():
     (risk,) = risks(FAILING[0][0])
     assert risk.because == "`find(x)` can be None: `find` ends without a `return` at row0.py:2"
     assert risk.cause.line == 2
+
+
+def test_a_call_is_not_judged_by_one_of_several_classes_that_share_a_field():
+    source = """
+        class A:
+            def go(self): pass
+        class B: pass
+        class Entry: pass
+        def put(data):
+            entry = Entry()
+            entry.data = data
+            return entry
+        def f(x):
+            put(A()), put(B()), put(x).data.go(1)
+    """
+    assert "call" not in [risk.kind for risk in function(source).risks]
