@@ -17,6 +17,7 @@ from archrel.diff.model.lost_targets import Loss, LostTarget
 
 _MAKERS = ("Field", "ForeignKey", "Column", "mapped_column", "relationship")
 _ALWAYS_THERE = ("id", "pk")
+_RELATIONS = ("ForeignKey", "OneToOneField", "ManyToManyField")
 _NAMING = ("related_name", "related_query_name", "backref", "to_attr")
 
 
@@ -78,6 +79,9 @@ def _declares(program: Program, cls: Class, name: str) -> bool:
 def _supplied(program: Program) -> Iterator[object]:
     """The names that a store, a query's annotation or a relation can give to a model."""
     for code in (module.facts.code for module in program.project.modules):
+        for shape in code.classes:  # Django names a relation's other end after its class
+            makers = (called(code, member).name for member in shape.members.values())
+            yield from (shape.qualname.lower() for maker in makers if maker in _RELATIONS)
         for each in code.operations:
             if type(each) is op.SetAttribute:
                 yield each.name

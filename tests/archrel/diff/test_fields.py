@@ -77,8 +77,12 @@ def test_each_use_that_is_left_fails(diff, head, lines, reason):
         edited("book: Book", "book: Book\n    days: int = 7"),
         edited("    pages = models.IntegerField()\n", "", edited("title =", "pages = title =")),
         edited("n=1)", "title=1)", edited("title =", "name ="), "shelf/__main__.py"),
+        edited(
+            "    title = models.CharField()",
+            "    pass\nclass Title(models.Model):\n    of = models.OneToOneField(Titled)",
+        ),
     ],
-    ids=["everywhere", "implicit", "inherited", "default", "moved up", "annotated"],
+    ids=["everywhere", "implicit", "inherited", "default", "moved up", "annotated", "related"],
 )
 def test_a_field_that_is_still_served_is_no_finding(diff, head):
     assert diff(head, BASE)["findings"] == []
