@@ -89,6 +89,8 @@ class Retry(Fact, frozen=True):
     items: int = 0
     """or has one for each item of this."""
     extra: int = 0
+    unused_exits: tuple[int, ...] = ()
+    """The edges on which it would run out, if its handlers did not leave in the last round."""
 
 
 class Region(Fact, frozen=True):

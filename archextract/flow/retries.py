@@ -1,6 +1,7 @@
 """Loops that try the same work again when it fails."""
 
 from collections.abc import Iterator
+from operator import eq, ge, gt, le, lt, ne
 from typing import Any, NamedTuple
 
 from archextract.facts import NOWHERE, Outcome, Retry
@@ -14,6 +15,7 @@ from archextract.ir.queries import called, literal, made_from, root
 
 _COUNTING = frozenset({"range", "xrange", "count"})
 _SHOWING = (op.Format, op.Touch, op.Compare, op.Operator, op.Narrow)
+_ORDER = {"==": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 _PRINTING = REPORTING | {"format"}
 
 
@@ -51,7 +53,8 @@ def find_retry(
     if not (has_last_try or gives_up or rounds.is_endless()):
         exhausted = handlers.outcome(after)
     line = draft.blocks[loop.head].first_line
-    return Retry(line, exhausted, start, stop, items, extra + has_last_try), again
+    unused = tuple(loop.done) if rounds.leaves_in_last_round(stop) else ()
+    return Retry(line, exhausted, start, stop, items, extra + has_last_try, unused), again
 
 
 class _Rounds:
@@ -88,9 +91,41 @@ class _Rounds:
     def is_endless(self) -> bool:
         return all(literal(self._code, test) for test in self._tests())
 
+    def _success(self) -> list[int]:
+        return self._followed(self._draft.blocks[self._region.blocks.start].arriving[:1])
+
+    def leaves_in_last_round(self, stop: int) -> bool:
+        """As with `if attempt == tries - 1: raise`, in each handler that goes round again."""
+        if not stop or self.goes_round(self._success()):
+            return False
+        ways = (self._followed([clause.edge]) for clause in self._region.clauses)
+        return all(
+            any(not self.goes_round([edge]) and self._is_last(edge, stop) for edge in way)
+            for way in ways
+            if self.goes_round(way)
+        )
+
+    def _is_last(self, edge: int, stop: int) -> bool:
+        """Whether the last round takes it. A limit that we cannot work out is taken to be right."""
+        code, taken = self._code, self._draft.edges[edge]
+        test = root(code, taken.test)
+        if type(test) is not op.Compare or test.name not in _ORDER:
+            return False
+        if not self._loop.element:
+            return bool(self._counter_start(test.left))
+        counter = root(code, test.left)
+        if type(counter) is op.Operator:
+            return code.terms[counter.left] == self._loop.element
+        if code.terms[test.left] != self._loop.element:
+            return False
+        is_same = code.terms[test.right] == code.terms[stop]
+        end, limit = (0, 0) if is_same else (literal(code, stop), literal(code, test.right))
+        if type(end) is not int or type(limit) is not int:
+            return True
+        return bool(_ORDER[test.name](end - 1, limit) == taken.holds)
+
     def stops_on_success(self, is_counted: bool) -> bool:
-        edges = self._draft.edges
-        success = self._followed(self._draft.blocks[self._region.blocks.start].arriving[:1])
+        edges, success = self._draft.edges, self._success()
         leaves = any(edges[edge].label in ("return", "break") for edge in success)
         if not self.goes_round(success):
             return leaves

@@ -1,4 +1,4 @@
-"""Calls that never return, and the code that only such a call leads to."""
+"""Calls that never return, retries that never run out, and the code that only they lead to."""
 
 import re
 
@@ -75,18 +75,19 @@ class Endings:
         return any(e.edge == NOWHERE for e in exits) or bool(self.live_exits(file, routine))
 
     def _find_dead(self, file: File, function: int) -> frozenset[int]:
-        control = file.functions[function].control
+        control, regions = file.functions[function].control, file.functions[function].regions
+        unused = {edge for each in regions if each.retry for edge in each.retry.unused_exits}
         stopping = {
             index
             for index, block in enumerate(control.blocks)
             if block.last_call and self.never_returns(file, block.last_call)
         }
-        if not stopping:
+        if not (stopping or unused):
             return frozenset()
         reached, live = {ENTRY_BLOCK}, set()
         # Edges lead forwards, but for those that close a loop, whose head is reached already.
         for index, edge in sorted(enumerate(control.edges), key=lambda pair: pair[1].source):
-            if edge.source in reached and edge.source not in stopping:
+            if edge.source in reached and edge.source not in stopping and index not in unused:
                 reached.add(edge.target)
                 live.add(index)
         return frozenset(range(len(control.edges))) - live

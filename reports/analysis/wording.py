@@ -135,6 +135,9 @@ def advice_parts(step: Step, risk: RiskResult | None, quoting: bool) -> tuple[st
     before, *after = re.split(rf"(?<= ){re.escape(risk.text)}(?![^ ,;])", step.advice, maxsplit=1)
     if quoting and after:
         return before, risk.text, after[0]
+    is_value = risk.kind in ("none", "attribute", "type")  # named after the value, not its use
+    if is_value or before.endswith("reaches "):
+        return "this line".join([before, *after]), "", ""
     return f"the {RISK_NAMES[risk.kind]}".join([before, *after]), "", ""
 
 

@@ -8,6 +8,11 @@ import pytest
 
 from tests.archextract.exceptions.snippets import Table, function, operations
 
+RETRY = (
+    "def get(x, n):\n for i in range({}):\n  try: return x()\n  except TypeError:\n"
+    "   if {}: return 0\ndef f(x): return get(x, 3).real"
+)
+
 # A program, the argument on which `f` fails, and the risk's kind and grade.
 FAILING = [
     ("def find(x):\n if x == 'a': return x\ndef f(x): return find(x).upper()", "b", "none likely"),
@@ -23,6 +28,8 @@ FAILING = [
         0,
         "none possible",
     ),
+    (RETRY.format("n", "i == n"), 1, "none likely"),
+    (RETRY.format("1, 3", "i >= 3"), 1, "none likely"),
     ("def f(x: str | None): return x + 'a'", None, "none likely"),
     ("def pair(x): return (x, None)\ndef f(x):\n a, b = pair(x)\n b.real", 1, "none possible"),
     ("import shutil\ndef f(x):\n for c in shutil.which(x): pass", "no such", "none possible"),
@@ -123,6 +130,14 @@ SOUND = [
         "import dataclasses, enum\n@dataclasses.dataclass(frozen=True)\nclass I: a: int; b: int\n"
         "class E(I, enum.Enum): X = 1, 2\ndef f(x): return [e.value.a for e in E]",
         [1],
+    ),
+    (RETRY.format("n", "i == n - 1"), [1, int]),
+    (RETRY.format("n", "i + 1 >= n"), [1, int]),
+    (RETRY.format("1, 4", "not i < 3"), [1, int]),
+    (
+        "def f(x):\n n = 0\n while n < 3:\n  try:\n   y = x()\n   break\n  except TypeError:\n"
+        "   n += 1\n   if n == 3: return 0\n return y",
+        [1, int],
     ),
     ("import abc\nclass B(abc.ABC): pass\ndef f(x): B.register(int)", [1]),
     (
