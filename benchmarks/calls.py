@@ -20,7 +20,9 @@ HELD_OUT = ("oauthlib", "tomlkit")
 
 
 def direct_calls(root: Path) -> set[tuple[str, str]]:
-    analysis, names = result("analyze", root), Names(root)
+    """With the packages that a release carries inside, since its recording has their calls."""
+    carried = [f"--exclude=!/{folder.relative_to(root)}/" for folder in root.glob("*/_vendor/*/")]
+    analysis, names = result("analyze", root, *carried), Names(root)
     name = {f["id"]: names.of(f["path"], f["line"], f["kind"]) for f in analysis["functions"]}
     pairs = {(name[c["caller"]], name[c["callee"]]) for c in analysis["calls"] if not c["indirect"]}
     return {(a, b) for a, b in pairs if a and b and not b.endswith(":<module>")}

@@ -1,7 +1,7 @@
 """The predictions that a comparison needs, each made once."""
 
 from archrel.analysis.starts import calls_per_run, startup_share
-from archrel.caching.aside import meanwhile, pays_to_share
+from archrel.caching.aside import LARGE_LINES, meanwhile, pays_to_share
 from archrel.caching.runs import StoredUsage
 from archrel.diff.model.profile import SharedRuns
 from archrel.diff.sides.read import Sides
@@ -26,14 +26,17 @@ def predictions(
     def estimate() -> StoredUsage:
         return StoredUsage.of(usage_under(old.system, before, old.assumptions.faint_usage))
 
+    def of_head(entries: Entries) -> Prediction:
+        prediction = predict(new, profile(entries))
+        if program and program.project.lines >= LARGE_LINES:
+            prediction.usage.reach.forget()
+        return prediction
+
     pays = program is not None and pays_to_share(program, settings.jobs)
     with meanwhile(estimate, StoredUsage, pays) as usage:
-        kept = predict(new, profile(runs.kept))
-        is_same = runs.registered == runs.kept
-        registered = kept if is_same else predict(new, profile(runs.registered))
-        head = registered if runs.head == runs.registered else predict(new, profile(runs.head))
-        for prediction in (kept, registered, head):
-            prediction.usage.reach.forget()
+        kept = of_head(runs.kept)
+        registered = kept if runs.registered == runs.kept else of_head(runs.registered)
+        head = registered if runs.head == runs.registered else of_head(runs.head)
         base_usage = usage().restored(old.system, before)
     base_usage.reach.forget()
     return predict(old, before, base_usage), kept, registered, head
