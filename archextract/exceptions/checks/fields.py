@@ -7,7 +7,7 @@ takes a declared field away, they are the uses that it breaks.
 from collections.abc import Iterator
 
 from archextract.exceptions.checks.scene import Scene
-from archextract.inference.kinds import CLASS, INSTANCE, NONE, seen
+from archextract.inference.kinds import CLASS, INSTANCE, seen
 from archextract.ir import operations as op
 from archextract.ir.queries import root
 from archextract.linking.model.definitions import ClassInfo, ClassValue
@@ -15,13 +15,13 @@ from archextract.risks import FieldUse
 
 _ROOTS = (".Model", ".BaseModel", ".BaseSettings", ".DeclarativeBase", ".SQLModel")
 """Bases that bring no fields of their own."""
-_FILTERS = frozenset({"filter", "exclude", "get"})
+FILTERS = frozenset({"filter", "exclude", "get"})
 _WRITERS = frozenset({"create", "update"})
-_SAME_FIELDS = _FILTERS | {"all", "order_by", "distinct", "select_related", "prefetch_related"}
+_SAME_FIELDS = FILTERS | {"all", "order_by", "distinct", "select_related", "prefetch_related"}
 
 
 def note_attribute(scene: Scene, site: op.Attribute) -> None:
-    owners = [kind for kind in seen(scene.value(site.source)) if kind.form is not NONE]
+    owners = seen(scene.value(site.source))
     if not owners or site.implied or any(kind.form not in (INSTANCE, CLASS) for kind in owners):
         return
     if all(_may_lack(kind.owner, site.name) for kind in owners):
@@ -60,7 +60,7 @@ def _queried(scene: Scene, call: op.Invoke) -> Iterator[ClassInfo]:
     if not names:
         is_by_field = "__init__" not in cls.lookup
     else:  # a manager of the project's own may take other keywords
-        methods = _FILTERS if "objects" in cls.lookup else _FILTERS | _WRITERS
+        methods = FILTERS if "objects" in cls.lookup else FILTERS | _WRITERS
         is_by_field = names[0] in methods and names[-1] == "objects"
         is_by_field &= _SAME_FIELDS.issuperset(names[1:-1])
     yield from [cls] * is_by_field

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from archextract.entries.places import is_migration
+from archextract.exceptions.checks.fields import FILTERS
 from archextract.facts import NOWHERE
 from archextract.ir import operations as op
 from archextract.ir.queries import called, literal
@@ -45,7 +46,7 @@ def lost_fields(alignment: Alignment, edits: Edits) -> Iterator[LostTarget]:
         block = function.facts.control.blocks[site.block]
         kind: RiskKind = "call" if type(site) is op.Invoke else "attribute"
         exception = "AttributeError" if kind == "attribute" else "TypeError"
-        if kind == "call" and called(code, use.variable).name in ("filter", "exclude", "get"):
+        if kind == "call" and called(code, use.variable).name in FILTERS:
             exception = "django.core.exceptions.FieldError"
         because = f"`{cls.name.rpartition('.')[2]}` has lost its field `{use.name}`"
         loss = Loss(kind, exception, because, block.protection == NOWHERE, culprit)
